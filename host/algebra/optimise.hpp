@@ -1,0 +1,25 @@
+#pragma once
+
+#include "formula/graph.hpp"
+
+namespace twinleap {
+
+struct Model;
+
+/// Formulas rewritten to be cheap, in a graph of their own whose symbols have the model's numbers.
+/// Fused multiply-adds are written out, and negation is taken to be free. So is whatever depends only on
+/// the ensemble's inputs and on conserved variables, because the kernel computes that once a trajectory.
+/// The arithmetic of a root depends on its own formulas alone, never on what else the model's graph holds.
+struct Optimised {
+  Graph graph;
+  std::vector<Expr> roots;
+};
+
+/// The rates of model.flow.state, then those of each tangent vector.
+/// The state's rates come out the same to the bit with and without tangent vectors.
+Optimised optimise_flow(const Model& model);
+
+/// Other formulas of the model, each rewritten on its own.
+Optimised optimise_formulas(const Model& model, std::span<const Expr> roots);
+
+}  // namespace twinleap

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "backend/engine.hpp"
+
+namespace twinleap {
+
+using EngineFactory = std::function<std::unique_ptr<Engine>(const Model&)>;
+
+/// The factory's engine; and when the model measures `error`, a second, finer run beside it to fill that in.
+std::unique_ptr<Engine> with_error_estimate(const Model& model, const EngineFactory& factory);
+
+}  // namespace twinleap

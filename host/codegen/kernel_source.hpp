@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "backend/engine.hpp"
+
+namespace twinleap {
+
+/// A job as C++ for kernels/. It includes kernel_headers() by their paths, and holds no user's text.
+///
+/// Under NVRTC (-std=c++20 --fmad=false) it defines three extern "C" kernels, a thread a member:
+///   twinleap_start(Batch)      fills state, status and progress
+///   twinleap_advance(Batch, const Uint32* live, Uint32 live_count, Uint32 attempts)
+///                              takes the members live[i], all running, at most `attempts` steps further
+///   twinleap_finish(Batch)     fills rows
+struct KernelSource {
+  std::string text;
+  std::size_t state_slots = 0;   ///< Room for a member's state, in numbers of the job's precision.
+  std::size_t real_bytes = 0;    ///< The size of one such number.
+  std::size_t record_width = 0;  ///< 0 when the job records nothing.
+  double step_cost = 0;          ///< Roughly the arithmetic instructions in one step.
+  std::vector<double> listed_times;
+};
+
+enum class Device { cpu, cuda };
+
+KernelSource generate_kernel(const Model& model, Device device);
+
+/// Sorts the used part of a kernels::RecordBuffer by recording.
+std::vector<Records> unpack_records(const Model& model, std::uint64_t first_member,
+                                    std::span<const double> values, std::size_t width);
+
+}  // namespace twinleap

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <stdexcept>
+#include <string>
+
+#include "formula/graph.hpp"
+
+namespace twinleap {
+
+/// A fault in the bytes [begin, begin + length) of a formula. what() is the cause.
+class FormulaError : public std::runtime_error {
+ public:
+  FormulaError(const std::string& cause, std::size_t begin, std::size_t length, std::string remedy)
+      : std::runtime_error(cause), begin(begin), length(length), remedy(std::move(remedy)) {}
+  std::size_t begin, length;
+  std::string remedy;
+};
+
+/// The names that a formula may use. A user's name wins over a function of the same name unless it is called.
+struct Names {
+  std::function<std::optional<Expr>(std::string_view)> find;
+  std::function<std::vector<std::string>()> all;  ///< For suggestions.
+};
+
+/// A formula that is true or false.
+struct Condition {
+  Expr holds;   ///< 1 or 0.
+  Expr margin;  ///< Continuous, positive where it holds: what a root finder needs.
+};
+
+/// These throw FormulaError. The text is UTF-8.
+Expr parse_formula(Graph& graph, std::string_view text, const Names& names);
+Condition parse_condition(Graph& graph, std::string_view text, const Names& names);
+/// The names that a formula reads, once each, so that definitions can be ordered without recursion.
+std::vector<std::string> names_in(std::string_view text);
+
+bool is_valid_name(std::string_view text);
+/// The formula, and below it carets under the fault and the remedy, indented for a message.
+std::string show_fault(std::string_view text, const FormulaError& error);
+
+}  // namespace twinleap

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "formula/graph.hpp"
+
+namespace twinleap {
+
+struct Model;
+
+/// Whether Q and Q~ move a variable, or P and P~.
+enum class Side { coordinate, momentum };
+
+struct Component {
+  Expr symbol;
+  Side side = Side::coordinate;
+  Expr initial;  ///< Of the inputs alone.
+  Expr rate;     ///< By the variable in which steps are taken: the time, or the new time of a transformation.
+  bool conserved = false;  ///< Its rate is 0 and no coupling moves it. Never set in a tangent vector.
+};
+
+/// The equations that a back end integrates: the system's, with a time transformation and tangent vectors.
+struct Flow {
+  /// Model::variables, then with a transformation the elapsed time (a coordinate, from 0) and, when the
+  /// rates come from K = g (H - H0), H0 (a momentum). The rates still read the time from Model::time.
+  std::vector<Component> state;
+  std::optional<std::size_t> elapsed;  ///< Its place in `state`.
+  std::optional<Expr> generator;       ///< H or K, when the variables' rates are its Hamilton's equations.
+  /// A component for each of Model::variables, with the rate g J w. They start orthonormal.
+  std::vector<std::vector<Component>> tangents;
+};
+
+/// Fills model.flow, and the derivatives that the measures need, from the rest of the model.
+void derive_flow(Model& model);
+
+}  // namespace twinleap

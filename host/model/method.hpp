@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "formula/graph.hpp"
+
+namespace twinleap {
+
+enum class Family { composition, splitting, implicit_midpoint, extrapolation };
+
+struct Scheme {
+  std::string_view name, source;
+  Family family = Family::composition;
+  int order = 2;
+  /// Of a composition, every gamma. Of a splitting, a1 b1 a2 .. a1 in full.
+  std::vector<double> weights;
+};
+
+std::span<const Scheme> schemes();
+
+/// The paper's operators. `tilde` marks the twin.
+enum class Letter { Q, Q_tilde, P, P_tilde, T, T_tilde };
+
+enum class Coupling { none, project, swap, symmetric, tao };
+
+/// The weights of the untwinned coordinates and momenta in a mixing map or a projection.
+struct Weights {
+  double q = 1, p = 1;
+  bool operator==(const Weights&) const = default;
+};
+
+/// A method that the job reader has found valid; docs/stepping.md says what it does.
+struct Method {
+  Scheme scheme;  ///< Extrapolation's order is the job's: 2 k, from 1, 2, .. k leapfrogs.
+  /// Each of Q, Q~, P, P~ once. T and T~ are both there or both absent.
+  std::vector<Letter> word{Letter::Q, Letter::P_tilde, Letter::Q_tilde, Letter::P};
+  std::array<Weights, 2> mix{};
+  Coupling coupling = Coupling::project;
+  Weights projection{0.5, 0.5};
+  int copies = 2;  ///< 1 for the implicit midpoint rule, and for one leapfrog on a separable H.
+  Expr omega;      ///< Of the coupling `tao`; fixed for a trajectory.
+  std::optional<Expr> time_transform;
+  bool compensated = false;
+  double divergence_limit = 0;
+};
+
+}  // namespace twinleap

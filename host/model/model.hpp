@@ -1,0 +1,80 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formula/graph.hpp"
+#include "formula/parser.hpp"
+#include "kernels/batch.hpp"
+#include "model/ensemble.hpp"
+#include "model/flow.hpp"
+#include "model/measure.hpp"
+#include "model/method.hpp"
+
+namespace twinleap {
+
+enum class Precision { float64, float32 };
+
+/// Of a Hamiltonian system: the coordinates, then their momenta in the same order.
+struct Variable {
+  std::string name;
+  Expr symbol;
+  Side side = Side::coordinate;
+  Expr initial;  ///< Of the inputs alone.
+  Expr rate;     ///< By the system's own time.
+};
+
+/// A step may err by max(absolute, relative |x|) in a variable x.
+struct Tolerance {
+  double relative = 0, absolute = 0;
+};
+
+/// A member that fails it does not start.
+struct Requirement {
+  Expr holds;  ///< Of the inputs alone.
+  int status = 0;
+};
+
+struct Stop {
+  Condition condition;
+  int status = 0;
+};
+
+struct StatusName {
+  std::string name;
+  std::string advice;  ///< What to do about it; empty for `ok` and for stops, which are no failures.
+};
+
+/// A job with every name resolved and every default chosen: all that a back end needs.
+/// Parameters are folded in. The symbols left are the inputs, the time, the flow's and the measures'.
+struct Model {
+  Graph graph;
+  Ensemble ensemble;
+
+  std::string time_name;
+  Expr time;
+  std::vector<Variable> variables;
+  std::optional<Expr> hamiltonian;
+
+  Expr from, until, transient;  ///< Of the inputs alone, as is `step`.
+  std::optional<Expr> step;     ///< Exactly one of `step` and `tolerance` is set.
+  std::optional<Tolerance> tolerance;
+  double max_steps = 0;  ///< Tried steps; infinite for no limit.
+  Method method;
+  Precision precision = Precision::float64;
+
+  std::vector<StatusName> statuses;  ///< Indexed by status: those of kernels::Status, then the job's.
+  std::vector<Requirement> requirements;
+  std::vector<Stop> stops;
+  std::vector<Measure> measures;
+  std::vector<Recording> recordings;
+
+  Flow flow;
+
+  std::vector<std::string> warnings;  ///< For the user, before the run.
+  /// JSON with the built-in, the preset and the overrides written out, and a table inline. It runs again.
+  std::string resolved_job;
+};
+
+}  // namespace twinleap

@@ -1,0 +1,42 @@
+// The memory that a back end hands to a job's compiled kernels.
+#pragma once
+
+#include "kernels/sweep.hpp"
+
+namespace twinleap::kernels {
+
+/// The statuses of every job. A job's own follow them.
+enum Status : int {
+  running = -1,
+  ok,
+  nonfinite,
+  diverged,
+  step_too_small,
+  max_steps,
+  no_convergence,
+  bad_step,
+  first_job_status,
+};
+
+/// Room for records, each of `width` doubles: the recording's number, the member's place in the batch, the
+/// time, the values. A trajectory that finds no room pauses until the next call, with *count past capacity.
+struct RecordBuffer {
+  double* values;
+  Uint32* count;
+  Uint32 capacity, width;
+};
+
+/// Consecutive members. Every pointer is to memory that the kernel can reach.
+struct Batch {
+  Uint64 first_member;
+  Uint32 count;
+  const Axis* inputs;
+  const double* listed_times;
+  void* state;      ///< state_slots x count numbers of the job's precision; only the kernels look inside.
+  int* status;      ///< One a member.
+  float* progress;  ///< One a member, from 0 to 1; 1 once it has ended.
+  double* rows;     ///< Filled by the finish kernel: column c of member i is rows[c*count + i].
+  RecordBuffer records;
+};
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,26 @@
+twinleap_require(GTest "libgtest-dev libgmock-dev")
+twinleap_require(rapidcheck librapidcheck-dev)
+
+# Makes the program test_NAME from the calling folder's .cpp files.
+function(twinleap_test_program name)
+  add_executable(test_${name})
+  twinleap_folder_sources(test_${name} ${CMAKE_CURRENT_SOURCE_DIR})
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_options(test_${name} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-O0>)  # they build 3 x as fast
+  target_link_libraries(test_${name} PRIVATE twinleap_internal GTest::gmock GTest::gtest_main ${ARGN})
+endfunction()
+
+# twinleap_add_test(NAME COMMAND program arguments.. [ENVIRONMENT NAME=VALUE..])
+function(twinleap_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "" "COMMAND;ENVIRONMENT")
+  add_test(NAME ${name} COMMAND ${test_COMMAND})
+  set(environment TWINLEAP_CACHE=${PROJECT_BINARY_DIR}/kernel-cache TWINLEAP_SOURCE_DIR=${PROJECT_SOURCE_DIR}
+                  TWINLEAP_BUILD_DIR=${PROJECT_BINARY_DIR} RC_PARAMS=seed=2015 ${test_ENVIRONMENT})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*/CMakeLists.txt)
+foreach(list_file IN LISTS folders)
+  cmake_path(GET list_file PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
