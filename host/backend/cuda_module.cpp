@@ -1,0 +1,71 @@
+// Loads the CUDA back end on demand, so that the program starts where there is no CUDA.
+#include "backend/cuda_module.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+std::filesystem::path cuda_module_path() {
+  static const char inside_this_library = 0;
+  Dl_info library{};
+  if (dladdr(&inside_this_library, &library) == 0 || library.dli_fname == nullptr)
+    throw BackendUnavailable("cuda: the CUDA module is missing: libtwinleap.so cannot find its own folder");
+  return std::filesystem::path(library.dli_fname).replace_filename("libtwinleap_cuda.so");
+}
+
+// Resolved while the library loads: its path may be relative, and the program may change folder later.
+const std::filesystem::path folder_at_load = [] {
+  std::error_code ignored;
+  return std::filesystem::current_path(ignored);
+}();
+
+const CudaModule& load_cuda_module() {
+  const std::string path = (folder_at_load / cuda_module_path()).lexically_normal();
+  std::error_code ignored;
+  if (!std::filesystem::exists(path, ignored))
+    throw BackendUnavailable(fmt::format(
+        "cuda: the CUDA module is missing: there is no {}\n"
+        "    Install the CUDA toolkit, 12.8 or later, and build twinleap again with nvcc on the PATH.",
+        path));
+
+  // Never closed: engines and the CUDA runtime's exit handlers point into it.
+  void* handle = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
+  if (handle == nullptr) {
+    const std::string reason = dlerror();
+    if (reason.find("libcudart") != std::string::npos)
+      throw BackendUnavailable(
+          fmt::format("cuda: the CUDA runtime is missing: {}\n"
+                      "    Install the CUDA toolkit, or add its lib64 folder to LD_LIBRARY_PATH.",
+                      reason));
+    throw BackendUnavailable(
+        fmt::format("cuda: the CUDA module does not load: {}\n    Build twinleap again.", reason));
+  }
+
+  const auto* module = static_cast<const CudaModule*>(dlsym(handle, "twinleap_cuda_module"));
+  if (module == nullptr || std::string_view(module->version) != TWINLEAP_VERSION)
+    throw BackendUnavailable(
+        fmt::format("cuda: the CUDA module {} is not that of twinleap {}\n    Build twinleap again.", path,
+                    TWINLEAP_VERSION));
+  return *module;
+}
+
+const CudaModule& cuda_module() {
+  static const CudaModule& module = load_cuda_module();
+  return module;
+}
+
+}  // namespace
+
+std::vector<CudaDevice> cuda_devices() { return cuda_module().devices(); }
+
+std::unique_ptr<Engine> make_cuda_engine(const Model& model, int device) {
+  return cuda_module().make_engine(model, device);
+}
+
+}  // namespace twinleap
