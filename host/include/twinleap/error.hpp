@@ -22,4 +22,10 @@ class BackendUnavailable : public InputError {
   using InputError::InputError;
 };
 
+/// Options::cancelled returned true. A run to a file has kept a checkpoint if the message says so.
+class Cancelled : public Error {
+ public:
+  using Error::Error;
+};
+
 }  // namespace twinleap
