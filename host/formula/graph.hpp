@@ -48,6 +48,8 @@ struct Node {
 /// It folds constants and drops x + 0, x*1, x*0 and the like, but never reorders arithmetic.
 class Graph {
  public:
+  static constexpr std::size_t max_size = 2'000'000;  ///< A node beyond it throws InputError.
+
   Graph();  ///< Expr{} is the constant 0.
 
   Expr constant(double value);
@@ -80,6 +82,7 @@ class Graph {
     std::size_t operator()(const Node& node) const;
   };
   Expr intern(const Node& node);
+  std::optional<Expr> shortcut(Op op, Expr a, Expr b, Expr c);
 
   std::vector<Node> nodes_;
   std::unordered_map<Node, Expr, NodeHash> index_;

@@ -8,6 +8,9 @@
 
 namespace twinleap {
 
+inline constexpr std::size_t max_formula_bytes = 4'000'000;
+inline constexpr int max_formula_nesting = 200;
+
 /// A fault in the bytes [begin, begin + length) of a formula. what() is the cause.
 class FormulaError : public std::runtime_error {
  public:
@@ -33,6 +36,7 @@ struct Condition {
 Expr parse_formula(Graph& graph, std::string_view text, const Names& names);
 Condition parse_condition(Graph& graph, std::string_view text, const Names& names);
 /// The names that a formula reads, once each, so that definitions can be ordered without recursion.
+/// `pi` is among them when it is read, because the user may define it.
 std::vector<std::string> names_in(std::string_view text);
 
 bool is_valid_name(std::string_view text);

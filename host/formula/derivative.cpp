@@ -1,0 +1,181 @@
+#include "formula/derivative.hpp"
+
+#include <numbers>
+#include <unordered_set>
+
+namespace twinleap {
+namespace {
+
+/// A derivative that is `value` where `guard` is not 0, and exactly 0 elsewhere, even if `value` is NaN
+/// there. Carrying the guard keeps a branch that is not taken from spoiling the one that is.
+struct Guarded {
+  Expr value;
+  std::optional<Expr> guard;
+};
+
+/// The chain rule, for the nodes that depend on some symbols.
+class ChainRule {
+ public:
+  ChainRule(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols) : g_(graph) {
+    for (const Expr s : symbols) active_.insert(s.id);
+    for (const Expr e : graph.reachable(roots)) {
+      const auto& args = graph[e].args;
+      if (!is_active(args[0]) && !is_active(args[1]) && !is_active(args[2])) continue;
+      active_.insert(e.id);
+      operations_.push_back(e);
+    }
+  }
+
+  const std::vector<Expr>& operations() const { return operations_; }
+  bool is_active(Expr e) const { return active_.contains(e.id); }
+
+  Expr unguarded(const Guarded& d) { return d.guard ? g_.apply(Op::select, *d.guard, d.value, {}) : d.value; }
+
+  Guarded sum(const Guarded& a, const Guarded& b) {
+    if (g_.is_zero(a.value)) return b;
+    if (g_.is_zero(b.value)) return a;
+    if (a.guard == b.guard) return {g_.add(a.value, b.value), a.guard};
+    if (a.guard && b.guard) {
+      if (*b.guard == opposite(*a.guard)) return {g_.apply(Op::select, *a.guard, a.value, b.value)};
+      if (*a.guard == opposite(*b.guard)) return {g_.apply(Op::select, *b.guard, b.value, a.value)};
+    }
+    const Expr left = unguarded(a), right = unguarded(b);
+    Guarded total{g_.add(left, right)};
+    if (a.guard && b.guard) total.guard = g_.apply(Op::select, *a.guard, *a.guard, *b.guard);
+    return total;
+  }
+
+  /// d times the partial derivative of e by its argument i.
+  Guarded through(Expr e, int i, const Guarded& d) {
+    if (g_.is_zero(d.value)) return {};
+    const Node node = g_[e];
+    if (node.op == Op::select) return i == 0 ? Guarded{} : branch(d, node.args[0], i == 1);
+    if (node.op == Op::min || node.op == Op::max)
+      return branch(d, g_.apply(Op::equal, e, node.args[0]), i == 0);
+    return {arity(node.op) == 1 ? unary(e, node, d.value) : binary(e, node, i, d.value), d.guard};
+  }
+
+ private:
+  Expr number(double value) { return g_.constant(value); }
+  Expr square(Expr a) { return g_.multiply(a, a); }
+  Expr opposite(Expr condition) { return g_.apply(Op::equal, condition, {}); }
+  /// 1 - a^2, accurate near 1 too.
+  Expr one_minus_square(Expr a) {
+    const Expr below = g_.subtract(number(1), a);
+    return g_.multiply(below, g_.add(number(1), a));
+  }
+
+  Guarded branch(const Guarded& d, Expr condition, bool when) {
+    const Expr taken = when ? condition : opposite(condition);
+    return {d.value, d.guard && d.guard != taken ? g_.apply(Op::select, *d.guard, taken, {}) : taken};
+  }
+
+  Expr unary(Expr e, const Node& node, Expr d) {
+    using namespace std::numbers;
+    const Expr a = node.args[0], one = number(1);
+    const auto times = [&](Expr factor) { return g_.multiply(d, factor); };
+    const auto over = [&](Expr divisor) { return g_.divide(d, divisor); };
+    const auto root = [&](Expr x) { return g_.apply(Op::sqrt, x); };
+    switch (node.op) {
+      case Op::negate: return g_.negate(d);
+      case Op::reciprocal: return g_.negate(times(square(e)));
+      case Op::abs: return times(g_.apply(Op::sign, a));
+      case Op::sqrt: return g_.divide(times(number(0.5)), e);
+      case Op::cbrt: return g_.divide(over(number(3)), square(e));
+      case Op::exp: return times(e);
+      case Op::expm1: return times(g_.apply(Op::exp, a));
+      case Op::log: return over(a);
+      case Op::log1p: return over(g_.add(one, a));
+      case Op::log2: return g_.divide(times(number(log2e)), a);
+      case Op::log10: return g_.divide(times(number(log10e)), a);
+      case Op::sin: return times(g_.apply(Op::cos, a));
+      case Op::cos: return g_.negate(times(g_.apply(Op::sin, a)));
+      case Op::tan: return times(g_.add(one, square(e)));
+      case Op::asin: return over(root(one_minus_square(a)));
+      case Op::acos: return g_.negate(over(root(one_minus_square(a))));
+      case Op::atan: return over(g_.add(one, square(a)));
+      case Op::sinh: return times(g_.apply(Op::cosh, a));
+      case Op::cosh: return times(g_.apply(Op::sinh, a));
+      case Op::tanh: return times(g_.subtract(one, square(e)));
+      case Op::asinh: return over(root(g_.add(one, square(a))));
+      case Op::acosh: return over(root(g_.negate(one_minus_square(a))));
+      case Op::atanh: return over(one_minus_square(a));
+      case Op::erf:
+        return g_.multiply(times(number(2 * inv_sqrtpi)), g_.apply(Op::exp, g_.negate(square(a))));
+      default: return {};  // piecewise constant
+    }
+  }
+
+  Expr binary(Expr e, const Node& node, int i, Expr d) {
+    const Expr a = node.args[0], b = node.args[1];
+    switch (node.op) {
+      case Op::add: return d;
+      case Op::subtract: return i == 0 ? d : g_.negate(d);
+      case Op::multiply:
+      case Op::fma: return i == 2 ? d : g_.multiply(d, i == 0 ? b : a);
+      case Op::divide: return i == 0 ? g_.divide(d, b) : g_.negate(g_.multiply(g_.divide(d, b), e));
+      case Op::power: return g_.multiply(d, i == 0 ? power_by_base(a, b) : power_by_exponent(e, a));
+      case Op::atan2: {
+        const Expr scaled = g_.divide(d, g_.add(square(a), square(b)));
+        return i == 0 ? g_.multiply(scaled, b) : g_.negate(g_.multiply(scaled, a));
+      }
+      default: return {};  // comparisons
+    }
+  }
+
+  Expr power_by_base(Expr a, Expr b) {
+    Expr lowered = g_.subtract(b, number(1));
+    if (!is_active(b)) lowered = g_.apply(Op::select, b, lowered, {});  // x^0 is flat at 0 too
+    return g_.multiply(b, g_.apply(Op::power, a, lowered));
+  }
+
+  Expr power_by_exponent(Expr e, Expr a) {
+    return g_.apply(Op::select, a, g_.multiply(e, g_.apply(Op::log, a)), {});  // 0^y is flat
+  }
+
+  Graph& g_;
+  std::unordered_set<std::uint32_t> active_;
+  std::vector<Expr> operations_;
+};
+
+}  // namespace
+
+std::vector<Expr> gradient(Graph& graph, Expr f, std::span<const Expr> symbols) {
+  ChainRule rule(graph, {&f, 1}, symbols);
+  std::unordered_map<std::uint32_t, Guarded> adjoint{{f.id, {graph.constant(1)}}};
+  for (auto e = rule.operations().rbegin(); e != rule.operations().rend(); ++e) {
+    const Node node = graph[*e];
+    const Guarded outer = adjoint[e->id];
+    for (int i = 0; i < arity(node.op); ++i) {
+      if (!rule.is_active(node.args[i])) continue;
+      Guarded& inner = adjoint[node.args[i].id];
+      inner = rule.sum(inner, rule.through(*e, i, outer));
+    }
+  }
+  std::vector<Expr> result;
+  result.reserve(symbols.size());
+  for (const Expr s : symbols) result.push_back(rule.unguarded(adjoint[s.id]));
+  return result;
+}
+
+std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roots,
+                                         std::span<const Expr> symbols, std::span<const Expr> direction) {
+  ChainRule rule(graph, roots, symbols);
+  std::unordered_map<std::uint32_t, Guarded> change;
+  for (std::size_t i = 0; i < symbols.size(); ++i) change[symbols[i].id] = {direction[i]};
+  for (const Expr e : rule.operations()) {
+    const Node node = graph[e];
+    Guarded total;
+    for (int i = 0; i < arity(node.op); ++i)
+      if (rule.is_active(node.args[i])) total = rule.sum(total, rule.through(e, i, change[node.args[i].id]));
+    change[e.id] = total;
+  }
+  std::vector<Expr> result;
+  result.reserve(roots.size());
+  for (const Expr root : roots) result.push_back(rule.unguarded(change[root.id]));
+  return result;
+}
+
+Expr derivative(Graph& graph, Expr f, Expr symbol) { return gradient(graph, f, {&symbol, 1})[0]; }
+
+}  // namespace twinleap

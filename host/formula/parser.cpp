@@ -1,0 +1,250 @@
+#include "formula/parser.hpp"
+
+#include <fmt/core.h>
+
+#include <numbers>
+#include <unordered_set>
+
+#include "formula/characters.hpp"
+#include "formula/functions.hpp"
+#include "formula/lexer.hpp"
+#include "support/suggest.hpp"
+
+namespace twinleap {
+namespace {
+
+/// Recursive descent. Only brackets, signs and powers recurse, and their depth is limited.
+class FormulaParser {
+ public:
+  FormulaParser(Graph& graph, std::string_view text, const Names& names)
+      : graph_(graph), text_(text), names_(names) {}
+
+  Expr parse() {
+    advance();
+    if (token_.kind == end) throw FormulaError("the formula is empty", 0, 0, "write a number or a formula");
+    const Expr result = disjunction();
+    if (token_.kind != end) refuse_after_value();
+    return result;
+  }
+
+ private:
+  using enum FormulaToken::Kind;
+
+  [[noreturn]] static void fail(const std::string& cause, const FormulaToken& at, std::string remedy) {
+    throw FormulaError(cause, at.begin, at.text.size(), std::move(remedy));
+  }
+
+  static std::string brief(const FormulaToken& token) {
+    std::size_t bytes = 0;
+    while (bytes < token.text.size() && bytes < 60) bytes += character_at(token.text, bytes).bytes;
+    return std::string(token.text.substr(0, bytes)) + (bytes < token.text.size() ? ".." : "");
+  }
+
+  void advance() {
+    previous_ = token_;
+    token_ = next_formula_token(text_, previous_);
+  }
+
+  bool accept(FormulaToken::Kind kind) {
+    if (token_.kind != kind) return false;
+    advance();
+    return true;
+  }
+
+  Expr nested(Expr (FormulaParser::*rule)()) {
+    if (++depth_ > max_formula_nesting)
+      fail(fmt::format("the formula is nested more than {} deep", max_formula_nesting), previous_,
+           "name its inner parts in 'define'");
+    const Expr result = (this->*rule)();
+    --depth_;
+    return result;
+  }
+
+  Expr negation_of(Expr e) { return graph_.apply(Op::equal, e, {}); }
+
+  Expr truth_of(Expr e) {
+    const Op op = graph_[e].op;
+    return op == Op::less || op == Op::less_equal || op == Op::equal ? e : negation_of(negation_of(e));
+  }
+
+  Expr joined(FormulaToken::Kind joint, Op op, Expr (FormulaParser::*rule)()) {
+    Expr result = (this->*rule)();
+    if (token_.kind == joint) result = truth_of(result);
+    while (accept(joint)) result = graph_.apply(op, result, truth_of((this->*rule)()));
+    return result;
+  }
+
+  Expr disjunction() { return joined(logical_or, Op::max, &FormulaParser::conjunction); }
+  Expr conjunction() { return joined(logical_and, Op::min, &FormulaParser::negation); }
+  Expr negation() {
+    return accept(logical_not) ? negation_of(nested(&FormulaParser::negation)) : comparison();
+  }
+
+  Expr compare(FormulaToken::Kind kind, Expr a, Expr b) {
+    if (kind == greater || kind == greater_equal) std::swap(a, b);
+    if (kind == less || kind == greater) return graph_.apply(Op::less, a, b);
+    if (kind == less_equal || kind == greater_equal) return graph_.apply(Op::less_equal, a, b);
+    const Expr same = graph_.apply(Op::equal, a, b);
+    return kind == equal ? same : negation_of(same);
+  }
+
+  /// a < b < c means a < b and b < c.
+  Expr comparison() {
+    Expr left = sum();
+    std::optional<Expr> all;
+    while (token_.kind >= less && token_.kind <= not_equal) {
+      const auto kind = token_.kind;
+      advance();
+      const Expr right = sum(), link = compare(kind, left, right);
+      all = all ? graph_.apply(Op::min, *all, link) : link;
+      left = right;
+    }
+    return all.value_or(left);
+  }
+
+  Expr sum() {
+    Expr result = product();
+    while (accept(plus) || accept(minus)) {
+      const Op op = previous_.kind == plus ? Op::add : Op::subtract;
+      result = graph_.apply(op, result, product());
+    }
+    return result;
+  }
+
+  Expr product() {
+    Expr result = signed_power();
+    while (accept(times) || accept(over)) {
+      const Op op = previous_.kind == times ? Op::multiply : Op::divide;
+      result = graph_.apply(op, result, signed_power());
+    }
+    return result;
+  }
+
+  Expr signed_power() {
+    if (accept(plus)) return nested(&FormulaParser::signed_power);
+    if (accept(minus)) return graph_.negate(nested(&FormulaParser::signed_power));
+    const Expr base = value();
+    if (accept(superscript)) return graph_.apply(Op::power, base, graph_.constant(previous_.value));
+    return accept(power) ? graph_.apply(Op::power, base, nested(&FormulaParser::signed_power)) : base;
+  }
+
+  Expr value() {
+    if (accept(number)) return graph_.constant(previous_.value);
+    if (accept(name)) return token_.kind == open ? call(previous_) : named_value(previous_);
+    if (accept(open)) {
+      const FormulaToken opening = previous_;
+      const Expr inner = nested(&FormulaParser::disjunction);
+      close_bracket(opening);
+      return inner;
+    }
+    if (token_.kind == end) fail("the formula ends too soon", previous_, "a value must follow this");
+    fail(fmt::format("expected a value, not '{}'", brief(token_)), token_,
+         "put a number, a name or '(' here");
+  }
+
+  void close_bracket(const FormulaToken& opening) {
+    if (token_.kind == end) fail("this bracket is never closed", opening, "add ')'");
+    if (!accept(close)) refuse_after_value();
+  }
+
+  [[noreturn]] void refuse_after_value() const {
+    if (token_.kind == close) fail("this bracket was never opened", token_, "remove it, or add '('");
+    if (token_.kind == comma) fail("unexpected ','", token_, "decimals take a point, as in 0.5");
+    if (token_.kind != number && token_.kind != name && token_.kind != open)
+      fail(fmt::format("unexpected '{}'", brief(token_)), token_, "remove it, or add brackets");
+    throw FormulaError(fmt::format("no operator between '{}' and '{}'", brief(previous_), brief(token_)),
+                       previous_.begin, token_.end() - previous_.begin,
+                       fmt::format("for a product, write '{}*{}'", brief(previous_), brief(token_)));
+  }
+
+  Expr named_value(const FormulaToken& word) {
+    if (const auto found = names_.find ? names_.find(word.text) : std::nullopt) return *found;
+    if (word.text == "pi" || word.text == "π") return graph_.constant(std::numbers::pi);
+    if (formula_functions().contains(word.text)) refuse_bare_function(word);
+    std::vector<std::string> known = names_.all ? names_.all() : std::vector<std::string>{};
+    known.emplace_back("pi");
+    std::string remedy = "give it a value in 'parameters'";
+    if (const auto guess = closest(word.text, known)) remedy = fmt::format("did you mean '{}'?", *guess);
+    if (word.text == "e" && token_.kind == power) remedy = "write exp(x) for e^x, or give 'e' a value";
+    fail(fmt::format("unknown name '{}'", brief(word)), word, remedy);
+  }
+
+  [[noreturn]] void refuse_bare_function(const FormulaToken& word) {
+    if (token_.kind != power && token_.kind != superscript)
+      fail(fmt::format("the function '{}' has no argument", word.text), word,
+           fmt::format("write '{}(x)'", word.text));
+    if (accept(power)) accept(open);
+    const bool inverse = token_.kind == minus || token_.value < 0;
+    const std::string inverse_name = fmt::format("a{}", word.text);
+    fail(fmt::format("a power of the function '{}' is ambiguous", word.text), word,
+         inverse && formula_functions().contains(inverse_name)
+             ? fmt::format("write '{}(x)' or '1/{}(x)'", inverse_name, word.text)
+             : fmt::format("write '{}(x)^{}'", word.text, token_.value > 0 ? token_.value : 2));
+  }
+
+  [[noreturn]] void refuse_call(const FormulaToken& word) const {
+    if (word.text == "pi" || (names_.find && names_.find(word.text)))
+      fail(fmt::format("'{}' is not a function", brief(word)), word,
+           fmt::format("for a product, write '{}*('", brief(word)));
+    std::vector<std::string> known;
+    for (const auto& entry : formula_functions()) known.push_back(entry.first);
+    const auto guess = closest(word.text, known);
+    fail(fmt::format("unknown function '{}'", brief(word)), word,
+         guess ? fmt::format("did you mean '{}'?", *guess) : "docs/formulas.md lists the functions");
+  }
+
+  Expr call(FormulaToken word) {
+    const auto found = formula_functions().find(word.text);
+    if (found == formula_functions().end()) refuse_call(word);
+    const FormulaToken opening = token_;
+    advance();
+    std::vector<Expr> arguments;
+    if (token_.kind != close) {
+      do arguments.push_back(nested(&FormulaParser::disjunction));
+      while (accept(comma));
+    }
+    close_bracket(opening);
+    const FormulaFunction& function = found->second;
+    if (arguments.size() >= function.fewest && arguments.size() <= function.most)
+      return function.build(graph_, arguments);
+    const bool too_few = arguments.size() < function.fewest;
+    const char* bound = function.fewest == function.most ? "" : too_few ? "at least " : "at most ";
+    fail(fmt::format("'{}' cannot take {} argument{}", word.text, arguments.size(),
+                     arguments.size() == 1 ? "" : "s"),
+         word, fmt::format("give it {}{}", bound, too_few ? function.fewest : function.most));
+  }
+
+  Graph& graph_;
+  std::string_view text_;
+  const Names& names_;
+  FormulaToken previous_, token_;
+  int depth_ = 0;
+};
+
+}  // namespace
+
+Expr parse_formula(Graph& graph, std::string_view text, const Names& names) {
+  return FormulaParser(graph, text, names).parse();
+}
+
+std::vector<std::string> names_in(std::string_view text) {
+  std::vector<std::string> found;
+  std::unordered_set<std::string_view> seen;
+  for (FormulaToken token = next_formula_token(text, {}); token.kind != FormulaToken::Kind::end;) {
+    const FormulaToken next = next_formula_token(text, token);
+    if (token.kind == FormulaToken::Kind::name && next.kind != FormulaToken::Kind::open &&
+        seen.insert(token.text).second)
+      found.emplace_back(token.text);
+    token = next;
+  }
+  return found;
+}
+
+bool is_valid_name(std::string_view text) {
+  if (!starts_a_name(character_at(text, 0).code)) return false;
+  for (std::size_t place = 0; place < text.size(); place += character_at(text, place).bytes)
+    if (!continues_a_name(character_at(text, place).code)) return false;
+  return true;
+}
+
+}  // namespace twinleap
