@@ -1,0 +1,184 @@
+#include "reference/integrator.hpp"
+
+#include <algorithm>
+
+namespace twinleap::reference {
+namespace {
+
+template <class Item>
+Evaluator evaluator_of_each(const Model& model, const std::vector<Item>& items, Expr Item::*formula) {
+  std::vector<Expr> roots;
+  roots.reserve(items.size());
+  for (const Item& item : items) roots.push_back(item.*formula);
+  return evaluator_of(model, roots);
+}
+
+bool all_finite(std::span<const double> values) {
+  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
+}
+
+}  // namespace
+
+Integrator::Integrator(const Model& model)
+    : model_(model),
+      symbols_(model),
+      settings_(evaluator_of(model, {model.from, model.until, model.transient, model.step.value_or(Expr{}),
+                                     model.method.omega})),
+      initial_(evaluator_of_each(model, all_components(model.flow), &Component::initial)),
+      requirements_(evaluator_of_each(model, model.requirements, &Requirement::holds)),
+      time_rate_(evaluator_of(model, {model.method.time_transform.value_or(Expr{})})),
+      stepper_(model, symbols_),
+      segment_(model, stepper_),
+      roughness_(model, symbols_),
+      measures_(model, symbols_),
+      stops_(model, symbols_, measures_),
+      recorder_(model, symbols_) {}
+
+void Integrator::set_member(std::uint64_t member) {
+  symbols_.set_member(member);
+  const std::span<const double> settings = settings_(symbols_.values());
+  span_ = {settings[0], settings[1], settings[2]};
+  given_step_ = std::abs(settings[3]);
+  stepper_.set_member(span_.from, settings[4]);
+  recorder_.set_member(member);
+}
+
+void Integrator::proceed(Trajectory& trajectory) {
+  const int status = trajectory.ledger.begun ? try_step(trajectory) : begin(trajectory);
+  trajectory.ledger.status = status;
+}
+
+double Integrator::time_rate(const Phase& phase) {
+  return model_.flow.elapsed ? time_rate_(symbols_.at(phase))[0] : 1;
+}
+
+int Integrator::begin(Trajectory& trajectory) {
+  trajectory.ledger.begun = true;
+  trajectory.ledger.span = span_;
+  Phase& phase = trajectory.phase;
+  phase.time = span_.from;
+  const std::span<const double> initial = initial_(symbols_.values());
+  for (std::size_t i = 0; i < initial.size(); ++i) {
+    phase.point[i] = initial[i];
+    if (model_.method.compensated && i < model_.flow.state.size())
+      phase.base[i] = initial[i];
+    else
+      for (int c = 0; c < model_.method.copies; ++c) phase.copy(c)[i] = initial[i];
+  }
+
+  const std::span<const double> holds = requirements_(symbols_.values());
+  for (std::size_t r = 0; r < holds.size(); ++r)
+    if (holds[r] == 0) return model_.requirements[r].status;
+  if (!all_finite(phase.point) || !std::isfinite(span_.length()) || !std::isfinite(span_.transient))
+    return kernels::nonfinite;
+  if (span_.length() != 0 && choose_first_step(trajectory) == kernels::bad_step) return kernels::bad_step;
+
+  measures_.begin(trajectory);
+  recorder_.begin(trajectory);
+  const int stop = stops_.at_start(trajectory);
+  return stop == kernels::running && span_.length() == 0 ? kernels::ok : stop;
+}
+
+int Integrator::choose_first_step(Trajectory& trajectory) {
+  Ledger& ledger = trajectory.ledger;
+  if (model_.tolerance) {
+    ledger.step = span_.length() / (1024 * time_rate(trajectory.phase));
+    return kernels::running;
+  }
+  if (given_step_ == 0 || !std::isfinite(given_step_)) return kernels::bad_step;
+  if (model_.flow.elapsed) {
+    ledger.step = span_.direction() * given_step_;
+    return kernels::running;
+  }
+  ledger.fixed_steps = std::max(1.0, std::ceil(std::abs(span_.length()) / given_step_ * (1 - 1e-12)));
+  ledger.step = span_.length() / ledger.fixed_steps;
+  return ledger.fixed_steps < 0x1p48 ? kernels::running : kernels::bad_step;
+}
+
+Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
+  const Ledger& ledger = trajectory.ledger;
+  const double elapsed = trajectory.phase.elapsed;
+  Plan plan{.length = ledger.step, .last = ledger.steps + 1 == ledger.fixed_steps};
+  if (ledger.fixed_steps == 0) {
+    const double rate = time_rate(trajectory.phase);
+    if (!(rate > 0)) return {kernels::bad_step};
+    const double longest = (model_.flow.elapsed ? 1.25 : 1) * (span_.length() - elapsed) / rate;
+    const double least = std::max(0x1p-50 * std::abs(elapsed), 0x1p-100 * std::abs(span_.length()));
+    if (longest == 0) return {kernels::bad_step};
+    if (std::abs(plan.length) >= std::abs(longest)) {
+      plan.length = longest;
+      plan.last = !model_.flow.elapsed;
+    } else if (!(std::abs(plan.length) * rate >= least)) {
+      return {ledger.last_try_finite ? kernels::step_too_small : kernels::nonfinite};
+    } else if (!model_.flow.elapsed) {
+      plan.length = (elapsed + plan.length) - elapsed;  // So that the steps add up to the time exactly.
+    }
+  }
+  if (ledger.steps + ledger.rejected_steps >= model_.max_steps) return {kernels::max_steps};
+  return plan;
+}
+
+int Integrator::try_step(Trajectory& trajectory) {
+  const Plan plan = plan_step(trajectory);
+  if (plan.status != kernels::running) return plan.status;
+  const StepOutcome outcome = segment_.take(trajectory.phase, plan.length);
+  if (!outcome.settled) return kernels::no_convergence;
+
+  Ledger counted = trajectory.ledger;
+  const Phase& end = segment_.end();
+  const double roughness = roughness_(trajectory.phase, end, stepper_.gaps());
+  counted.last_try_finite = all_finite(end.point) && all_finite(stepper_.gaps());
+  counted.evaluations += outcome.evaluations;
+  if (model_.tolerance) {
+    const double error = relative_error(model_, *model_.tolerance, end, stepper_.gaps());
+    counted.step = plan.length * step_growth(error, model_.method.scheme.order);
+    if (!(error <= 1)) {
+      ++counted.rejected_steps;
+      trajectory.ledger = counted;
+      return kernels::running;
+    }
+  } else if (!counted.last_try_finite) {
+    return kernels::nonfinite;
+  } else if (!(roughness <= model_.method.divergence_limit)) {
+    return kernels::diverged;
+  }
+  ++counted.steps;
+  counted.roughness = std::max(counted.roughness, roughness);
+  return accept_step(trajectory, plan, counted);
+}
+
+int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Ledger& counted) {
+  Phase& end = segment_.end();
+  if (counted.fixed_steps > 0) {
+    end.elapsed = counted.steps * counted.step;
+    end.time = span_.from + end.elapsed;
+  }
+  const bool reaches_until = plan.last || span_.direction() * (end.elapsed - span_.length()) >= 0;
+  if (reaches_until) {
+    if (model_.flow.elapsed) segment_.shorten(segment_.place_of(span_.length()));
+    end.elapsed = span_.length();
+    end.time = span_.until;
+  }
+  int status = stops_.within(segment_);
+  if (!recorder_.record(trajectory, segment_, reaches_until && status == kernels::running))
+    return kernels::running;  // The step is taken again when there is room.
+
+  trajectory.ledger = counted;
+  measures_.update(trajectory, segment_);
+  trajectory.phase = end;
+  if (status == kernels::running) status = stops_.after_step(trajectory);
+  return status == kernels::running && reaches_until ? kernels::ok : status;
+}
+
+void Integrator::write_row(const Trajectory& trajectory, Rows& rows, std::size_t row) {
+  const RowLayout layout(model_);
+  rows.status[row] = trajectory.ledger.status;
+  rows.column(RowLayout::time)[row] = trajectory.phase.time;
+  for (std::size_t v = 0; v < model_.variables.size(); ++v)
+    rows.column(RowLayout::first_variable + v)[row] = trajectory.phase.point[v];
+  for (std::size_t m = 0; m < model_.measures.size(); ++m)
+    rows.column(layout.first_measure + m)[row] = measures_.value(trajectory, m);
+  rows.column(layout.roughness)[row] = trajectory.ledger.roughness;
+}
+
+}  // namespace twinleap::reference

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace twinleap::reference {
+
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// Unlike std::max, it never hides a NaN.
+inline double larger(double a, double b) { return a > b || std::isnan(a) ? a : b; }
+
+/// The flow's state, then its tangent vectors one after another.
+inline std::vector<Component> all_components(const Flow& flow) {
+  std::vector<Component> all = flow.state;
+  for (const auto& tangent : flow.tangents) all.insert(all.end(), tangent.begin(), tangent.end());
+  return all;
+}
+
+/// A trajectory at one moment, over all_components.
+struct Phase {
+  explicit Phase(const Model& model)
+      : point(all_components(model.flow).size()),
+        base(point.size()),
+        offsets(point.size() * model.method.copies) {}
+
+  std::span<double> copy(int c) { return {offsets.data() + c * point.size(), point.size()}; }
+
+  double elapsed = 0;  ///< Signed, since `from`.
+  double time = 0;
+  std::vector<double> point;  ///< The projection.
+  /// A copy is at base + offset. The base stays 0 without compensated sums, and for tangent vectors.
+  std::vector<double> base, offsets;
+};
+
+/// What stays the same along a trajectory.
+struct Span {
+  double from = 0, until = 0, transient = 0;
+
+  double length() const { return until - from; }
+  double direction() const { return until < from ? -1 : 1; }
+};
+
+}  // namespace twinleap::reference

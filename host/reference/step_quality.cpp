@@ -1,0 +1,64 @@
+#include "reference/step_quality.hpp"
+
+#include <algorithm>
+
+#include "formula/derivative.hpp"
+
+namespace twinleap::reference {
+
+double step_growth(double error, int order) {
+  constexpr double safety = 0.8, least = 0.2, most = 4;
+  if (error == 0) return most;
+  if (!std::isfinite(error)) return least;
+  const int exponent = std::ilogb(error);
+  const double logarithm = exponent + (std::scalbn(error, -exponent) - 1);
+  const double power = -logarithm / (order + 1), whole = std::floor(power);
+  return std::clamp(safety * std::scalbn(1 + (power - whole), static_cast<int>(whole)), least, most);
+}
+
+double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,
+                      std::span<const double> gaps) {
+  const double eps = model.precision == Precision::float32 ? std::numeric_limits<float>::epsilon()
+                                                           : std::numeric_limits<double>::epsilon();
+  const double for_tangents = std::max({tolerance.relative, tolerance.absolute, 64 * eps});
+  double error = 0;
+  for (std::size_t i = 0; i < gaps.size(); ++i) {
+    const double size = std::abs(end.point[i]);
+    if (!std::isfinite(size)) return not_a_number;
+    const double allowed = i < model.flow.state.size()
+                               ? std::max(tolerance.absolute, tolerance.relative * size)
+                               : for_tangents * std::max(1.0, size);
+    if (gaps[i] != 0) error = larger(error, gaps[i] / allowed);
+  }
+  return error;
+}
+
+Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symbols_(symbols) {
+  if (model.method.copies != 1 || !model.hamiltonian) return;
+  Graph graph = model.graph;
+  const std::size_t freedoms = model.variables.size() / 2;
+  Expr action_rate;
+  for (std::size_t i = 0; i < freedoms; ++i)
+    action_rate =
+        graph.add(action_rate, graph.multiply(model.variables[freedoms + i].symbol, model.variables[i].rate));
+  const std::vector<Expr> roots{*model.hamiltonian, derivative(graph, *model.hamiltonian, model.time),
+                                action_rate};
+  energy_.emplace(graph, roots);
+}
+
+double Roughness::operator()(const Phase& start, const Phase& end, std::span<const double> gaps) {
+  if (energy_) {
+    std::span<const double> values = (*energy_)(symbols_.at(start));
+    const double before = values[0], power_before = values[1];
+    const double scale = std::max({1.0, std::abs(before), std::abs(values[2])});
+    values = (*energy_)(symbols_.at(end));
+    const double work = (end.elapsed - start.elapsed) * (power_before + values[1]) / 2;
+    return std::abs(values[0] - before - work) / scale;
+  }
+  double roughness = 0;
+  for (std::size_t i = 0; i < model_.flow.state.size(); ++i)
+    roughness = larger(roughness, gaps[i] / std::max(1.0, std::abs(end.point[i])));
+  return roughness;
+}
+
+}  // namespace twinleap::reference

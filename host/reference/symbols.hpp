@@ -1,0 +1,40 @@
+#pragma once
+
+#include "formula/evaluator.hpp"
+#include "reference/phase.hpp"
+
+namespace twinleap::reference {
+
+/// The values that formulas read.
+class Symbols {
+ public:
+  explicit Symbols(const Model& model) : model_(model), values_(model.graph.symbol_count()) {
+    for (const Component& component : all_components(model.flow))
+      components_.push_back(model.graph[component.symbol].symbol);
+  }
+
+  void set_member(std::uint64_t member) {
+    for (const Input& input : model_.ensemble.inputs) set(input.symbol, input.value(member));
+  }
+  void set(Expr symbol, double value) { values_[model_.graph[symbol].symbol] = value; }
+  void set_component(std::size_t i, double value) { values_[components_[i]] = value; }
+
+  std::span<const double> values() const { return values_; }
+  /// The values, with the time and the projected point of a phase.
+  std::span<const double> at(const Phase& phase) {
+    for (std::size_t i = 0; i < components_.size(); ++i) set_component(i, phase.point[i]);
+    set(model_.time, phase.time);
+    return values_;
+  }
+
+ private:
+  const Model& model_;
+  std::vector<double> values_;
+  std::vector<std::uint32_t> components_;
+};
+
+inline Evaluator evaluator_of(const Model& model, const std::vector<Expr>& roots) {
+  return {model.graph, roots};
+}
+
+}  // namespace twinleap::reference
