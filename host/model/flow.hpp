@@ -8,6 +8,7 @@
 namespace twinleap {
 
 struct Model;
+struct Variable;
 
 /// Whether Q and Q~ move a variable, or P and P~.
 enum class Side { coordinate, momentum };
@@ -33,5 +34,12 @@ struct Flow {
 
 /// Fills model.flow, and the derivatives that the measures need, from the rest of the model.
 void derive_flow(Model& model);
+
+/// How many tangent vectors the measures need.
+std::size_t tangent_count(const Model& model);
+/// The symbol, the initial value or the rate of each of Model::variables.
+std::vector<Expr> of_variables(const Model& model, Expr Variable::*part);
+/// A formula of the variables and the time, as it is at the start: of the inputs alone.
+Expr at_start(Model& model, Expr formula);
 
 }  // namespace twinleap

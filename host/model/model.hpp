@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
@@ -75,6 +76,7 @@ struct Model {
   std::vector<std::string> warnings;  ///< For the user, before the run.
   /// JSON with the built-in, the preset and the overrides written out, and a table inline. It runs again.
   std::string resolved_job;
+  std::filesystem::path table_file;  ///< Empty when the table is inline, or there is none.
 };
 
 }  // namespace twinleap

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "job/field.hpp"
+#include "job/read_job.hpp"
+#include "text/table.hpp"
+
+namespace twinleap {
+
+/// A job with its built-in, its preset and its overrides written out. No formula has been read yet.
+struct ComposedJob {
+  Field job;  ///< Its `table` is as the user gave it.
+  Table table;
+  std::filesystem::path table_file;
+  bool has_builtin = false;
+  Words warnings;
+};
+
+/// The source must outlive the result.
+ComposedJob compose_job(const JobSource& source);
+
+}  // namespace twinleap

@@ -1,0 +1,105 @@
+#include "job/job_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "text/encoding.hpp"
+#include "text/message.hpp"
+#include "text/number.hpp"
+
+namespace twinleap {
+namespace {
+
+void collect_words(std::string_view text, NameSet& words) {
+  const auto in_word = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
+  for (auto at = text.begin(); (at = std::find_if(at, text.end(), in_word)) != text.end();) {
+    const auto end = std::find_if_not(at, text.end(), in_word);
+    words.emplace(at, end);
+    at = end;
+  }
+}
+
+/// The words of formulas, and the names of parameters. Prose would make a title look like a header.
+void collect_formula_words(const Json& value, NameSet& words) {
+  if (const std::string* text = value.text()) collect_words(*text, words);
+  for (const Json& item : value.items()) collect_formula_words(item, words);
+  for (const auto& [key, item] : value.entries()) {
+    if (key == "title" || key == "description" || key == "advice" || key == "table" || key == "$schema")
+      continue;
+    if (key == "parameters") {
+      for (const auto& parameter : item.entries()) words.insert(parameter.first);
+    }
+    collect_formula_words(item, words);
+  }
+}
+
+std::optional<double> cell_number(const Json& cell) {
+  if (cell.number()) return *cell.number();
+  return cell.text() ? parse_nonfinite(*cell.text()) : std::nullopt;
+}
+
+TableColumn read_inline_column(const Field& field) {
+  if (!field.json().array()) field.refuse_type("a list with a value for each member");
+  const Json::Array& cells = field.json().items();
+  if (cells.empty()) field.refuse("the column is empty", "give a value for each member");
+  TableColumn column{field.key()};
+  const std::size_t odd = std::find_if_not(cells.begin(), cells.end(), cell_number) - cells.begin();
+  if (odd == cells.size()) {
+    column.numbers.reserve(cells.size());
+    for (const Json& cell : cells) column.numbers.push_back(cell_number(cell).value());
+    return column;
+  }
+  const auto refuse_mixed = [&] {
+    field.item(odd).refuse_type("a number, \"nan\" or \"inf\"; or make the whole column strings");
+  };
+  for (const Json& cell : cells) {
+    if (!cell.text()) refuse_mixed();
+    column.texts.push_back(*cell.text());
+  }
+  column.why_text = fmt::format("{}: {} is text", field.item(odd).place(), in_quotes(column.texts[odd]));
+  return column;
+}
+
+}  // namespace
+
+Table load_table(const Field& field, const std::filesystem::path& path, const std::vector<Json>& context,
+                 Words& warnings) {
+  const std::string name =
+      fmt::format("{}: {}", field.place(), printable(path.lexically_normal().string(), 300));
+  NameSet words;
+  for (const Json& value : context) collect_formula_words(value, words);
+  const std::string text = decode_text(read_bytes(path, name), name, warnings);
+  return parse_table(text, name, words);
+}
+
+Table read_inline_table(const Field& field) {
+  if (!field.json().object()) field.refuse_type("the name of a CSV file, or columns: {\"e\": [0.1, 0.2]}");
+  Table table;
+  for (const Field& entry : field.entries(limits::table_columns)) {
+    if (entry.key().empty()) field.refuse("a column has no name", "name it, or remove it");
+    table.push_back(read_inline_column(entry));
+    if (table.back().size() == table.front().size()) continue;
+    entry.refuse(fmt::format("{} values, but {} has {}", table.back().size(), in_quotes(table.front().name),
+                             table.front().size()),
+                 "give every column a value for each member");
+  }
+  if (table.empty()) field.refuse("the table has no columns", "add one, or remove the key");
+  return table;
+}
+
+Json table_as_json(const Table& table) {
+  if (table.empty()) return {};
+  Json::Object columns;
+  for (const TableColumn& column : table) {
+    Json::Array cells;
+    cells.reserve(column.size());
+    for (const double number : column.numbers) cells.emplace_back(number);
+    for (const std::string& text : column.texts) cells.emplace_back(text);
+    columns.emplace_back(column.name, Json(std::move(cells)));
+  }
+  return Json(std::move(columns));
+}
+
+}  // namespace twinleap

@@ -1,0 +1,82 @@
+#include "job/read_job.hpp"
+
+#include <fmt/core.h>
+
+#include "job/compose.hpp"
+#include "job/job_table.hpp"
+#include "job/reading.hpp"
+#include "text/encoding.hpp"
+#include "text/message.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+/// In the order of kernels::Status.
+std::vector<StatusName> common_statuses() {
+  return {
+      {"ok", ""},
+      {"nonfinite",
+       "the start or a step gave NaN or infinity; check the parameters, shorten the step, or add a stop "
+       "before the singularity"},
+      {"diverged",
+       "the step is too long for this orbit; shorten it, use a tolerance, or add a stop before the "
+       "singularity"},
+      {"step_too_small",
+       "the orbit meets a singularity, or the system is stiff; add a stop before it, or loosen the "
+       "tolerance"},
+      {"max_steps",
+       "raise 'max_steps' or loosen the tolerance; if that is not enough, the system may be stiff"},
+      {"no_convergence", "the implicit iteration did not settle; shorten the step"},
+      {"bad_step",
+       "the step is 0, not finite or far too short, or the time transformation is not positive; check their "
+       "formulas"},
+  };
+}
+
+Model build_model(const JobSource& source) {
+  ComposedJob composed = compose_job(source);
+  Model model;
+  model.statuses = common_statuses();
+  model.warnings = std::move(composed.warnings);
+  model.table_file = composed.table_file;
+  model.resolved_job = to_json_text(composed.job.json().with("table", table_as_json(composed.table)));
+
+  Reading reading(model, composed.job);
+  reading.claim_column("status", reading.job, "the status");
+  declare_system(reading);
+  declare_members(reading, std::move(composed.table));
+  declare_parameters(reading);
+  read_sweep(reading);
+  read_equations(reading);
+  read_span(reading);
+  read_start(reading);
+  read_method(reading);
+  read_measures(reading);
+  read_stops(reading);
+  read_recordings(reading);
+  check_for_unused(reading, composed.has_builtin);
+  derive_flow(model);
+  return model;
+}
+
+}  // namespace
+
+JobSource load_job_file(const std::filesystem::path& path) {
+  const std::string name = printable(path.string(), 300);
+  return {read_bytes(path, name), name, path.parent_path()};
+}
+
+Model read_job(const JobSource& source) {
+  try {
+    return build_model(source);
+  } catch (const InputError& error) {
+    if (std::string_view(error.what()).starts_with(source.name + ": ")) throw;
+    throw InputError(fmt::format("{}: {}", source.name, error.what()));  // the graph's limit knows no file
+  } catch (const std::bad_alloc&) {
+    refuse(source.name, "not enough memory to read the job",
+           "split its table, or describe the members with a sweep");
+  }
+}
+
+}  // namespace twinleap

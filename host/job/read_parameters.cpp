@@ -1,0 +1,114 @@
+// `parameters` and `define`, and the search for names that nothing reads, which are often misspelt.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "job/reading.hpp"
+#include "support/suggest.hpp"
+#include "text/message.hpp"
+
+namespace twinleap {
+namespace {
+
+Words member_names(const Ensemble& ensemble) {
+  Words names;
+  for (const Input& input : ensemble.inputs) names.push_back(input.name);
+  for (const Label& label : ensemble.labels) names.push_back(label.name);
+  return names;
+}
+
+/// The parameters in use that `lists` give, and that nothing varies: what an unused name may have meant.
+Words fixed_parameters(const Reading& reading, const std::vector<Field>& lists) {
+  const Words varied = member_names(reading.model.ensemble);
+  Words names;
+  for (const Field& list : lists) {
+    for (const auto& entry : list.json().entries()) {
+      const bool fixed = std::find(varied.begin(), varied.end(), entry.first) == varied.end();
+      if (fixed && reading.scope.is_read(entry.first)) names.push_back(entry.first);
+    }
+  }
+  return names;
+}
+
+std::string remedy_for_unused(const std::string& name, const Words& parameters) {
+  if (parameters.empty()) return "use it in a formula, or remove it";
+  return "use it in a formula, or name a parameter: " + suggest_among(name, parameters);
+}
+
+void check_axes_are_used(Reading& reading, const Words& parameters) {
+  for (const Field& axis : reading.job["sweep"].entries()) {
+    if (reading.scope.is_read(axis.key())) continue;
+    axis.refuse(fmt::format("nothing uses {}, so its members would be alike", in_quotes(axis.key())),
+                remedy_for_unused(axis.key(), parameters));
+  }
+}
+
+void check_columns_are_used(Reading& reading, const Words& parameters) {
+  const Field table = reading.job["table"];
+  Words unused;
+  bool any_used = false;
+  for (const std::string& name : member_names(reading.model.ensemble)) {
+    if (reading.job["sweep"][name]) continue;
+    any_used |= reading.scope.is_read(name);
+    if (!reading.scope.is_read(name)) unused.push_back(name);
+  }
+  if (unused.empty()) return;
+  if (!any_used) {
+    table.refuse(fmt::format("nothing uses any of its columns ({}), so its members would be alike",
+                             printable(fmt::to_string(fmt::join(unused, ", ")), 200)),
+                 remedy_for_unused(unused.front(), parameters));
+  }
+  for (const std::string& name : unused) {
+    // "a (km)" and "a [M]" are meant for `a`.
+    const auto meant = closest(name.substr(0, name.find_first_of("([")), parameters);
+    if (!meant) continue;
+    reading.warn(
+        table, fmt::format("nothing uses the column {}, which is only copied to the result; did you mean {}?",
+                           in_quotes(name), in_quotes(*meant)));
+  }
+}
+
+void check_parameters_are_used(Reading& reading, bool has_builtin) {
+  const Field own = reading.job["system"]["parameters"];
+  const Words parameters = fixed_parameters(reading, {own});
+  std::size_t reported = 0;
+  for (const Field& parameter : reading.job["parameters"].entries(limits::json_keys)) {
+    if (reading.scope.is_read(parameter.key())) continue;
+    if (++reported > 100) return;  // each costs a search among all names
+    const std::string cause = fmt::format("nothing uses {}", in_quotes(parameter.key()));
+    const bool misspelt = !own[parameter.key()] && closest(parameter.key(), parameters);
+    if (misspelt && has_builtin) parameter.refuse(cause, suggest_among(parameter.key(), parameters));
+    if (misspelt || has_builtin) {
+      reading.warn(parameter, fmt::format("{}; {}", cause, remedy_for_unused(parameter.key(), parameters)));
+    }
+  }
+}
+
+}  // namespace
+
+void declare_parameters(Reading& reading) {
+  const Words varied = member_names(reading.model.ensemble);
+  NameSet overriding(varied.begin(), varied.end());
+  for (const Field& owner : {reading.job, reading.job["system"]}) {
+    for (const Field& parameter : owner["parameters"].entries(limits::json_keys)) {
+      if (overriding.insert(parameter.key()).second)
+        reading.scope.define(parameter, "a parameter", Level::member);
+    }
+  }
+  for (const Field& owner : {reading.job["system"], reading.job}) {
+    for (const Field& definition : owner["define"].entries(limits::json_keys)) {
+      reading.scope.define(definition, "a definition", Level::differential);
+    }
+  }
+}
+
+void check_for_unused(Reading& reading, bool has_builtin) {
+  const Words parameters =
+      fixed_parameters(reading, {reading.job["parameters"], reading.job["system"]["parameters"]});
+  check_axes_are_used(reading, parameters);
+  check_columns_are_used(reading, parameters);
+  check_parameters_are_used(reading, has_builtin);
+  reading.scope.parse_the_rest();
+}
+
+}  // namespace twinleap

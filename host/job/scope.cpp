@@ -1,0 +1,205 @@
+#include "job/scope.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "text/message.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+/// Calls `parse` on the field's text, and gives its fault a place.
+template <class Parse>
+auto parse_at(const Field& field, const Parse& parse) {
+  try {
+    return parse(field.text());
+  } catch (const FormulaError& fault) {
+    throw InputError(fmt::format("{}: {}\n{}", field.place(), fault.what(), show_fault(field.text(), fault)));
+  }
+}
+
+std::string_view level_remedy(Level allowed, Level found) {
+  if (found == Level::differential) return "only the line element may hold differentials";
+  if (allowed == Level::constant)
+    return "this is one number for the whole job: use parameters that are not swept";
+  return "this is fixed along a trajectory: use parameters; a formula of the variables belongs in \"define\"";
+}
+
+}  // namespace
+
+void check_name(std::string_view name, const Field& place) {
+  if (is_valid_name(name)) return;
+  place.refuse(fmt::format("{} cannot be a name", in_quotes(name)),
+               "use letters, digits and _, and begin with a letter");
+}
+
+Scope::Entry& Scope::add(const std::string& name, Entry entry) {
+  if (has(name)) {
+    entry.field.refuse(
+        fmt::format("{} has two meanings: {}, and {}", in_quotes(name), entry.meaning, describe(name)),
+        "rename one of them");
+  }
+  if (entry.why_text.empty()) check_name(name, entry.field);
+  return entries_.emplace(name, std::move(entry)).first->second;
+}
+
+Expr Scope::declare(const std::string& name, const Field& place, std::string_view meaning, Level level) {
+  const Expr symbol = graph_.new_symbol();
+  add(name, {.field = place, .meaning = meaning, .level = level, .value = symbol, .is_symbol = true});
+  symbol_levels_[symbol] = level;
+  return symbol;
+}
+
+void Scope::define(const Field& definition, std::string_view meaning, Level level) {
+  add(definition.key(), {.field = definition, .meaning = meaning, .level = level});
+}
+
+void Scope::declare_text(const std::string& name, const Field& place, std::string why_text) {
+  add(name,
+      {.field = place, .meaning = "a column of the table", .value = Expr{}, .why_text = std::move(why_text)});
+}
+
+bool Scope::is_read(std::string_view name) const {
+  const auto entry = entries_.find(name);
+  return entry != entries_.end() && entry->second.read;
+}
+
+std::string Scope::describe(std::string_view name) const {
+  const Entry& entry = entries_.find(name)->second;
+  return fmt::format("{} ({})", entry.meaning, entry.field.path());
+}
+
+Level Scope::level_of(Expr e) {
+  while (levels_.size() <= e.id) {
+    const Expr next{static_cast<std::uint32_t>(levels_.size())};
+    const Node& node = graph_[next];
+    Level level = Level::constant;
+    if (node.op == Op::symbol) level = symbol_levels_.try_emplace(next, Level::state).first->second;
+    for (int i = 0; i < arity(node.op); ++i) level = std::max(level, levels_[node.args[i].id]);
+    levels_.push_back(level);
+  }
+  return levels_[e.id];
+}
+
+void Scope::check_level(const Field& field, Expr e, Level level) {
+  const Level found = level_of(e);
+  if (found <= level) return;
+  const auto culprit = std::find_if(entries_.begin(), entries_.end(), [&](const auto& named) {
+    const Entry& entry = named.second;
+    return entry.is_symbol && entry.level == found && graph_.depends_on(e, {&*entry.value, 1});
+  });
+  field.refuse(fmt::format("this may not depend on {}, which is {}", in_quotes(culprit->first),
+                           culprit->second.meaning),
+               level_remedy(level, found));
+}
+
+Words Scope::names_read_by(const Field& field) const {
+  return field.json().text() ? parse_at(field, names_in) : Words{};
+}
+
+Names Scope::names(const Field& reader, const std::map<std::string, Expr>& more) {
+  const auto find = [this, &reader, &more](std::string_view name) -> std::optional<Expr> {
+    const auto found = entries_.find(name);
+    if (found == entries_.end()) {
+      const auto other = more.find(std::string(name));
+      return other == more.end() ? std::nullopt : std::optional(other->second);
+    }
+    Entry& entry = found->second;
+    if (!entry.why_text.empty()) {
+      refuse(entry.why_text, fmt::format("{} reads this column", reader.path()),
+             "make every cell a plain number, with no unit and nothing between thousands");
+    }
+    entry.read = true;
+    return entry.value;
+  };
+  const auto all = [this, &more] {
+    Words words;
+    for (const auto& entry : entries_) words.push_back(entry.first);
+    for (const auto& entry : more) words.push_back(entry.first);
+    return words;
+  };
+  return {find, all};
+}
+
+/// Every definition that the field reads must have its value.
+Expr Scope::parse(const Field& field, Level level) {
+  if (const double* number = field.json().number()) return graph_.constant(*number);
+  if (!field.json().text()) field.refuse_type("a number, or a formula in double quotes");
+  const Expr e =
+      parse_at(field, [&](std::string_view text) { return parse_formula(graph_, text, names(field, {})); });
+  check_level(field, e, level);
+  return e;
+}
+
+/// Depth first, with a stack of its own: a chain of definitions may be longer than the call stack is deep.
+void Scope::resolve(Entries::iterator first) {
+  std::vector<std::pair<Entries::iterator, Words>> stack;
+  const auto visit = [&](Entries::iterator named) {
+    if (named == entries_.end() || named->second.value) return;
+    if (named->second.open) {
+      std::string cycle;
+      for (const auto& frame : stack) {
+        if (frame.first == named || !cycle.empty()) cycle += frame.first->first + " -> ";
+      }
+      named->second.field.refuse("defined in terms of itself: " + printable(cycle + named->first, 200),
+                                 "give one of these a value of its own");
+    }
+    named->second.open = true;
+    stack.emplace_back(named, names_read_by(named->second.field));
+  };
+  visit(first);
+  while (!stack.empty()) {
+    Words& waiting = stack.back().second;
+    if (waiting.empty()) {
+      Entry& entry = stack.back().first->second;
+      entry.value = parse(entry.field, entry.level);
+      stack.pop_back();
+    } else {
+      const auto next = entries_.find(waiting.back());
+      waiting.pop_back();
+      visit(next);
+    }
+  }
+}
+
+void Scope::resolve_names_in(const Field& field) {
+  for (const std::string& name : names_read_by(field)) resolve(entries_.find(name));
+}
+
+void Scope::parse_the_rest() {
+  for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) resolve(entry);
+}
+
+Expr Scope::formula(const Field& field, Level level) {
+  resolve_names_in(field);
+  return parse(field, level);
+}
+
+Condition Scope::condition(const Field& field, Level level, const std::map<std::string, Expr>& more) {
+  if (!field.json().text()) field.refuse_type("a condition in double quotes, such as \"r < 4\"");
+  resolve_names_in(field);
+  const Condition result = parse_at(
+      field, [&](std::string_view text) { return parse_condition(graph_, text, names(field, more)); });
+  check_level(field, result.holds, level);
+  return result;
+}
+
+double Scope::number(const Field& field) {
+  const double value = graph_.constant_value(formula(field, Level::constant)).value();
+  if (!std::isfinite(value)) field.refuse(fmt::format("this is {}", value), "give a finite number");
+  return value;
+}
+
+std::uint64_t Scope::whole_number(const Field& field, std::uint64_t least, std::uint64_t most) {
+  const double value = number(field);
+  if (value != std::floor(value) || value < static_cast<double>(least) || value > static_cast<double>(most)) {
+    field.refuse(fmt::format("{} is out of range", value),
+                 fmt::format("give a whole number from {} to {}", least, most));
+  }
+  return static_cast<std::uint64_t>(value);
+}
+
+}  // namespace twinleap

@@ -1,0 +1,163 @@
+#include "text/encoding.hpp"
+
+#include <fmt/core.h>
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstdint>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+#include <optional>
+
+#include "text/limits.hpp"
+#include "text/message.hpp"
+
+namespace twinleap {
+namespace {
+
+using namespace std::string_view_literals;
+
+void check_file_size(std::uintmax_t size, std::string_view place) {
+  if (size <= limits::file_bytes) return;
+  refuse(place, fmt::format("the file is larger than the limit of {} MiB", limits::file_bytes >> 20),
+         "split it, or describe the members with a sweep");
+}
+
+std::optional<std::string> convert_to_utf8(std::string_view bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
+  std::string text;
+  std::array<char, 4096> chunk{};
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
+  for (std::size_t left = bytes.size(); left > 0;) {
+    char* out = chunk.data();
+    std::size_t room = chunk.size();
+    const bool failed = iconv(converter, &in, &left, &out, &room) == static_cast<std::size_t>(-1);
+    if (failed && errno != E2BIG) return std::nullopt;
+    text.append(chunk.data(), out);
+  }
+  return text;
+}
+
+/// By the byte-order mark; or without one, by where the zero bytes of ASCII characters lie.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  const std::size_t sample = std::min<std::size_t>(bytes.size(), 256);
+  std::array<std::size_t, 2> zeros{};
+  for (std::size_t i = 0; i < sample; ++i) zeros[i % 2] += bytes[i] == 0;
+  if (zeros[1] > sample / 4) return "UTF-16LE";
+  return zeros[0] > sample / 4 ? "UTF-16BE" : nullptr;
+}
+
+void refuse_binary(std::string_view text, std::string_view name) {
+  if (text.find('\0') == std::string_view::npos) return;
+  refuse(name, "this is not a text file", "a job is JSON, and a table is CSV: export a workbook as CSV");
+}
+
+std::string to_utf8(std::string_view bytes, std::string_view name, std::vector<std::string>& warnings) {
+  if (const char* encoding = wide_encoding(bytes)) {
+    if (auto text = convert_to_utf8(bytes, encoding)) return std::move(*text);
+    refuse(name, fmt::format("the file begins like {} text, but is damaged or is not text", encoding),
+           "save it again as UTF-8");
+  }
+  refuse_binary(bytes, name);
+  const std::size_t valid = valid_utf8_length(bytes);
+  if (valid == bytes.size()) return std::string(bytes);
+  const std::string place =
+      fmt::format("{}: line {}", name, 1 + std::count(bytes.begin(), bytes.begin() + valid, '\n'));
+  if (!bytes.starts_with("\xEF\xBB\xBF")) {
+    // Windows-1252 leaves five bytes undefined, which other code pages use.
+    for (const char* encoding : {"CP1252", "ISO-8859-1"}) {
+      auto text = convert_to_utf8(bytes, encoding);
+      if (!text) continue;
+      warnings.push_back(place + ": this is not UTF-8, so it was read as Windows-1252; " +
+                         "if names or labels look wrong, save the file as UTF-8");
+      return std::move(*text);
+    }
+  }
+  refuse(place, "this is not valid UTF-8", "save the file again as UTF-8");
+}
+
+void unify_line_ends(std::string& text) {
+  std::size_t kept = text.find('\r');
+  if (kept == std::string::npos) return;
+  for (std::size_t i = kept; i < text.size(); ++i) {
+    if (text[i] == '\r' && text[i + 1] == '\n') continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+/// Of the character that begins `bytes`, which is not ASCII; 0 when it is malformed.
+std::size_t character_length(std::string_view bytes) {
+  const auto lead = static_cast<unsigned char>(bytes[0]);
+  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+  if (lead < 0xC2 || lead > 0xF4 || bytes.size() < length) return 0;
+  std::uint32_t code = lead & (0x7FU >> length);
+  for (const char byte : bytes.substr(1, length - 1)) {
+    if (!continues_character(byte)) return 0;
+    code = code << 6 | (byte & 0x3F);
+  }
+  const bool overlong = code < (length == 4 ? 0x10000U : length == 3 ? 0x800U : 0x80U);
+  const bool surrogate = code >= 0xD800 && code < 0xE000;
+  return overlong || surrogate || code > 0x10FFFF ? 0 : length;
+}
+
+}  // namespace
+
+std::size_t valid_utf8_length(std::string_view bytes) {
+  std::size_t at = 0;
+  while (at < bytes.size()) {
+    const std::size_t length =
+        static_cast<unsigned char>(bytes[at]) < 0x80 ? 1 : character_length(bytes.substr(at));
+    if (length == 0) break;
+    at += length;
+  }
+  return at;
+}
+
+std::string read_bytes(const std::filesystem::path& path, std::string_view place) {
+  const auto refuse_unreadable = [&] {
+    refuse(place, fmt::format("cannot read the file: {}", std::strerror(errno)),
+           "check its name, its folder and its permissions");
+  };
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  if (!file) refuse_unreadable();
+  std::string bytes;
+  std::error_code no_size;
+  if (const auto size = std::filesystem::file_size(path, no_size); !no_size) {
+    check_file_size(size, place);
+    bytes.reserve(size);
+  }
+  std::vector<char> chunk(std::size_t{1} << 16);
+  while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
+    const std::string_view part(chunk.data(), count);
+    // No text has a run of zero bytes, so a large binary file need not be read to its end.
+    if (part.find("\0\0\0\0\0\0\0\0"sv) != std::string_view::npos) refuse_binary(part, place);
+    check_file_size(bytes.size() + count, place);
+    bytes += part;
+  }
+  if (std::ferror(file.get()) != 0) refuse_unreadable();
+  return bytes;
+}
+
+std::string decode_text(std::string_view bytes, std::string_view name, std::vector<std::string>& warnings) {
+  check_file_size(bytes.size(), name);
+  std::string text = to_utf8(bytes, name, warnings);
+  refuse_binary(text, name);
+  std::size_t marks = 0;
+  while (text.compare(marks, 3, "\xEF\xBB\xBF") == 0) marks += 3;
+  text.erase(0, marks);
+  if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file mark of DOS
+  unify_line_ends(text);
+  return text;
+}
+
+}  // namespace twinleap

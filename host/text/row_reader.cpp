@@ -1,0 +1,99 @@
+#include "text/row_reader.hpp"
+
+#include <algorithm>
+
+#include "text/limits.hpp"
+
+namespace twinleap {
+namespace {
+
+constexpr std::string_view no_break_space = "\u00A0";
+
+bool is_blank(char c) { return c == ' ' || c == '\t'; }
+
+std::string_view without_trailing_padding(std::string_view text) {
+  while (true) {
+    if (!text.empty() && is_blank(text.back())) {
+      text.remove_suffix(1);
+    } else if (text.ends_with(no_break_space)) {
+      text.remove_suffix(no_break_space.size());
+    } else {
+      return text;
+    }
+  }
+}
+
+}  // namespace
+
+bool RowReader::next(TextRow& row) {
+  while (!rest_.empty()) {
+    read_line(row);
+    const auto has_text = [](const std::string& cell) { return !cell.empty(); };
+    if (row.open_quote || std::any_of(row.cells.begin(), row.cells.end(), has_text)) return true;
+  }
+  return false;
+}
+
+void RowReader::skip_padding() {
+  while (!rest_.empty()) {
+    if (rest_.front() == ' ' || (rest_.front() == '\t' && delimiter_ != '\t')) {
+      rest_.remove_prefix(1);
+    } else if (rest_.starts_with(no_break_space)) {
+      rest_.remove_prefix(no_break_space.size());
+    } else {
+      return;
+    }
+  }
+}
+
+void RowReader::read_line(TextRow& row) {
+  row.cells.clear();
+  row.line = line_;
+  row.open_quote = false;
+  skip_padding();
+  row.hashed = rest_.starts_with('#');
+  const std::size_t hashes = std::min(rest_.find_first_not_of('#'), rest_.size());
+  row.comment = row.hashed && (hashes == rest_.size() || rest_[hashes] == ' ' || rest_[hashes] == '\n');
+  if (row.comment) rest_.remove_prefix(hashes);
+  while (true) {
+    if (row.cells.size() > limits::table_columns) row.cells.pop_back();
+    read_cell(row, row.cells.emplace_back());
+    if (delimiter_ == blanks) skip_padding();
+    if (rest_.empty() || rest_.front() == '\n') break;
+    if (delimiter_ != blanks) rest_.remove_prefix(1);
+  }
+  if (!rest_.empty()) rest_.remove_prefix(1);
+  ++line_;
+}
+
+void RowReader::read_cell(TextRow& row, std::string& cell) {
+  skip_padding();
+  if (rest_.starts_with('"') && !read_quoted(cell, row.hashed)) row.open_quote = true;
+  const auto ends_cell = [&](char c) {
+    return c == '\n' || c == delimiter_ || (delimiter_ == blanks && c == '\t');
+  };
+  const std::size_t length = std::find_if(rest_.begin(), rest_.end(), ends_cell) - rest_.begin();
+  cell += without_trailing_padding(rest_.substr(0, length));
+  rest_.remove_prefix(length);
+}
+
+bool RowReader::read_quoted(std::string& cell, bool one_line) {
+  rest_.remove_prefix(1);
+  while (!rest_.empty() && !(one_line && rest_.front() == '\n')) {
+    const char c = rest_.front();
+    rest_.remove_prefix(1);
+    if (c == '"') {
+      if (!rest_.starts_with('"')) {
+        cell.resize(without_trailing_padding(cell).size());
+        cell.erase(0, cell.find_first_not_of(" \t"));
+        return true;
+      }
+      rest_.remove_prefix(1);
+    }
+    line_ += c == '\n';
+    cell += c;
+  }
+  return false;
+}
+
+}  // namespace twinleap
