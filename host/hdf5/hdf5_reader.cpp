@@ -144,8 +144,7 @@ class Reader final : public StoredResult {
     for (auto& object : children(group)) {
       const std::string role = get_text(object, "role"), name = get_text(object, "long_name");
       if (H5Iget_type(object) != H5I_DATASET) {
-        if (table == 0 && (role == "section" || role == "trajectory"))
-          add_table(object, {name, role == "section"});
+        if (table == 0 && role == "recording") add_table(object, {name});
         continue;
       }
       if (table == 0 && H5Aexists(object, "CLASS") > 0)

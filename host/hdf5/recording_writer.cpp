@@ -31,7 +31,7 @@ RecordingWriter::RecordingWriter(const Model& model, const Recording& recording,
       recording_(recording),
       width_(1 + recording.columns.size()),
       group_(root.add_group(recording.name), recorded_names(model, recording)) {
-  put_text(group_.id(), "role", recording.crossing ? "section" : "trajectory");
+  put_text(group_.id(), "role", "recording");
 }
 
 void RecordingWriter::hold_back_in(const std::filesystem::path& folder) {

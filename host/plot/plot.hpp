@@ -22,9 +22,9 @@ struct PlotOptions {
 /// For use before a run: throws InputError unless the picture can be written and the options suit the model.
 void check_plot(const Model& model, const std::filesystem::path& picture, const PlotOptions& options);
 
-/// Draws a result (.csv or .h5) as a .png, .svg or .pdf. `model`, when given, is the one that made the result.
-/// Throws InputError for a bad file or option, and Error when gnuplot fails or is missing; that message
-/// says how to get the picture later.
+/// Draws a result (.csv or .h5) as a .png, .svg or .pdf. `model`, when given, is the one that made the
+/// result. Throws InputError for a bad file or option, and Error when gnuplot fails or is missing; that
+/// message says how to get the picture later.
 void plot_result(const std::filesystem::path& result, const std::filesystem::path& picture,
                  const PlotOptions& options, const Model* model = nullptr);
 

@@ -19,8 +19,9 @@ struct StoredColumn {
 /// The members' rows, or the points of a recording.
 struct StoredTable {
   std::string name;  ///< Empty for the members.
-  bool is_section = false;
   std::vector<StoredColumn> columns;
+
+  bool is_section() const { return name == "section"; }
 };
 
 /// A value for each row. Those of a column of text are places in `texts`.

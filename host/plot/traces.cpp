@@ -1,0 +1,219 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "plot/kinds.hpp"
+#include "plot/shading.hpp"
+
+namespace twinleap::plot {
+namespace {
+
+/// Beyond these, marks become pixels: a viewer is slow to draw that many shapes.
+constexpr std::size_t most_dots = 5000, most_line_points = 200000;
+constexpr Mark gap{NAN, NAN, white};
+
+using RowList = std::vector<std::size_t>;
+
+RowList all_rows(const Data& data) {
+  RowList rows(data.rows());
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+Scale fitted_scale(Data& data, const char* which, const std::vector<std::string>& names, const RowList& rows,
+                   double margin) {
+  Scale scale = data.scale(which, names);
+  double low = INFINITY, high = -INFINITY;
+  for (const auto& name : names) {
+    const auto& values = data[name].values;
+    for (const std::size_t row : rows) {
+      low = std::fmin(low, scale.position(values[row]));
+      high = std::fmax(high, scale.position(values[row]));
+    }
+  }
+  scale.set_range(low, high, margin);
+  return scale;
+}
+
+void make_square(Figure& figure) {
+  figure.width = figure.height = 1024;
+  const double span = std::max(figure.x.high - figure.x.low, figure.y.high - figure.y.low);
+  for (Scale* scale : {&figure.x, &figure.y})
+    scale->set_range((scale->low + scale->high - span) / 2, (scale->low + scale->high + span) / 2);
+}
+
+/// Lays a disc on the raster, with a soft edge.
+void paint_dot(Figure& figure, const Mark& mark, double size) {
+  if (!std::isfinite(mark.x + mark.y)) return;
+  const double x = mark.x * figure.width - 0.5, y = mark.y * figure.height - 0.5, reach = size / 2 + 0.5;
+  for (int j = std::max(0.0, std::ceil(y - reach)); j < std::min<double>(figure.height, y + reach); ++j)
+    for (int i = std::max(0.0, std::ceil(x - reach)); i < std::min<double>(figure.width, x + reach); ++i) {
+      const double cover = reach - std::sqrt((i - x) * (i - x) + (j - y) * (j - y));
+      Rgb& pixel = figure.raster[j * figure.width + i];
+      if (cover > 0) pixel = blend(pixel, mark.colour, std::min(cover, 1.0));
+    }
+}
+
+/// Gives the figure `count` marks: as a trace, or when they are many as pixels.
+template <class Function>
+void add_trace(Figure& figure, Stroke stroke, double size, std::size_t count, const Function& for_each_mark) {
+  if (count <= (stroke == Stroke::dots ? most_dots : most_line_points)) {
+    figure.traces.push_back({stroke, size});
+    for_each_mark([&](const Mark& mark) { figure.traces.back().marks.push_back(mark); });
+    return;
+  }
+  if (figure.raster.empty()) {
+    figure.raster.assign(static_cast<std::size_t>(figure.width) * figure.height, white);
+    for (const auto& band : figure.bands)
+      for (int j = 0; j < figure.height; ++j)
+        std::fill(figure.raster.begin() + j * figure.width + std::lround(band.from * figure.width),
+                  figure.raster.begin() + j * figure.width + std::lround(band.to * figure.width),
+                  band.colour);
+  }
+  for_each_mark([&](const Mark& mark) { paint_dot(figure, mark, size); });
+}
+
+double dot_size(std::size_t count) {
+  return std::clamp(520 / std::sqrt(static_cast<double>(count) + 1), 1.3, 12.0);
+}
+
+/// The rows in the order of drawing, and whether a new line begins at each.
+struct Lines {
+  RowList rows;
+  std::vector<bool> begins;
+  std::size_t count() const { return std::count(begins.begin(), begins.end(), true); }
+};
+
+/// A line for each combination of the keys.
+Lines group_into_lines(RowList rows, const std::vector<const Series*>& keys, const Series* order) {
+  const auto before = [](const std::vector<const Series*>& columns, std::size_t a, std::size_t b) {
+    for (const auto* column : columns)
+      if (const auto sign = std::strong_order(column->values[a], column->values[b]); sign != 0)
+        return sign < 0;
+    return false;
+  };
+  if (order) {
+    auto columns = keys;
+    columns.push_back(order);
+    std::stable_sort(rows.begin(), rows.end(),
+                     [&](std::size_t a, std::size_t b) { return before(columns, a, b); });
+  }
+  std::vector<bool> begins(rows.size(), true);
+  for (std::size_t i = 1; i < rows.size(); ++i) begins[i] = before(keys, rows[i - 1], rows[i]);
+  return {std::move(rows), std::move(begins)};
+}
+
+/// Draws each y column. `keep` says which rows have a point; a line breaks at the others.
+template <class Predicate>
+void add_columns(Figure& figure, Data& data, const View& view, const Lines& lines, const Shading& shading,
+                 Stroke stroke, double size, const Predicate& keep) {
+  const auto& x = data[view.x].values;
+  for (std::size_t c = 0; c < view.y.size(); ++c) {
+    const auto& y = data[view.y[c]].values;
+    // Later columns are dashed, so that curves which coincide can both be seen.
+    const Stroke style = c > 0 && stroke == Stroke::line ? Stroke::dashes : stroke;
+    add_trace(figure, style, c == 0 && view.y.size() > 1 ? 1.5 * size : size, lines.rows.size(),
+              [&](const auto& put) {
+                for (std::size_t i = 0; i < lines.rows.size(); ++i) {
+                  const std::size_t row = lines.rows[i];
+                  if (lines.begins[i] || !keep(row)) put(gap);
+                  if (keep(row))
+                    put({figure.x.place(x[row]), figure.y.place(y[row]),
+                         c == 0 ? shading(row) : category_colour(c)});
+                }
+              });
+  }
+}
+
+void explain_columns(Figure& figure, const View& view, bool joined) {
+  if (view.y.size() == 1) return;
+  for (std::size_t c = 0; c < view.y.size(); ++c)
+    figure.legend.push_back({view.y[c], category_colour(c),
+                             joined ? std::optional(c ? Stroke::dashes : Stroke::line) : std::nullopt});
+}
+
+/// Marks the stretches of x where members failed, or stopped while others did not.
+void add_bands(Figure& figure, Data& data, const std::string& x_name) {
+  const auto& outcomes = data.outcomes();
+  const bool stops_tell =
+      std::count_if(outcomes.begin(), outcomes.end(), [](Outcome o) { return !is_failure(o); }) > 1;
+  const auto &x = data[x_name].values, &known = data.distinct(x_name);
+  const auto pixel_between = [&](double a, double b) {
+    const double place = figure.x.place(a), other = figure.x.place(b);
+    return std::clamp(std::isnan(other) ? place : (place + other) / 2, 0.0, 1.0) * figure.width;
+  };
+  std::vector<std::size_t> counts(outcomes.size());
+  std::vector<int> status_at(figure.width + 1, -1);
+  for (std::size_t row = 0; row < data.rows(); ++row) {
+    const std::size_t s = data.status(row);
+    if (!is_failure(outcomes[s]) && (outcomes[s] == Outcome::ok || !stops_tell)) continue;
+    ++counts[s];
+    if (std::isnan(figure.x.place(x[row]))) continue;
+    const auto here = std::lower_bound(known.begin(), known.end(), x[row]);
+    const int first =
+        std::min(figure.width - 1.0, pixel_between(*here, here == known.begin() ? *here : here[-1]));
+    const double last = pixel_between(*here, here + 1 == known.end() ? *here : here[1]);
+    for (int p = first; p == first || p < last; ++p)
+      if (status_at[p] < 0 || outcomes[status_at[p]] < outcomes[s]) status_at[p] = static_cast<int>(s);
+  }
+  auto colours = status_colours(data, true);
+  for (std::size_t s = 0; s < colours.size(); ++s) {
+    if (outcomes[s] != Outcome::unstarted)
+      colours[s] = blend(colours[s], white, is_failure(outcomes[s]) ? 0.6 : 0.84);
+    if (counts[s] > 0) figure.legend.push_back({counted(data.status_names()[s], counts[s]), colours[s]});
+  }
+  for (int first = 0, p = 1; p <= figure.width; ++p) {
+    if (status_at[p] == status_at[first]) continue;
+    if (status_at[first] >= 0)
+      figure.bands.push_back({1.0 * first / figure.width, 1.0 * p / figure.width, colours[status_at[first]]});
+    first = p;
+  }
+}
+
+}  // namespace
+
+Figure draw_curves(Data& data, const View& view) {
+  const auto is_sound = [&](std::size_t row) { return !is_failure(data.outcomes()[data.status(row)]); };
+  RowList sound = all_rows(data);
+  std::erase_if(sound, [&](std::size_t row) { return !is_sound(row); });
+  std::vector<const Series*> keys;
+  if (data.distinct(view.x).size() < data.rows())
+    for (const auto& name : data.varying_inputs())
+      if (name != view.x && data.distinct(name).size() < data.rows()) keys.push_back(&data[name]);
+  const Lines lines = group_into_lines(all_rows(data), keys, &data[view.x]);
+  const bool sparse = lines.rows.size() <= 48 * lines.count();
+
+  Figure figure;
+  figure.x = fitted_scale(data, "x", {view.x}, lines.rows, sparse ? 0.04 : 0);
+  figure.y = fitted_scale(data, "y", view.y, sound, 0.05);
+  const Shading shading(data, view.color, sound, false);
+  explain_columns(figure, view, true);
+  shading.explain(figure);
+  add_bands(figure, data, view.x);
+  add_columns(figure, data, view, lines, shading, Stroke::line, lines.count() > 8 ? 2 : 4, is_sound);
+  // Dots show how few the members are, and any member whose neighbours have no value.
+  add_columns(
+      figure, data, view, lines, shading, Stroke::dots, sparse ? dot_size(data.rows()) : 3,
+      [&, all = sparse || data.status_names().size() > 1](std::size_t row) { return all && is_sound(row); });
+  return figure;
+}
+
+Figure draw_points(Data& data, const View& view, bool joined) {
+  const Lines lines = group_into_lines(all_rows(data), {&data.member()}, nullptr);
+  Figure figure{1200, data.role(view.x) == Role::time ? 760 : 900};
+  figure.x =
+      fitted_scale(data, "x", {view.x}, lines.rows, joined && data.role(view.x) == Role::time ? 0 : 0.04);
+  figure.y = fitted_scale(data, "y", view.y, lines.rows, 0.04);
+  if (view.plane && !figure.x.log && !figure.y.log) make_square(figure);
+  const Shading shading(data, view.color, lines.rows, !data.is_recording());
+  explain_columns(figure, view, joined);
+  shading.explain(figure);
+  const double size = !joined               ? dot_size(data.rows()) * (data.is_recording() ? 0.8 : 1.5)
+                      : data.rows() > 20000 ? 1.3
+                                            : 2.5;
+  add_columns(figure, data, view, lines, shading, joined ? Stroke::line : Stroke::dots, std::max(size, 1.3),
+              [](std::size_t) { return true; });
+  return figure;
+}
+
+}  // namespace twinleap::plot
