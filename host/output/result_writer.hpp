@@ -24,8 +24,12 @@ class ResultWriter {
   virtual std::vector<std::filesystem::path> commit() = 0;
 };
 
+/// The file of a recording beside a CSV result: orbit.section.csv for orbit.csv.
+std::filesystem::path csv_recording_path(const std::filesystem::path& result, const Recording& recording);
+
 /// These throw InputError when the path cannot be written. The model must outlive the writer.
-std::unique_ptr<ResultWriter> make_csv_writer(const Model& model, const std::filesystem::path& path);
+std::unique_ptr<ResultWriter> make_csv_writer(const Model& model, const std::filesystem::path& path,
+                                              int threads = 1);
 std::unique_ptr<ResultWriter> make_hdf5_writer(const Model& model, const Provenance& provenance,
                                                const std::filesystem::path& path);
 

@@ -1,0 +1,212 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <deque>
+#include <future>
+#include <utility>
+
+#include "output/csv_cells.hpp"
+#include "output/pending_file.hpp"
+#include "output/result_writer.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+/// One CSV file, whose lines are formatted in blocks, on several threads when there are many.
+class CsvFile {
+ public:
+  CsvFile(const std::filesystem::path& path, const std::vector<std::string>& names, int threads)
+      : pending_(path), file_(pending_.open()), blocks_(std::max(threads, 1)) {
+    for (const std::string& name : names) header_ += text_cell(name) + ',';
+    header_.back() = '\n';
+  }
+
+  /// `format(begin, end, out)` writes those lines, each in at most `line_room` bytes, and returns their end.
+  template <class Format>
+  void write_lines(std::size_t lines, std::size_t line_room, const Format& format) {
+    write_header();
+    const std::size_t block_lines = std::max<std::size_t>(block_bytes / line_room, 1);
+    for (std::size_t next = 0; next < lines;) {
+      std::vector<std::future<std::span<const char>>> texts;
+      for (std::size_t b = 0; b < blocks_.size() && next < lines; ++b) {
+        const std::size_t begin = next, end = next = std::min(lines, begin + block_lines);
+        std::vector<char>& block = blocks_[b];
+        block.resize(std::max(block.size(), (end - begin) * line_room));
+        const auto task = [&format, &block, begin, end] {
+          return std::span<const char>(block.data(), format(begin, end, block.data()));
+        };
+        texts.push_back(std::async(b == 0 ? std::launch::deferred : std::launch::async, task));
+      }
+      for (auto& text : texts) write(text.get());
+    }
+  }
+
+  void close() {
+    write_header();
+    file_.sync();
+    file_.close();
+  }
+
+  const std::filesystem::path& commit() {
+    pending_.commit();
+    return pending_.destination();
+  }
+
+ private:
+  static constexpr std::size_t block_bytes = 1 << 20, sync_bytes = 16 << 20;
+
+  // Not in the constructor: a stream must stay empty when the input turns out to be bad.
+  void write_header() { write(std::exchange(header_, {})); }
+
+  void write(std::span<const char> text) {
+    file_.write(std::as_bytes(text));
+    unsynced_ += text.size();
+    if (unsynced_ < sync_bytes) return;
+    file_.begin_sync();
+    unsynced_ = 0;
+  }
+
+  PendingFile pending_;
+  File file_;
+  std::string header_;
+  std::vector<std::vector<char>> blocks_;
+  std::size_t unsynced_ = 0;
+};
+
+/// A column of text, as finished cells with their commas.
+class TextCells {
+ public:
+  void add(std::string_view text) {
+    cells_.push_back(text_cell(text) + ',');
+    room_ = std::max(room_, cells_.back().size());
+  }
+  std::size_t room() const { return room_; }
+  char* write(char* out, std::size_t i) const { return std::copy(cells_[i].begin(), cells_[i].end(), out); }
+
+ private:
+  std::vector<std::string> cells_;
+  std::size_t room_ = 0;
+};
+
+std::vector<std::string> csv_row_names(const Model& model) {
+  std::vector<std::string> names;
+  for (const Label& label : model.ensemble.labels) names.push_back(label.name);
+  for (const Input& input : model.ensemble.inputs) names.push_back(input.name);
+  names.insert(names.end(), {"status", model.time_name});
+  for (const Variable& variable : model.variables) names.push_back(variable.name);
+  for (const Measure& measure : model.measures) names.push_back(measure.name);
+  return names;
+}
+
+std::vector<std::string> csv_point_names(const Model& model, const Recording& recording) {
+  std::vector<std::string> names{"member"};
+  for (const Input& input : model.ensemble.inputs) names.push_back(input.name);
+  names.push_back(model.time_name);
+  for (const NamedFormula& column : recording.columns) names.push_back(column.name);
+  return names;
+}
+
+class CsvWriter final : public ResultWriter {
+ public:
+  CsvWriter(const Model& model, const std::filesystem::path& path, int threads)
+      : model_(model), main_(path, csv_row_names(model), threads) {
+    for (const Recording& recording : model.recordings)
+      recordings_.emplace_back(csv_recording_path(path, recording), csv_point_names(model, recording),
+                               threads);
+    for (const StatusName& status : model.statuses) statuses_.add(status.name);
+    for (const Label& label : model.ensemble.labels) {
+      TextCells& cells = labels_.emplace_back();
+      for (const std::string& text : label.rows) cells.add(text);
+    }
+  }
+
+  void write(const Rows& rows) override {
+    const std::size_t numbers = model_.ensemble.inputs.size() + RowLayout(model_).roughness;
+    std::size_t room = numbers * NumberCell::room + statuses_.room();
+    for (const TextCells& cells : labels_) room += cells.room();
+    main_.write_lines(rows.size(), room, [&](std::size_t begin, std::size_t end, char* out) {
+      return format_rows(rows, begin, end, out);
+    });
+  }
+
+  void write(std::size_t recording, const Records& records) override {
+    const std::size_t width = 1 + model_.recordings[recording].columns.size();
+    const std::size_t room = (1 + model_.ensemble.inputs.size() + width) * NumberCell::room;
+    recordings_[recording].write_lines(records.member.size(), room,
+                                       [&](std::size_t begin, std::size_t end, char* out) {
+                                         return format_points(records, width, begin, end, out);
+                                       });
+  }
+
+  std::vector<std::filesystem::path> commit() override {
+    // All that a full disk can fail comes before the first rename.
+    for (CsvFile& file : recordings_) file.close();
+    main_.close();
+    std::vector<std::filesystem::path> files(1);
+    for (CsvFile& file : recordings_) files.push_back(file.commit());
+    files.front() = main_.commit();
+    return files;
+  }
+
+ private:
+  char* format_inputs(std::uint64_t member, NumberCell* cells, char* out) const {
+    for (const Input& input : model_.ensemble.inputs) out = (cells++)->write(out, input.value(member));
+    return out;
+  }
+
+  char* format_rows(const Rows& rows, std::size_t begin, std::size_t end, char* out) const {
+    std::vector<NumberCell> inputs(model_.ensemble.inputs.size()), values(RowLayout(model_).roughness);
+    for (std::size_t i = begin; i < end; ++i) {
+      const std::uint64_t member = rows.first_member + i;
+      for (std::size_t l = 0; l < labels_.size(); ++l) {
+        const Label& label = model_.ensemble.labels[l];
+        out = labels_[l].write(out, member / label.stride % label.rows.size());
+      }
+      out = format_inputs(member, inputs.data(), out);
+      out = statuses_.write(out, rows.status[i]);
+      for (std::size_t c = 0; c < values.size(); ++c) out = values[c].write(out, rows.column(c)[i]);
+      out[-1] = '\n';
+    }
+    return out;
+  }
+
+  char* format_points(const Records& records, std::size_t width, std::size_t begin, std::size_t end,
+                      char* out) const {
+    std::vector<NumberCell> inputs(model_.ensemble.inputs.size()), values(width);
+    for (std::size_t i = begin; i < end; ++i) {
+      out = std::to_chars(out, out + NumberCell::room - 1, records.member[i]).ptr;
+      *out++ = ',';
+      out = format_inputs(records.member[i], inputs.data(), out);
+      for (std::size_t c = 0; c < width; ++c) out = values[c].write(out, records.values[i * width + c]);
+      out[-1] = '\n';
+    }
+    return out;
+  }
+
+  const Model& model_;
+  CsvFile main_;
+  std::deque<CsvFile> recordings_;
+  TextCells statuses_;
+  std::vector<TextCells> labels_;
+};
+
+}  // namespace
+
+std::filesystem::path csv_recording_path(const std::filesystem::path& result, const Recording& recording) {
+  if (result == "/dev/null") return result;
+  if (is_stream(result))
+    throw InputError(
+        fmt::format("{}: a stream holds one table, and this job also records a {}\n"
+                    "    Write the result to a file.",
+                    result.string(), recording.name));
+  return std::filesystem::path(result).replace_extension(recording.name + ".csv");
+}
+
+std::unique_ptr<ResultWriter> make_csv_writer(const Model& model, const std::filesystem::path& path,
+                                              int threads) {
+  return std::make_unique<CsvWriter>(model, path, threads);
+}
+
+}  // namespace twinleap
