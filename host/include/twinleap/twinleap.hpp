@@ -16,6 +16,9 @@ namespace twinleap {
 
 std::string_view version();
 
+/// A line for each GPU and back end of this machine, or for what it lacks.
+std::string describe_devices();
+
 /// Runs a job into memory.
 Result run(const Job& job, const Options& options = {});
 

@@ -1,0 +1,125 @@
+#include "driver/assembler.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <queue>
+
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+constexpr std::size_t piece_bytes = 4 << 20, merge_buffer_bytes = 16 << 20;
+
+[[noreturn]] void refuse_layout(const File& journal) {
+  throw Error(
+      fmt::format("{}: its results do not have this job's columns\n"
+                  "    Use the version of twinleap that wrote it.",
+                  journal.name()));
+}
+
+/// Reads one run of points through a small buffer.
+class PointCursor {
+ public:
+  PointCursor(const File& journal, const PointRun& run, std::size_t width, std::size_t buffer_bytes)
+      : journal_(journal),
+        rest_(run),
+        stride_(1 + width),
+        buffer_size_(std::max<std::size_t>(buffer_bytes / sizeof(double) / stride_, 1) * stride_) {
+    refill();
+  }
+
+  bool ended() const { return buffer_.empty(); }
+  std::uint64_t member() const { return std::bit_cast<std::uint64_t>(buffer_[at_]); }
+
+  void move_point_to(Records& records) {
+    records.member.push_back(member());
+    records.values.insert(records.values.end(), buffer_.data() + at_ + 1, buffer_.data() + at_ + stride_);
+    at_ += stride_;
+    if (at_ == buffer_.size()) refill();
+  }
+
+ private:
+  void refill() {
+    buffer_.resize(std::min<std::uint64_t>(buffer_size_, rest_.length / sizeof(double)));
+    const auto bytes = std::as_writable_bytes(std::span(buffer_));
+    journal_.read_at(rest_.offset, bytes);
+    rest_.offset += bytes.size();
+    rest_.length -= bytes.size();
+    at_ = 0;
+  }
+
+  const File& journal_;
+  PointRun rest_;
+  std::size_t stride_, buffer_size_, at_ = 0;
+  std::vector<double> buffer_;
+};
+
+}  // namespace
+
+void Assembler::add(const File& journal, const StoredBatch& batch) {
+  add_rows(journal, batch.rows);
+  for (std::size_t r = 0; r < model_.recordings.size(); ++r) add_points(journal, batch.points, r);
+}
+
+void Assembler::add_rows(const File& journal, const FramePlace& place) {
+  const std::size_t columns = RowLayout(model_).columns, row_bytes = columns * sizeof(double) + sizeof(int);
+  const std::uint64_t count = place.header.count, piece = std::max<std::size_t>(piece_bytes / row_bytes, 1);
+  if (place.header.length != count * row_bytes) refuse_layout(journal);
+
+  for (std::uint64_t at = 0; at < count; at += piece) {
+    between_();
+    rows_.first_member = place.header.first + at;
+    rows_.status.resize(std::min(piece, count - at));
+    rows_.values.resize(rows_.size() * columns);
+    for (std::size_t c = 0; c < columns; ++c)
+      journal.read_at(place.payload + (c * count + at) * sizeof(double),
+                      std::as_writable_bytes(rows_.column(c)));
+    journal.read_at(place.payload + columns * count * sizeof(double) + at * sizeof(int),
+                    std::as_writable_bytes(std::span(rows_.status)));
+    for (const int status : rows_.status)
+      if (static_cast<std::size_t>(status) >= model_.statuses.size()) refuse_layout(journal);
+    tally_.add(rows_);
+    if (writer_ != nullptr) writer_->write(rows_);
+  }
+}
+
+/// Each run is sorted by member and later runs hold later times, so a merge that prefers the earlier run
+/// gives one order, however the run was sliced.
+void Assembler::add_points(const File& journal, const std::vector<PointRun>& runs, std::size_t recording) {
+  const std::size_t width = 1 + model_.recordings[recording].columns.size();
+  const std::size_t point_bytes = (1 + width) * sizeof(double);
+  std::vector<PointCursor> cursors;
+  using Head = std::pair<std::uint64_t, std::size_t>;  // A cursor's member, and its place.
+  std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
+  for (const PointRun& run : runs) {
+    if (run.recording != recording || run.length == 0) continue;
+    if (run.length % point_bytes != 0) refuse_layout(journal);
+    tally_.add_points(recording, run.length / point_bytes);
+    if (writer_ == nullptr) continue;
+    cursors.emplace_back(journal, run, width, merge_buffer_bytes / runs.size());
+    heads.emplace(cursors.back().member(), cursors.size() - 1);
+  }
+
+  Records records;
+  const auto flush = [&] {
+    between_();
+    writer_->write(recording, records);
+    records.member.clear();
+    records.values.clear();
+  };
+  while (!heads.empty()) {
+    const auto [member, place] = heads.top();
+    heads.pop();
+    PointCursor& cursor = cursors[place];
+    while (!cursor.ended() && cursor.member() == member) {
+      cursor.move_point_to(records);
+      if (records.member.size() * point_bytes >= piece_bytes) flush();
+    }
+    if (!cursor.ended()) heads.emplace(cursor.member(), place);
+  }
+  if (!records.member.empty()) flush();
+}
+
+}  // namespace twinleap

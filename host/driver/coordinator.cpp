@@ -1,0 +1,142 @@
+#include "driver/coordinator.hpp"
+
+#include <algorithm>
+
+namespace twinleap {
+namespace {
+
+/// Workers wait when the writer is this far behind, so that progress means what it says.
+constexpr std::uint64_t longest_backlog_bytes = 256 << 20;
+constexpr std::uint64_t batches_per_worker = 16;
+
+std::uint64_t stored_bytes(const StoredBatch& batch) {
+  std::uint64_t bytes = batch.rows.header.length;
+  for (const PointRun& run : batch.points) bytes += run.length;
+  return bytes;
+}
+
+}  // namespace
+
+Coordinator::Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_t workers)
+    : checkpoint_(checkpoint), members_(members), workers_(workers), next_to_write_(members.first) {
+  Inheritance inheritance = checkpoint.take_inheritance();
+  std::map<std::uint64_t, std::uint64_t> taken{{members.end(), 0}};
+  for (auto& [first, batch] : inheritance.finished) {
+    taken[first] = batch.members().count;
+    add_finished(std::move(batch));
+  }
+  resumed_members_ = finished_members_;
+  done_at_start_ = static_cast<double>(finished_members_);
+  for (const SavedState& state : inheritance.under_way) {
+    taken[state.header.first] = state.header.count;
+    under_way_[state.header.first] = {state.header.first, 0, state.header.done};
+    done_at_start_ += state.header.done;
+    to_restore_.push_back(state);
+  }
+  std::uint64_t next = members.first;
+  for (const auto& [first, count] : taken) {
+    if (first > next) {
+      to_begin_.push_back({next, first - next});
+      members_to_begin_ += first - next;
+    }
+    next = first + count;
+  }
+}
+
+/// Long orbits tend to be neighbours, so several workers get many small shares, and smaller ones at the end.
+std::uint64_t Coordinator::share(const Appetite& appetite) const {
+  if (workers_ == 1) return appetite.most;
+  const std::uint64_t even_share = (members_.count + workers_ - 1) / workers_;
+  const std::uint64_t small_share =
+      std::min(members_.count / (batches_per_worker * workers_), members_to_begin_ / (2 * workers_));
+  return std::min(appetite.most, std::max(small_share, std::min(appetite.least, even_share)));
+}
+
+std::optional<Frame> Coordinator::take(const Appetite& appetite) {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] {
+    return stopping_ || bytes_to_write_ < longest_backlog_bytes || !to_write_.contains(next_to_write_);
+  });
+  if (stopping_ || (to_restore_.empty() && to_begin_.empty())) return {};
+
+  Frame assignment;
+  if (to_restore_.empty()) {
+    MemberRange& free = to_begin_.front();
+    const std::uint64_t count = std::min(free.count, share(appetite));
+    assignment.header = {
+        .kind = FrameKind::rows, .session = checkpoint_.session(), .first = free.first, .count = count};
+    free = {free.first + count, free.count - count};
+    members_to_begin_ -= count;
+    if (free.count == 0) to_begin_.pop_front();
+  } else {
+    assignment = read_state(to_restore_.front());
+    to_restore_.pop_front();
+  }
+  assignment.header.seconds = checkpoint_.interval();
+  return assignment;
+}
+
+void Coordinator::add_finished(StoredBatch batch) {
+  const MemberRange members = batch.members();
+  under_way_.erase(members.first);
+  finished_members_ += members.count;
+  bytes_to_write_ += stored_bytes(batch);
+  to_write_[members.first] = std::move(batch);
+}
+
+void Coordinator::submit(Frame frame) {
+  std::optional<StoredBatch> batch = checkpoint_.keep(std::move(frame), stopping_);
+  if (!batch) return;
+  const std::lock_guard lock(mutex_);
+  add_finished(std::move(*batch));
+  changed_.notify_all();
+}
+
+bool Coordinator::report(const BatchProgress& progress) {
+  const std::lock_guard lock(mutex_);
+  const bool rows_came_first = progress.first < next_to_write_ || to_write_.contains(progress.first);
+  if (!rows_came_first) under_way_[progress.first] = progress;
+  return !stopping_;
+}
+
+void Coordinator::fail(std::exception_ptr failure) {
+  const std::lock_guard lock(mutex_);
+  if (!failure_) failure_ = std::move(failure);
+  stopping_ = true;
+  changed_.notify_all();
+}
+
+void Coordinator::rethrow_failure() {
+  const std::lock_guard lock(mutex_);
+  if (failure_) std::rethrow_exception(failure_);
+}
+
+std::optional<StoredBatch> Coordinator::next_in_order() {
+  std::unique_lock lock(mutex_);
+  if (next_to_write_ == members_.end()) return {};
+  changed_.wait(lock, [&] { return stopping_ || to_write_.contains(next_to_write_); });
+  if (stopping_) return {};
+  StoredBatch batch = std::move(to_write_.extract(next_to_write_).mapped());
+  next_to_write_ = batch.members().end();
+  bytes_to_write_ -= stored_bytes(batch);
+  changed_.notify_all();
+  return batch;
+}
+
+Progress Coordinator::progress() {
+  const std::lock_guard lock(mutex_);
+  Progress progress{.finished = finished_members_, .members = members_.count, .seconds = age_.seconds()};
+  auto done = static_cast<double>(finished_members_);
+  for (const auto& [first, batch] : under_way_) {
+    progress.finished += batch.ended;
+    done += batch.done;
+  }
+  const auto all = static_cast<double>(members_.count);
+  progress.fraction = done < all ? done / all : 1;
+  progress.seconds_left = done >= all             ? 0
+                          : done > done_at_start_ ? progress.seconds * (all - done) / (done - done_at_start_)
+                                                  : std::numeric_limits<double>::quiet_NaN();
+  return progress;
+}
+
+}  // namespace twinleap

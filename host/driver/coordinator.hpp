@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+
+#include "driver/checkpoint.hpp"
+#include "driver/dispatcher.hpp"
+
+namespace twinleap {
+
+/// Hands members to workers as they ask, keeps what they submit, and gives finished batches back in order.
+class Coordinator final : public Dispatcher {
+ public:
+  Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_t workers);
+
+  std::optional<Frame> take(const Appetite& appetite) override;
+  void submit(Frame frame) override;
+  bool report(const BatchProgress& progress) override;
+  void fail(std::exception_ptr failure) override;
+
+  /// Waits for the next batch to write; nothing after the last, or when the run is stopping.
+  std::optional<StoredBatch> next_in_order();
+  bool stopping() const { return stopping_; }
+  void rethrow_failure();
+
+  Progress progress();
+  std::uint64_t resumed_members() const { return resumed_members_; }
+
+ private:
+  std::uint64_t share(const Appetite& appetite) const;
+  void add_finished(StoredBatch batch);
+
+  Checkpoint& checkpoint_;
+  const MemberRange members_;
+  const std::size_t workers_;
+  const Stopwatch age_;
+  std::uint64_t resumed_members_ = 0;
+  double done_at_start_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::atomic<bool> stopping_ = false;
+  std::exception_ptr failure_;
+  std::deque<SavedState> to_restore_;
+  std::deque<MemberRange> to_begin_;
+  std::uint64_t members_to_begin_ = 0;
+  std::map<std::uint64_t, BatchProgress> under_way_;
+  std::map<std::uint64_t, StoredBatch> to_write_;
+  std::uint64_t finished_members_ = 0, next_to_write_ = 0, bytes_to_write_ = 0;
+};
+
+}  // namespace twinleap

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <exception>
+#include <optional>
+
+#include "driver/frame.hpp"
+
+namespace twinleap {
+
+/// The batches that suit a worker.
+struct Appetite {
+  std::uint64_t least = 1;  ///< Fewer members would leave part of its device idle.
+  std::uint64_t most = 1;
+};
+
+struct BatchProgress {
+  std::uint64_t first = 0, ended = 0;
+  double done = 0;
+};
+
+/// A worker's view of a run, in this process or across MPI. Any thread may call it.
+class Dispatcher {
+ public:
+  virtual ~Dispatcher() = default;
+  /// Members to begin, or in a frame of the kind `state` a batch to restore; `seconds` is the interval
+  /// between saves. Nothing when all are given out, or the run is stopping.
+  virtual std::optional<Frame> take(const Appetite& appetite) = 0;
+  /// Points, rows or a state.
+  virtual void submit(Frame frame) = 0;
+  /// False when the run is stopping: the worker then saves its batch and returns.
+  virtual bool report(const BatchProgress& progress) = 0;
+  /// Stops the run. The first failure is the one that the caller hears of.
+  virtual void fail(std::exception_ptr failure) = 0;
+};
+
+}  // namespace twinleap

@@ -1,0 +1,167 @@
+#include "driver/team.hpp"
+
+#include <fmt/format.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <set>
+#include <thread>
+
+#include "backend/backends.hpp"
+#include "twinleap/twinleap.hpp"
+
+namespace twinleap {
+namespace {
+
+constexpr int most_threads = 4096;
+/// A batch's rows are in memory a few times over on their way to the journal.
+constexpr std::size_t most_batch_bytes = 32 << 20;
+constexpr std::uint64_t members_per_cpu_thread = 64, members_per_multiprocessor = 512;
+
+std::vector<int> chosen_devices(const Options& options) {
+  std::vector<int> present;
+  for (const CudaDevice& device : cuda_devices()) present.push_back(device.index);
+  for (const int device : options.devices) {
+    if (std::count(present.begin(), present.end(), device) == 0)
+      throw InputError(
+          fmt::format("device: there is no GPU {}\n    This machine has {}; see `twinleap devices`.", device,
+                      fmt::join(present, ", ")));
+    if (std::count(options.devices.begin(), options.devices.end(), device) > 1)
+      throw InputError(fmt::format("device: GPU {} is given twice\n    Name each once.", device));
+  }
+  return options.devices.empty() ? present : options.devices;
+}
+
+/// Naming a GPU asks for cuda.
+Backend asked_backend(const Options& options) {
+  if (options.devices.empty()) return options.backend;
+  if (options.backend == Backend::automatic || options.backend == Backend::cuda) return Backend::cuda;
+  throw InputError(
+      fmt::format("device: the {} back end uses no GPU\n    Leave out the device or the back end.",
+                  backend_name(options.backend)));
+}
+
+Worker make_worker(const Model& model, const Options& options, const EngineFactory& factory,
+                   std::uint64_t least) {
+  Worker worker{with_error_estimate(model, factory)};
+  const std::size_t fitting = most_batch_bytes / (RowLayout(model).columns * sizeof(double));
+  const std::size_t most =
+      options.batch_size > 0 ? options.batch_size : std::min(worker.engine->batch_size(), fitting);
+  worker.appetite = {least, std::max<std::size_t>(most, 1)};
+  return worker;
+}
+
+Team cuda_team(const Model& model, const Options& options, Seat seat) {
+  std::vector<int> devices = chosen_devices(options);
+  if (seat.count > 0) devices = {devices[seat.index % devices.size()]};
+  devices.resize(std::min<std::uint64_t>(devices.size(), model.ensemble.size));
+  Team team{Backend::cuda};
+  for (const CudaDevice& device : cuda_devices())
+    if (std::count(devices.begin(), devices.end(), device.index) > 0)
+      team.workers.push_back(make_worker(model, options, engine_factory(Backend::cuda, 0, device.index),
+                                         std::max(device.multiprocessors, 1) * members_per_multiprocessor));
+  return team;
+}
+
+Team host_team(const Model& model, const Options& options, Backend backend, Seat seat) {
+  int threads = thread_count(options.threads);
+  if (options.threads == 0 && seat.count > 0)
+    threads = std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / seat.count, 1, threads);
+  Team team{backend};
+  team.workers.push_back(make_worker(model, options, engine_factory(backend, threads, 0),
+                                     threads * (backend == Backend::cpu ? members_per_cpu_thread : 1)));
+  return team;
+}
+
+bool has_cuda_device() {
+  try {
+    return !cuda_devices().empty();
+  } catch (const BackendUnavailable&) {
+    return false;
+  }
+}
+
+/// "a", "2 x a", "2 x a + b".
+std::string counted(const std::vector<std::string>& names) {
+  std::vector<std::string> parts;
+  for (const std::string& name : std::set(names.begin(), names.end())) {
+    const auto count = std::count(names.begin(), names.end(), name);
+    parts.push_back(count == 1 ? name : fmt::format("{} x {}", count, name));
+  }
+  return fmt::format("{}", fmt::join(parts, " + "));
+}
+
+}  // namespace
+
+int thread_count(int requested) {
+  if (requested < 0 || requested > most_threads)
+    throw InputError(
+        fmt::format("threads: {} is not a number of threads\n    Give 1 to {}, or 0 for every core.",
+                    requested, most_threads));
+  if (requested > 0) return requested;
+  cpu_set_t allowed;
+  if (::sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+  return std::max(static_cast<int>(std::thread::hardware_concurrency()), 1);
+}
+
+EngineFactory engine_factory(Backend backend, int threads, int device) {
+  return [=](const Model& model) {
+    if (backend == Backend::cuda) return make_cuda_engine(model, device);
+    return backend == Backend::cpu ? make_cpu_engine(model, threads) : make_reference_engine(model, threads);
+  };
+}
+
+Team make_team(const Model& model, const Options& options, Notices& notices, Seat seat) {
+  thread_count(options.threads);
+  const Backend asked = asked_backend(options);
+  if (asked == Backend::cuda) return cuda_team(model, options, seat);
+  if (asked != Backend::automatic) return host_team(model, options, asked, seat);
+
+  try {
+    if (has_cuda_device()) return cuda_team(model, options, seat);
+  } catch (const BackendUnavailable& lack) {
+    notices.warn(fmt::format("the GPU is not used: {}", lack.what()));
+  }
+  try {
+    return host_team(model, options, Backend::cpu, seat);
+  } catch (const BackendUnavailable& lack) {
+    notices.warn(fmt::format("using the reference back end, which is far slower: {}", lack.what()));
+  }
+  return host_team(model, options, Backend::reference, seat);
+}
+
+void for_each_fast_device(const Options& options, Notices& notices,
+                          const std::function<void(Backend, int device)>& use) {
+  const Backend asked = asked_backend(options);
+  const auto attempt = [&](Backend backend, int device) {
+    try {
+      use(backend, device);
+    } catch (const BackendUnavailable& lack) {
+      if (asked == backend) throw;
+      notices.warn(fmt::format("the {} back end is left out: {}", backend_name(backend), lack.what()));
+    }
+  };
+  if (asked == Backend::cpu || asked == Backend::automatic) attempt(Backend::cpu, 0);
+  if (asked == Backend::cuda || (asked == Backend::automatic && has_cuda_device()))
+    for (const int device : chosen_devices(options)) attempt(Backend::cuda, device);
+}
+
+Roster roster_of(const Team& team) {
+  Roster roster{team.backend};
+  for (const Worker& worker : team.workers) {
+    roster.descriptions.push_back(worker.engine->description());
+    roster.targets.push_back(worker.engine->target());
+    roster.has_real_timing = roster.has_real_timing && worker.engine->has_real_timing();
+  }
+  return roster;
+}
+
+std::string Roster::description() const { return counted(descriptions); }
+
+Origin Roster::origin() const {
+  const std::set distinct(targets.begin(), targets.end());
+  return {std::string(backend_name(backend)), fmt::format("{}", fmt::join(distinct, " + ")),
+          std::string(version())};
+}
+
+}  // namespace twinleap

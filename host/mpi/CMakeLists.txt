@@ -1,0 +1,16 @@
+option(TWINLEAP_MPI "Build the MPI module when MPI is found" ON)
+if(NOT TWINLEAP_MPI)
+  return()
+endif()
+
+find_package(MPI QUIET COMPONENTS C)
+if(NOT MPI_C_FOUND)
+  message(STATUS "twinleap: no MPI, so runs stay on one machine. On Debian or Ubuntu it is libopenmpi-dev")
+  return()
+endif()
+
+add_library(twinleap_mpi MODULE ranks.cpp)
+target_include_directories(twinleap_mpi PRIVATE .. ../include)
+target_compile_definitions(twinleap_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_link_libraries(twinleap_mpi PRIVATE MPI::MPI_C)
+add_dependencies(twinleap_command twinleap_mpi)
