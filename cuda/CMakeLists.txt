@@ -1,0 +1,50 @@
+# The CUDA back end, a module that libtwinleap.so loads at run time. Any lack here only leaves it out.
+macro(twinleap_skip_cuda reason)
+  message(STATUS "twinleap: building without the cuda back end: ${reason}")
+  return()
+endmacro()
+
+find_package(CUDAToolkit QUIET)
+if(NOT CUDAToolkit_FOUND)
+  twinleap_skip_cuda("no CUDA toolkit was found")
+elseif(NOT CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+  twinleap_skip_cuda("it needs CUDA 12.8 or later, and nvcc reports '${CUDAToolkit_VERSION}'")
+endif()
+find_file(TWINLEAP_NVRTC_HEADER nvrtc.h PATHS ${CUDAToolkit_INCLUDE_DIRS} NO_DEFAULT_PATH)
+if(NOT TWINLEAP_NVRTC_HEADER)
+  twinleap_skip_cuda("the CUDA toolkit has no nvrtc.h")
+endif()
+
+if(NOT DEFINED ENV{CUDACXX})
+  set(ENV{CUDACXX} ${CUDAToolkit_NVCC_EXECUTABLE})
+endif()
+include(CheckLanguage)
+check_language(CUDA)
+if(NOT CMAKE_CUDA_COMPILER)
+  unset(CMAKE_CUDA_COMPILER CACHE)  # so that the next configuration tries again
+  twinleap_skip_cuda("$ENV{CUDACXX} cannot compile a program; it may not support this host compiler")
+endif()
+enable_language(CUDA)
+
+add_library(twinleap_cuda SHARED algorithms.cu)
+twinleap_folder_sources(twinleap_cuda ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(twinleap_cuda PRIVATE TWINLEAP_VERSION="${PROJECT_VERSION}")
+get_target_property(cuda_runtime CUDA::cudart IMPORTED_LOCATION)
+target_include_directories(twinleap_cuda SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+target_link_libraries(twinleap_cuda PUBLIC twinleap_internal ${cuda_runtime} PRIVATE ${CMAKE_DL_LIBS})
+
+# One pass of the slow front end gives PTX for every GPU from Turing on. The cubins assembled from it serve
+# drivers older than the toolkit, which refuse its PTX. Uncompressed, the tests' simulator can read it too.
+set(nvcc_options "--generate-code=arch=compute_75,code=[compute_75,sm_75,sm_80,sm_90,sm_100,sm_120]" --no-compress)
+if(TWINLEAP_WERROR)
+  list(APPEND nvcc_options --Werror=all-warnings)
+endif()
+target_compile_options(twinleap_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
+
+cmake_path(GET cuda_runtime PARENT_PATH cuda_libraries)
+set_target_properties(twinleap_cuda PROPERTIES
+  CUDA_ARCHITECTURES OFF CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY None LINKER_LANGUAGE CXX
+  BUILD_RPATH ${cuda_libraries} INSTALL_RPATH "$ORIGIN;${cuda_libraries}"
+  TWINLEAP_CUDA_MAJOR ${CUDAToolkit_VERSION_MAJOR} TWINLEAP_CUDA_INCLUDE_DIRECTORIES "${CUDAToolkit_INCLUDE_DIRS}")
+# A run path, unlike an rpath, yields to LD_LIBRARY_PATH.
+target_link_options(twinleap_cuda PUBLIC LINKER:--enable-new-dtags)

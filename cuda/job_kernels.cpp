@@ -1,0 +1,23 @@
+#include "cuda/job_kernels.hpp"
+
+namespace twinleap::gpu {
+
+JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDevice& device)
+    : source(std::move(generated)),
+      row_columns(RowLayout(model).columns),
+      stream(make_stream()),
+      library(source.text, device),
+      start(library.kernel("twinleap_start")),
+      advance(library.kernel("twinleap_advance")),
+      finish(library.kernel("twinleap_finish")),
+      listed_times(upload<double>(source.listed_times, stream.get())) {
+  std::vector<kernels::Axis> axes;
+  for (const Input& input : model.ensemble.inputs) {
+    listed_values.push_back(upload<double>(input.listed, stream.get()));
+    axes.push_back(input.axis());
+    axes.back().listed = listed_values.back().get();
+  }
+  inputs = upload<kernels::Axis>(axes, stream.get());
+}
+
+}  // namespace twinleap::gpu

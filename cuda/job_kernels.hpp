@@ -1,0 +1,26 @@
+#pragma once
+
+#include <vector>
+
+#include "codegen/kernel_source.hpp"
+#include "cuda/library.hpp"
+
+namespace twinleap::gpu {
+
+/// What every batch of a job shares on the current device: its kernels, its inputs, and a stream.
+struct JobKernels {
+  JobKernels(const Model& model, KernelSource generated, const CudaDevice& device);
+
+  KernelSource source;
+  std::size_t row_columns;
+  Stream stream;
+  Library library;
+  Kernel start, advance, finish;
+  std::vector<DeviceArray<double>> listed_values;
+  DeviceArray<kernels::Axis> inputs;
+  DeviceArray<double> listed_times;
+
+  std::size_t state_bytes() const { return source.state_slots * source.real_bytes; }  ///< Of one member.
+};
+
+}  // namespace twinleap::gpu

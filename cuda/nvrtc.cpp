@@ -1,0 +1,190 @@
+#include "cuda/nvrtc.hpp"
+
+#include <cuda_runtime_api.h>
+#include <dlfcn.h>
+#include <fmt/format.h>
+#include <nvrtc.h>
+
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "codegen/cache.hpp"
+#include "support/embedded.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap::gpu {
+namespace {
+
+[[noreturn]] void report_missing_nvrtc() {
+  throw BackendUnavailable(
+      fmt::format("cuda: NVRTC is missing: {}\n"
+                  "    Install the CUDA toolkit, or add its lib64 folder to LD_LIBRARY_PATH.",
+                  dlerror()));
+}
+
+/// Loaded by hand, because it is 100 MB that a machine with no GPU should never map.
+struct Nvrtc {
+  void* library = open();
+
+#define TWINLEAP_IMPORT(name) decltype(&::name) name = reinterpret_cast<decltype(&::name)>(find(#name))
+  TWINLEAP_IMPORT(nvrtcVersion);
+  TWINLEAP_IMPORT(nvrtcGetErrorString);
+  TWINLEAP_IMPORT(nvrtcGetNumSupportedArchs);
+  TWINLEAP_IMPORT(nvrtcGetSupportedArchs);
+  TWINLEAP_IMPORT(nvrtcCreateProgram);
+  TWINLEAP_IMPORT(nvrtcDestroyProgram);
+  TWINLEAP_IMPORT(nvrtcCompileProgram);
+  TWINLEAP_IMPORT(nvrtcGetProgramLogSize);
+  TWINLEAP_IMPORT(nvrtcGetProgramLog);
+  TWINLEAP_IMPORT(nvrtcGetPTXSize);
+  TWINLEAP_IMPORT(nvrtcGetPTX);
+  TWINLEAP_IMPORT(nvrtcGetCUBINSize);
+  TWINLEAP_IMPORT(nvrtcGetCUBIN);
+#undef TWINLEAP_IMPORT
+
+  std::string version;
+  std::uintmax_t file_size = 0;  ///< Tells patch releases apart, which the version does not.
+
+  Nvrtc() {
+    int major = 0, minor = 0;
+    expect(nvrtcVersion(&major, &minor));
+    version = fmt::format("{}.{}", major, minor);
+    Dl_info file{};
+    std::error_code ignored;
+    if (dladdr(reinterpret_cast<void*>(nvrtcVersion), &file) != 0)
+      file_size = std::filesystem::file_size(file.dli_fname, ignored);
+    // NVRTC opens this by name, and would not look along our run path. It complains itself if it must.
+    dlopen(("libnvrtc-builtins.so." + version).c_str(), RTLD_LAZY);
+  }
+
+  void expect(nvrtcResult result) const {
+    if (result != NVRTC_SUCCESS)
+      throw Error(fmt::format("cuda: NVRTC failed: {}", nvrtcGetErrorString(result)));
+  }
+
+ private:
+  static void* open() {
+    void* handle = dlopen(fmt::format("libnvrtc.so.{}", CUDART_VERSION / 1000).c_str(), RTLD_LAZY);
+    if (handle == nullptr) report_missing_nvrtc();
+    return handle;
+  }
+
+  void* find(const char* name) const {
+    void* function = dlsym(library, name);
+    if (function == nullptr) report_missing_nvrtc();
+    return function;
+  }
+};
+
+const Nvrtc& nvrtc() {
+  static const Nvrtc loaded;
+  return loaded;
+}
+
+std::vector<const char*> c_strings(const std::vector<std::string>& strings) {
+  std::vector<const char*> pointers;
+  pointers.reserve(strings.size());
+  for (const std::string& text : strings) pointers.push_back(text.c_str());
+  return pointers;
+}
+
+class Compilation {
+ public:
+  Compilation(const std::string& source, const std::vector<std::string>& options) {
+    std::vector<std::string> paths, texts;
+    for (const EmbeddedFile& header : kernel_headers()) {
+      paths.emplace_back(header.path);
+      texts.emplace_back(header.text);
+    }
+    nvrtcProgram created = nullptr;
+    nvrtc().expect(nvrtc().nvrtcCreateProgram(&created, source.c_str(), "job.cu",
+                                              static_cast<int>(paths.size()), c_strings(texts).data(),
+                                              c_strings(paths).data()));
+    program_.reset(created);
+    const nvrtcResult result =
+        nvrtc().nvrtcCompileProgram(created, static_cast<int>(options.size()), c_strings(options).data());
+    if (result != NVRTC_SUCCESS)
+      throw Error(fmt::format("cuda: NVRTC could not compile the job's kernel: {}\n{}",
+                              nvrtc().nvrtcGetErrorString(result), log()));
+  }
+
+  std::string cubin() const { return fetch(nvrtc().nvrtcGetCUBINSize, nvrtc().nvrtcGetCUBIN); }
+  std::string ptx() const { return fetch_text(nvrtc().nvrtcGetPTXSize, nvrtc().nvrtcGetPTX); }
+  std::string log() const { return fetch_text(nvrtc().nvrtcGetProgramLogSize, nvrtc().nvrtcGetProgramLog); }
+
+ private:
+  using GetSize = nvrtcResult (*)(nvrtcProgram, std::size_t*);
+  using GetBytes = nvrtcResult (*)(nvrtcProgram, char*);
+
+  std::string fetch(GetSize get_size, GetBytes get_bytes) const {
+    std::size_t size = 0;
+    nvrtc().expect(get_size(program_.get(), &size));
+    std::string bytes(size, '\0');
+    nvrtc().expect(get_bytes(program_.get(), bytes.data()));
+    return bytes;
+  }
+
+  std::string fetch_text(GetSize get_size, GetBytes get_bytes) const {
+    std::string text = fetch(get_size, get_bytes);
+    if (text.ends_with('\0')) text.pop_back();
+    return text;
+  }
+
+  struct Destroy {
+    void operator()(nvrtcProgram program) const { nvrtc().nvrtcDestroyProgram(&program); }
+  };
+  std::unique_ptr<std::remove_pointer_t<nvrtcProgram>, Destroy> program_;
+};
+
+/// The kernels write their fused multiply-adds out, so that the bits do not depend on the compiler's choices.
+std::vector<std::string> options_for(Architecture architecture) {
+  return {"--std=c++20", "--fmad=false", "--gpu-architecture=" + architecture.name()};
+}
+
+std::string cache_key(const std::string& source, const std::vector<std::string>& options) {
+  return fmt::format("nvrtc {} {}\n{}\n{}", nvrtc().version, nvrtc().file_size, fmt::join(options, " "),
+                     source);
+}
+
+}  // namespace
+
+Architecture architecture_for(int capability, std::span<const int> known) {
+  int newest = 0;
+  for (const int number : known)
+    if (number <= capability) newest = std::max(newest, number);
+  if (newest == 0)
+    throw BackendUnavailable(
+        fmt::format("cuda: this NVRTC no longer compiles for compute capability {}.{}\n"
+                    "    Build twinleap with an older CUDA toolkit.",
+                    capability / 10, capability % 10));
+  return {newest, newest != capability};
+}
+
+Architecture architecture_for(int capability) {
+  int count = 0;
+  nvrtc().expect(nvrtc().nvrtcGetNumSupportedArchs(&count));
+  std::vector<int> known(count);
+  nvrtc().expect(nvrtc().nvrtcGetSupportedArchs(known.data()));
+  return architecture_for(capability, known);
+}
+
+std::string nvrtc_version() { return nvrtc().version; }
+
+std::string compile(const std::string& source, Architecture architecture) {
+  const std::vector<std::string> options = options_for(architecture);
+  return cached(cache_key(source, options), [&] {
+    const Compilation compilation(source, options);
+    return architecture.ptx ? compilation.ptx() : compilation.cubin();
+  });
+}
+
+std::string assembler_report(const std::string& source, int number) {
+  std::vector<std::string> options = options_for({number, false});
+  options.emplace_back("--ptxas-options=--verbose");
+  // From CUDA 12.9, NVRTC may answer from the driver's cache, and ptxas then says nothing.
+  if (CUDART_VERSION >= 12090) options.emplace_back("--no-cache");
+  return cached(cache_key(source, options), [&] { return Compilation(source, options).log(); });
+}
+
+}  // namespace twinleap::gpu
