@@ -3,13 +3,43 @@
 
 #ifdef __CUDACC__
 #define TWINLEAP_INLINE __host__ __device__ __forceinline__
+#define TWINLEAP_OUTLINE __host__ __device__ __noinline__
+#define TWINLEAP_TABLE __constant__ const
+#define TWINLEAP_ROLLED _Pragma("unroll 1")
 #else
 #define TWINLEAP_INLINE inline __attribute__((always_inline))
+#define TWINLEAP_OUTLINE __attribute__((noinline))
+#define TWINLEAP_TABLE static constexpr
+#define TWINLEAP_ROLLED _Pragma("GCC unroll 1")
+#endif
+
+// Unrolled loops over the variables keep them in registers. A large state lives in memory anyway.
+#if defined(TWINLEAP_LARGE_STATE)
+#define TWINLEAP_UNROLL
+#elif defined(__CUDACC__) || defined(__clang__)
+#define TWINLEAP_UNROLL _Pragma("unroll")
+#else
+#define TWINLEAP_UNROLL _Pragma("GCC unroll 128")
 #endif
 
 namespace twinleap::kernels {
 
 using Uint32 = unsigned int;
 using Uint64 = unsigned long long;
+
+/// The length of an array that may be unused.
+template <int N>
+constexpr int room_for = N > 0 ? N : 1;
+
+/// Types to visit in order: a job's measures, or its events.
+template <class... Items>
+struct List {
+  static constexpr int size = sizeof...(Items);
+
+  template <class Visitor>
+  static TWINLEAP_INLINE constexpr void each([[maybe_unused]] Visitor visit) {
+    (visit(Items{}), ...);
+  }
+};
 
 }  // namespace twinleap::kernels

@@ -15,12 +15,15 @@ namespace twinleap {
 ///   twinleap_advance(Batch, const Uint32* live, Uint32 live_count, Uint32 attempts)
 ///                              takes the members live[i], all running, at most `attempts` steps further
 ///   twinleap_finish(Batch)     fills rows
+/// For the host compiler it defines the same three as kernels/cpu_entry.hpp does, given TWINLEAP_VECTORS.
 struct KernelSource {
   std::string text;
   std::size_t state_slots = 0;   ///< Room for a member's state, in numbers of the job's precision.
   std::size_t real_bytes = 0;    ///< The size of one such number.
   std::size_t record_width = 0;  ///< 0 when the job records nothing.
   double step_cost = 0;          ///< Roughly the arithmetic instructions in one step.
+  double field_cost = 0;         ///< And in one evaluation of the field.
+  std::size_t point_size = 0;    ///< The moving variables and the tangent vectors' components.
   std::vector<double> listed_times;
 };
 

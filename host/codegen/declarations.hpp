@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string>
+
+#include "codegen/formula_writer.hpp"
+#include "codegen/point_layout.hpp"
+
+namespace twinleap {
+
+/// The generated types that come before `Job`: a type for each formula, with `value(trajectory, moment)`.
+class Declarations {
+ public:
+  Declarations(const Model& model, const PointLayout& layout);
+
+  /// The type of a formula of the model's graph, which is optimised first.
+  std::string formula(Expr e);
+  /// The type of a formula of setup(), as it is written.
+  std::string plain_formula(Expr e);
+  /// Declares the type by which stop conditions read a measure.
+  std::string measure(std::size_t index, const std::string& type);
+
+  /// The flow's rates from `z` and `t`, in the layout's order.
+  Statements rates();
+  /// These formulas of setup(), from `inputs`.
+  Statements start(std::span<const Expr> roots) const;
+
+  /// A copy of the model's graph that may grow.
+  Graph& setup() { return writer_.setup(); }
+  const std::vector<Expr>& constants() const { return writer_.constants(); }
+  const std::string& text() const { return text_; }
+
+ private:
+  std::uint32_t number(Expr symbol) const { return model_.graph[symbol].symbol; }
+  std::map<std::uint32_t, std::string> point_names(std::string_view array) const;
+  std::string declare(const Graph& graph, Expr root);
+
+  const Model& model_;
+  const PointLayout& layout_;
+  FormulaWriter writer_;
+  std::map<std::uint32_t, std::string> at_moment_;
+  std::map<std::string, std::string> types_;  ///< By their bodies.
+  std::string text_;
+};
+
+}  // namespace twinleap

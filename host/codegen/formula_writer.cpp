@@ -1,0 +1,195 @@
+#include "codegen/formula_writer.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+
+namespace twinleap {
+namespace {
+
+constexpr double function_cost = 40;
+
+double instruction_cost(Op op) {
+  switch (op) {
+    case Op::constant:
+    case Op::symbol:
+    case Op::negate: return 0;
+    case Op::abs:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::fma: return 1;
+    case Op::sign:
+    case Op::floor:
+    case Op::ceil:
+    case Op::min:
+    case Op::max:
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal:
+    case Op::select: return 3;
+    case Op::reciprocal:
+    case Op::divide:
+    case Op::sqrt: return 6;
+    case Op::sin:
+    case Op::cos: return 18;
+    default: return function_cost;
+  }
+}
+
+std::string operation_text(Op op, const std::array<std::string, 3>& args) {
+  switch (op) {
+    case Op::negate: return fmt::format("-{}", args[0]);
+    case Op::add: return fmt::format("{} + {}", args[0], args[1]);
+    case Op::subtract: return fmt::format("{} - {}", args[0], args[1]);
+    case Op::multiply: return fmt::format("{} * {}", args[0], args[1]);
+    case Op::divide: return fmt::format("{} / {}", args[0], args[1]);
+    default: break;
+  }
+  std::string text = fmt::format("{}({}", op_name(op), args[0]);
+  for (int i = 1; i < arity(op); ++i) text += ", " + args[i];
+  return text + ")";
+}
+
+std::string real_literal(double value) { return fmt::format("Real({})", literal(value)); }
+
+/// Emits the nodes that change along a trajectory, and chooses their instructions.
+class StatementList {
+ public:
+  explicit StatementList(const Graph& graph) : graph_(graph) {}
+
+  /// Choices are made group by group, so that a later group cannot change an earlier one's bits.
+  void begin_group(std::span<const Expr> nodes) {
+    angles_.clear();
+    double cost = 0;
+    for (const Expr e : nodes) {
+      const Node& node = graph_[e];
+      if (node.op == Op::sin || node.op == Op::cos) ++angles_[node.args[0]].uses;
+      cost += node.op == Op::sqrt ? -divider_time : instruction_cost(node.op);
+    }
+    idle_divider_ = cost;
+    result.cost += std::max(cost, 0.0);
+  }
+
+  std::string emit(const Node& node, const std::array<std::string, 3>& args) {
+    if (node.op == Op::sin || node.op == Op::cos) {
+      Angle& angle = angles_[node.args[0]];
+      if (angle.uses == 2 && angle.name.empty())
+        angle.name = define("auto", fmt::format("sincos({})", args[0]));
+      if (angle.uses == 2) return fmt::format("{}.{}", angle.name, op_name(node.op));
+    }
+    if (node.op == Op::reciprocal) {
+      idle_divider_ -= divider_time;
+      if (idle_divider_ < 0) return define("Real", fmt::format("quick_reciprocal({})", args[0]));
+    }
+    return define("Real", operation_text(node.op, args));
+  }
+
+  std::string define(std::string_view type, const std::string& value) {
+    std::string name = fmt::format("v{}", defined_++);
+    result.text += fmt::format("    const {} {} = {};\n", type, name, value);
+    return name;
+  }
+
+  Statements result;
+
+ private:
+  /// The divider works beside the other units, so a division is free once in this many instructions.
+  static constexpr double divider_time = 36;
+
+  struct Angle {
+    int uses = 0;
+    std::string name;
+  };
+
+  const Graph& graph_;
+  std::map<Expr, Angle> angles_;
+  double idle_divider_ = 0;
+  int defined_ = 0;
+};
+
+}  // namespace
+
+std::string literal(double value) {
+  if (std::isnan(value)) return "not_a_number<double>()";
+  if (std::isinf(value)) return value > 0 ? "infinity<double>()" : "-infinity<double>()";
+  const std::string text = fmt::format("{}", value);
+  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+std::string FormulaWriter::constant(Expr in_setup) {
+  if (const auto value = setup_.constant_value(in_setup)) return real_literal(*value);
+  if (setup_[in_setup].op == Op::negate) return fmt::format("(-{})", constant(setup_[in_setup].args[0]));
+  const auto [entry, is_new] = constant_places_.try_emplace(in_setup, constants_.size());
+  if (is_new) constants_.push_back(in_setup);
+  return fmt::format("x.constants[{}]", entry->second);
+}
+
+Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots, std::size_t leading,
+                                const Moving& moving) {
+  std::map<Expr, Expr> hoisted;
+  std::map<Expr, std::string> names;
+  std::set<Expr> same_for_all;
+  const auto name = [&](Expr e) { return hoisted.contains(e) ? constant(hoisted[e]) : names.at(e); };
+
+  // Returns whether the node is fixed for a member.
+  const auto hoist = [&](Expr e) {
+    const Node node = graph[e];  // a copy, as `graph` may be setup_
+    if (node.op == Op::symbol && !moving(node.symbol).empty()) return false;
+    std::array<Expr, 3> args{};
+    for (int i = 0; i < arity(node.op); ++i) {
+      if (!hoisted.contains(node.args[i])) return false;
+      args[i] = hoisted[node.args[i]];
+    }
+    hoisted[e] = node.op == Op::constant ? setup_.constant(node.value)
+                 : node.op == Op::symbol ? fixed_.at(node.symbol)
+                                         : setup_.apply(node.op, args[0], args[1], args[2]);
+    if (setup_.constant_value(hoisted[e])) same_for_all.insert(e);
+    return true;
+  };
+
+  StatementList list(graph);
+  for (const auto group : {roots.first(leading), roots.subspan(leading)}) {
+    std::vector<Expr> fresh;
+    for (const Expr e : graph.reachable(group)) {
+      if (!names.contains(e) && !hoisted.contains(e) && !hoist(e)) fresh.push_back(e);
+    }
+    list.begin_group(fresh);
+    for (const Expr e : fresh) {
+      const Node node = graph[e];
+      bool shared = node.op != Op::symbol || node.symbol == clock_;
+      std::array<std::string, 3> args;
+      for (int i = 0; i < arity(node.op); ++i) {
+        args[i] = name(node.args[i]);
+        shared = shared && same_for_all.contains(node.args[i]);
+      }
+      names[e] = node.op == Op::symbol ? list.define("Real", moving(node.symbol)) : list.emit(node, args);
+      if (shared) same_for_all.insert(e);
+      if (shared && instruction_cost(node.op) >= instruction_cost(Op::sin))
+        list.result.has_clock_function = true;
+    }
+  }
+  for (const Expr root : roots) list.result.results.push_back(name(root));
+  return std::move(list.result);
+}
+
+Statements FormulaWriter::write_setup(std::span<const Expr> roots, const Moving& moving) const {
+  StatementList list(setup_);
+  std::map<Expr, std::string> names;
+  for (const Expr e : setup_.reachable(roots)) {
+    const Node& node = setup_[e];
+    if (node.op == Op::constant || node.op == Op::symbol) {
+      names[e] = node.op == Op::constant ? real_literal(node.value) : moving(node.symbol);
+      continue;
+    }
+    std::array<std::string, 3> args;
+    for (int i = 0; i < arity(node.op); ++i) args[i] = names.at(node.args[i]);
+    const bool is_inlined = node.op == Op::sin || node.op == Op::cos;  // once a member, precision comes first
+    names[e] = list.define("Real", (is_inlined ? "library_" : "") + operation_text(node.op, args));
+  }
+  for (const Expr root : roots) list.result.results.push_back(names.at(root));
+  return std::move(list.result);
+}
+
+}  // namespace twinleap

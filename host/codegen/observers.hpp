@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "codegen/declarations.hpp"
+
+namespace twinleap {
+
+/// A job's measures and events, as types of kernels/measures and kernels/events.
+struct Observers {
+  Observers(const Model& model, Declarations& declarations);
+
+  std::vector<std::string> measures;
+  std::vector<std::string> events;            ///< In the order in which a step deals with them.
+  std::vector<std::string> stops, schedules;  ///< Those of the events that a start needs too.
+};
+
+}  // namespace twinleap

@@ -1,0 +1,39 @@
+#include "codegen/point_layout.hpp"
+
+#include <algorithm>
+
+namespace twinleap {
+
+PointLayout::PointLayout(const Model& model) {
+  const std::vector<Component>& state = model.flow.state;
+  // C++ has no empty arrays, so a system at rest carries its variables all the same.
+  const bool at_rest =
+      std::all_of(state.begin(), state.end(), [](const Component& c) { return c.conserved; });
+  std::size_t first_rate = 0;
+  const auto append = [&](const std::vector<Component>& components) {
+    std::size_t coordinates = 0;
+    for (const Side side : {Side::coordinate, Side::momentum}) {
+      for (std::size_t i = 0; i < components.size(); ++i) {
+        if (components[i].side != side || (components[i].conserved && !at_rest)) continue;
+        entries.push_back({&components[i], first_rate + i});
+        coordinates += side == Side::coordinate ? 1 : 0;
+      }
+    }
+    first_rate += components.size();
+    return coordinates;
+  };
+  state_coordinates = append(state);
+  state_size = entries.size();
+  for (const std::vector<Component>& tangent : model.flow.tangents) {
+    tangent_coordinates = append(tangent);
+    tangent_size = tangent.size();
+  }
+}
+
+int PointLayout::place_of(Expr symbol) const {
+  const auto found = std::find_if(entries.begin(), entries.end(),
+                                  [&](const Entry& entry) { return entry.component->symbol == symbol; });
+  return found == entries.end() ? -1 : static_cast<int>(found - entries.begin());
+}
+
+}  // namespace twinleap

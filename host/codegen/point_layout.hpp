@@ -1,0 +1,26 @@
+#pragma once
+
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace twinleap {
+
+/// Where the flow's components lie in a kernel's point: the state's moving ones, coordinates first, and then
+/// each tangent vector in the same way.
+struct PointLayout {
+  explicit PointLayout(const Model& model);
+
+  struct Entry {
+    const Component* component;
+    std::size_t rate;  ///< Its place among the roots of optimise_flow.
+  };
+
+  /// -1 for a conserved variable, which is one of the trajectory's constants.
+  int place_of(Expr symbol) const;
+
+  std::vector<Entry> entries;
+  std::size_t state_size = 0, state_coordinates = 0, tangent_size = 0, tangent_coordinates = 0;
+};
+
+}  // namespace twinleap

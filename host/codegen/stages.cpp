@@ -1,0 +1,208 @@
+#include "codegen/stages.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "codegen/formula_writer.hpp"
+
+namespace twinleap {
+namespace {
+
+/// An operator, before it has a length. A flow reads q^j and p^k, and moves q^k and p^j.
+struct Move {
+  int j = 0, k = 0;
+  bool q = false, p = false, clock = false;
+};
+
+struct Call {
+  std::string map;  ///< A statement, or the name of a function of (x, stage); empty for a flow.
+  Move move;
+  double q_length = 0, p_length = 0, clock = 0;
+
+  bool is_flow() const { return map.empty(); }
+  bool has_stage() const { return !map.ends_with(';'); }
+  double length() const { return move.q || !is_flow() ? q_length : p_length; }
+
+  std::string function(int copies) const {
+    if (!is_flow()) return map;
+    if (copies == 1) return move.q ? "drift" : "kick";
+    if (copies > 2) return fmt::format("flow<{}, {}>", move.j, move.k);
+    if (move.j == 1) return move.q && move.p ? "A" : move.q ? "Q" : "P_tilde";
+    return move.q && move.p ? "B" : move.q ? "Q_tilde" : "P";
+  }
+};
+
+class StepBuilder {
+ public:
+  explicit StepBuilder(const Model& model)
+      : method_(model.method),
+        has_momenta_(std::any_of(model.flow.state.begin(), model.flow.state.end(),
+                                 [](const Component& c) { return c.side == Side::momentum; })),
+        clocks_(method_.copies) {
+    spell_word();
+  }
+
+  std::vector<Call> build() && {
+    const std::vector<double>& weights = method_.scheme.weights;
+    if (method_.scheme.family == Family::composition) {
+      for (const double gamma : weights) leapfrog(gamma);
+    } else if (method_.scheme.family == Family::splitting) {
+      for (std::size_t i = 0; i < weights.size(); ++i) part(i % 2 == 0, weights[i]);
+    } else {
+      extrapolate(method_.scheme.order / 2);
+    }
+    return std::move(calls_);
+  }
+
+ private:
+  void spell_word() {
+    if (method_.copies == 1) {
+      word_ = {{0, 0, true, false, true}, {0, 0, false, true, false}};
+      return;
+    }
+    for (int k = 0; method_.copies > 2 && k < method_.copies; ++k) {
+      for (int j = 0; j < method_.copies; ++j) {
+        if (j != k) word_.push_back({j, k, true, has_momenta_, true});
+      }
+    }
+    if (method_.copies > 2) return;
+    const bool q_moves_clock = std::count(method_.word.begin(), method_.word.end(), Letter::T) == 0;
+    for (const Letter letter : method_.word) {
+      const bool in_a = letter == Letter::Q || letter == Letter::P_tilde || letter == Letter::T;
+      const bool q = letter == Letter::Q || letter == Letter::Q_tilde;
+      const bool p = letter == Letter::P || letter == Letter::P_tilde;
+      if (p && !has_momenta_) continue;
+      word_.push_back({in_a ? 1 : 0, in_a ? 0 : 1, q, p, q ? q_moves_clock : !p});
+    }
+  }
+
+  bool same_flow(const Move& a, const Move& b) const {
+    return a.j == b.j && a.k == b.k && (method_.copies > 1 || a.q == b.q);
+  }
+
+  void apply(const Move& move, double length) {
+    if (move.q || move.p) {
+      if (!can_fuse_ || !same_flow(calls_.back().move, move)) {
+        calls_.push_back({.move = {move.j, move.k}, .clock = static_cast<double>(clocks_[move.j])});
+      }
+      Call& call = calls_.back();
+      call.move.q = call.move.q || move.q;
+      call.move.p = call.move.p || move.p;
+      call.q_length += move.q ? length : 0;
+      call.p_length += move.p ? length : 0;
+      can_fuse_ = true;
+    } else {
+      can_fuse_ = can_fuse_ && same_flow(calls_.back().move, move);
+    }
+    if (move.clock) clocks_[move.k] += length;
+  }
+
+  void map(std::string text, double length = 0) {
+    calls_.push_back({.map = std::move(text), .q_length = length});
+    can_fuse_ = false;
+  }
+
+  void mix(const Weights& weights) {
+    if (weights != Weights{}) map(fmt::format("mix(x, {}, {});", literal(weights.q), literal(weights.p)));
+  }
+
+  void leapfrog(double length) {
+    const double half = length / 2 / std::max(1, method_.copies - 1);
+    for (const Move& move : word_) apply(move, half);
+    if (method_.coupling == Coupling::tao) map("rotate", length);
+    mix(method_.mix[0]);
+    std::for_each(word_.rbegin(), word_.rend(), [&](const Move& move) { apply(move, half); });
+    mix(method_.mix[1]);
+  }
+
+  /// The flow with which the word begins, or the other one.
+  void part(bool first, double length) {
+    for (const Move& move : word_) {
+      if (same_flow(move, word_.front()) == first) apply(move, length);
+    }
+  }
+
+  void extrapolate(int runs) {
+    map("Extrapolation<Space> runs(x);");
+    for (int n = 1; n <= runs; ++n) {
+      std::fill(clocks_.begin(), clocks_.end(), 0);
+      for (int i = 0; i < n; ++i) leapfrog(1.0 / n);
+      long double weight = 1;  // Lagrange's, at h^2 = 0
+      for (int m = 1; m <= runs; ++m)
+        weight *= m == n ? 1 : static_cast<long double>(n * n) / (n * n - m * m);
+      map(fmt::format("runs.add(x, {});", literal(static_cast<double>(weight))));
+    }
+    map("runs.finish(x);");
+  }
+
+  const Method& method_;
+  bool has_momenta_;
+  std::vector<long double> clocks_;
+  std::vector<Move> word_;
+  std::vector<Call> calls_;
+  bool can_fuse_ = false;
+};
+
+struct Repeat {
+  std::size_t period = 1, count = 1;
+  std::size_t saving() const { return period * (count - 1); }
+};
+
+/// The loop that saves the most code, of those that begin at `first`.
+Repeat longest_repeat(const std::vector<std::string>& names, std::size_t first) {
+  Repeat best;
+  for (std::size_t period = 1; first + 2 * period <= names.size(); ++period) {
+    std::size_t end = first + period;
+    while (end < names.size() && names[end] == names[end - period]) ++end;
+    const Repeat repeat{period, (end - first) / period};
+    if (repeat.saving() > best.saving()) best = repeat;
+  }
+  return best;
+}
+
+}  // namespace
+
+ComposedStep compose_step(const Model& model) {
+  ComposedStep step;
+  if (model.method.scheme.family == Family::implicit_midpoint) {
+    const auto has = [&](Side side) {
+      return std::any_of(model.variables.begin(), model.variables.end(),
+                         [&](const Variable& v) { return v.side == side; });
+    };
+    constexpr int usual_rounds = 10;
+    return {.flows = usual_rounds, .flow_calls = 1, .evaluations = has(Side::momentum) ? 2 : 1};
+  }
+  const std::vector<Call> calls = StepBuilder(model).build();
+  std::vector<std::string> names;
+  step.table = "TWINLEAP_TABLE Stage<Precision> stages[] = {\n";
+  for (const Call& call : calls) {
+    names.push_back(call.function(model.method.copies));
+    step.table +=
+        fmt::format("  {{Precision({}), Precision({})}},\n", literal(call.length()), literal(call.clock));
+    step.flows += call.is_flow() ? 1 : 0;
+    step.evaluations += (call.move.q ? 1 : 0) + (call.move.p ? 1 : 0);
+  }
+  step.table += "};\n";
+
+  for (std::size_t i = 0; i < calls.size();) {
+    Repeat repeat = longest_repeat(names, i);
+    if (i + 1 < calls.size() && longest_repeat(names, i + 1).saving() > repeat.saving()) repeat = {};
+    const std::size_t end = i + repeat.period * repeat.count;
+    step.body += repeat.count == 1 ? "   "
+                                   : fmt::format("    TWINLEAP_ROLLED for (int i = {}; i < {}; i += {}) {{",
+                                                 i, end, repeat.period);
+    for (std::size_t k = 0; k < repeat.period; ++k) {
+      const std::string stage = repeat.count == 1 ? std::to_string(i) : fmt::format("i + {}", k);
+      step.body +=
+          " " + names[i + k] + (calls[i + k].has_stage() ? fmt::format("(x, stages[{}]);", stage) : "");
+      step.flow_calls += calls[i + k].is_flow() ? 1 : 0;
+    }
+    step.body += repeat.count == 1 ? "\n" : " }\n";
+    i = end;
+  }
+  return step;
+}
+
+}  // namespace twinleap

@@ -1,0 +1,6 @@
+find_library(TWINLEAP_SLEEF sleef)
+if(NOT TWINLEAP_SLEEF)
+  message(FATAL_ERROR "twinleap needs SLEEF. On Debian or Ubuntu: sudo apt-get install libsleef-dev")
+endif()
+twinleap_folder_sources(twinleap .)
+target_link_libraries(twinleap PRIVATE ${TWINLEAP_SLEEF})

@@ -1,0 +1,36 @@
+#include "cpu/loaded_kernel.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <atomic>
+
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+/// Another spelling of the path each time. A library that the loader has kept could otherwise answer for
+/// a later one whose file has the same descriptor.
+std::string unique_spelling(const std::string& path) {
+  static std::atomic<std::uint64_t> loads = 0;
+  std::string prefix;
+  for (std::uint64_t bits = ++loads; bits != 0; bits >>= 1) prefix += (bits & 1) != 0 ? "/." : "//.";
+  return prefix + path;
+}
+
+}  // namespace
+
+LoadedKernel::LoadedKernel(std::string_view library)
+    : file_(library), handle_(dlopen(unique_spelling(file_.path()).c_str(), RTLD_NOW | RTLD_LOCAL), dlclose) {
+  const auto find = [&](const char* name) {
+    void* function = handle_ ? dlsym(handle_.get(), name) : nullptr;
+    if (function == nullptr) throw Error(fmt::format("cannot load the compiled kernel: {}", dlerror()));
+    return function;
+  };
+  start = reinterpret_cast<Range>(find("twinleap_start"));
+  advance = reinterpret_cast<Work>(find("twinleap_advance"));
+  finish = reinterpret_cast<Range>(find("twinleap_finish"));
+}
+
+}  // namespace twinleap

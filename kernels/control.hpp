@@ -1,0 +1,137 @@
+// How long the next step is, and whether a step that was tried can stand.
+#pragma once
+
+#include "kernels/trajectory.hpp"
+
+namespace twinleap::kernels {
+
+template <class Real>
+struct Plan {
+  Real length;
+  MaskOf<Real> last;  ///< It ends at `until`; with a transformation, it should get past it.
+  Real pace;          ///< dt/ds at its start.
+};
+
+template <class Job, class Real>
+TWINLEAP_INLINE Plan<Real> plan_step(const Trajectory<Job, Real>& x) {
+  const Real step = Job::adaptive ? x.next_step : x.template read<typename Job::Step>(x.now);
+  if constexpr (Job::transformed) {
+    const Real pace = x.template read<typename Job::Transform>(x.now);
+    const Real reach = Real(-1.25) * x.now.elapsed.beyond(x.span());
+    const auto last = abs(step) * pace > abs(reach);
+    return {rarely(last) ? where(last, reach / pace, step) : step, last, pace};
+  } else if constexpr (Job::adaptive) {
+    const Real remaining = -x.now.elapsed.beyond(x.span());
+    const auto last = abs(step) >= abs(remaining);
+    return {where(last, remaining, step), last, Real(1)};
+  } else {
+    // The last step's number comes in two parts, which float holds exactly.
+    const Real high = x.template read<typename Job::LastStepHigh>(x.now);
+    return {step, x.steps.beyond(high) >= x.template read<typename Job::LastStepLow>(x.now), Real(1)};
+  }
+}
+
+/// Sets the time at the end of a trial that took `fraction` of the planned step.
+template <class Job, class Real>
+TWINLEAP_INLINE void set_clock(const Trajectory<Job, Real>& x, Real length, Real fraction,
+                               Moment<Job, Real>& end) {
+  if constexpr (Job::transformed) {
+    const bool carries = Job::compensated && !keeps_copies<Job>;
+    end.elapsed = {end.point[Job::elapsed_variable], carries ? end.copy[0][Job::elapsed_variable] : Real(0)};
+  } else if constexpr (Job::adaptive) {
+    end.elapsed = x.now.elapsed.plus(length * fraction);
+  } else {
+    end.elapsed.value = x.steps.plus(fraction).value * length;  // from the count, so that no error builds up
+  }
+}
+
+/// 0, or NaN when one of point[First..Last) is not finite.
+template <int First, int Last, class Real>
+TWINLEAP_INLINE Real poison(const Real* point) {
+  Real sum(0);
+  TWINLEAP_UNROLL for (int i = First; i < Last; ++i) sum = fma(point[i], Real(0), sum);
+  return sum;
+}
+
+/// The local error over what the tolerance allows. Read it before the tangent vectors are rescaled.
+template <class Job, class Real>
+TWINLEAP_INLINE Real error_ratio(const Trial<Job, Real>& trial) {
+  Real ratio(0);
+  TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) {
+    if (!Job::moves(i)) continue;
+    const Real relative(i < Job::state_size ? Job::relative_tolerance : Job::tangent_tolerance);
+    const Real absolute(i < Job::state_size ? Job::absolute_tolerance : Job::tangent_tolerance);
+    const Real allowed = larger(relative * abs(trial.end.point[i]), absolute);
+    ratio = larger(abs(trial.gap[i]) * quick_reciprocal(allowed), ratio);
+  }
+  return ratio + poison<0, point_size<Job>>(trial.gap);
+}
+
+/// About x^(-1/N). A positive number's bits are a logarithm that is linear between powers of two.
+template <int N, class Real>
+TWINLEAP_INLINE Real rough_inverse_root(Real x) {
+  constexpr int shift = leading_bits<Real>;
+  const auto as_number = [](Real y) {
+    return from_bits((to_bits(y) >> shift) | to_bits(Real(1 / epsilon<Real>)));
+  };
+  const Real origin = as_number(Real(1));
+  return from_bits(to_bits(fma(as_number(x) - origin, Real(-1.0 / N), origin)) << shift);
+}
+
+/// By how much the next step is longer than the one with this error ratio.
+template <class Job, class Real>
+TWINLEAP_INLINE Real step_factor(Real ratio) {
+  const Real factor = Real(0.8) * rough_inverse_root<Job::order + 1>(ratio);
+  return where(is_nan(ratio), Real(0.2), smaller(larger(factor, Real(0.2)), Real(4)));
+}
+
+/// Below this a step is smooth, and its roughness is not worked out.
+constexpr double smooth = 1e-5;
+
+/// Whether a fixed step needs a closer look. It always does when it is not finite.
+template <class Job, class Real>
+TWINLEAP_INLINE auto may_be_rough(const Trial<Job, Real>& trial, Real energy_jump) {
+  Real square = watches_energy<Job> ? energy_jump * energy_jump : Real(0);
+  TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) square = fma(trial.gap[i], trial.gap[i], square);
+  if constexpr (Job::tangents > 0)
+    square = square + poison<Job::state_size, point_size<Job>>(trial.end.point);
+  constexpr double limit = smooth < Job::divergence_limit ? smooth : Job::divergence_limit;
+  return !(square <= Real(limit * limit));
+}
+
+/// The part of the change in H that its dependence on time does not explain.
+template <class Job, class Real>
+TWINLEAP_INLINE Real energy_jump(const Trajectory<Job, Real>& x, Moment<Job, Real>& end) {
+  if constexpr (watches_energy<Job>) {
+    end.energy = x.template read<typename Job::Energy>(end);
+    end.power = x.template read<typename Job::Power>(end);
+    const Real duration = end.elapsed.value - x.now.elapsed.value;
+    return fma(Real(-0.5) * duration, x.now.power + end.power, end.energy - x.now.energy);
+  } else {
+    return Real(0);
+  }
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE Real roughness(const Trajectory<Job, Real>& x, const Trial<Job, Real>& trial,
+                               Real energy_jump) {
+  if constexpr (watches_energy<Job>) {
+    const Real motion = abs(x.template read<typename Job::EnergyOfMotion>(x.now));
+    return abs(energy_jump) / larger(larger(abs(x.now.energy), motion), Real(1));
+  } else {
+    Real largest(0);
+    TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
+      largest =
+          larger(abs(trial.gap[i]) * quick_reciprocal(larger(abs(trial.end.point[i]), Real(1))), largest);
+    }
+    return largest;
+  }
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE auto step_is_too_small(const Trajectory<Job, Real>& x, const Plan<Real>& plan) {
+  const Real least = larger(Real(0x1p-50) * abs(x.now.elapsed.value), Real(0x1p-100) * abs(x.span()));
+  return abs(plan.length * plan.pace) < least && !plan.last;
+}
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,35 @@
+// The GPU's kernels: a thread a trajectory, which stays in registers between one load and one store.
+#pragma once
+
+#include "kernels/member.hpp"
+
+#ifdef __CUDACC__
+namespace twinleap::kernels {
+
+__device__ __forceinline__ Uint32 thread_number() { return blockIdx.x * blockDim.x + threadIdx.x; }
+
+template <class Job>
+__device__ __forceinline__ void advance_member(const Batch& batch, Uint32 place, Uint32 attempts) {
+  using Real = typename Job::Scalar;
+  Trajectory<Job, Real> x;
+  load(batch, place, x);
+  const int recorded_place = int(place);
+  Recorder<Real> recorder{batch, &recorded_place};
+  advance(x, attempts, recorder);
+  store(batch, place, x, progress(x));
+}
+
+}  // namespace twinleap::kernels
+
+#define TWINLEAP_ENTRY_POINTS(Job)                                                                 \
+  extern "C" __global__ void twinleap_start(Batch batch) {                                         \
+    if (thread_number() < batch.count) start_member<Job>(batch, thread_number());                  \
+  }                                                                                                \
+  extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count,  \
+                                              Uint32 attempts) {                                   \
+    if (thread_number() < live_count) advance_member<Job>(batch, live[thread_number()], attempts); \
+  }                                                                                                \
+  extern "C" __global__ void twinleap_finish(Batch batch) {                                        \
+    if (thread_number() < batch.count) finish_member<Job>(batch, thread_number());                 \
+  }
+#endif

@@ -1,0 +1,103 @@
+// Chaos indicators, all from one set of tangent vectors.
+#pragma once
+
+#include "kernels/measures/measure.hpp"
+
+namespace twinleap::kernels {
+
+/// The exponent of rank Rank, from 0, among the first Among vectors.
+template <int Index, int Rank, int Among>
+struct Lyapunov : Measure<Index> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    using Real = typename X::Real;
+    Real growth[Among];
+    for (int j = 0; j < Among; ++j) growth[j] = log_growth(at.doublings[j].value, at.stretch[j]);
+    for (int place = 0; place <= Rank; ++place) {
+      for (int j = place + 1; j < Among; ++j) {
+        const Real high = larger(growth[place], growth[j]);
+        growth[j] = smaller(growth[place], growth[j]);
+        growth[place] = high;
+      }
+    }
+    return growth[Rank] / x.measured_time(at);
+  }
+};
+
+/// The fast Lyapunov indicator (Froeschle, Lega and Gonczi 1997).
+template <int Index>
+struct Fli : Measure<Index, 2> {
+  enum { doublings, stretch };
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    at.kept[Index][doublings] = typename X::Real(0);
+    at.kept[Index][stretch] = typename X::Real(1);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& /*x*/, Tried& trial) {
+    auto* kept = trial.end.kept[Index];
+    const auto now = trial.end.doublings[0].value;
+    const auto longer =
+        now > kept[doublings] || (now == kept[doublings] && trial.end.stretch[0] > kept[stretch]);
+    assign(longer, kept[doublings], now);
+    assign(longer, kept[stretch], trial.end.stretch[0]);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    return log_growth(at.kept[Index][doublings], at.kept[Index][stretch]);
+  }
+};
+
+/// The mean exponential growth factor of nearby orbits (Cincotta and Simo 2000).
+template <int Index>
+struct Megno : Measure<Index, 5> {
+  enum { moment, moment_dropped, integral, integral_dropped, last_y };
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    TWINLEAP_UNROLL for (int i = 0; i <= last_y; ++i) at.kept[Index][i] = typename X::Real(0);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    using Real = typename X::Real;
+    Real* kept = trial.end.kept[Index];
+    const auto add = [kept](int slot, Real term) {
+      const Sum<Real> sum = Sum<Real>{kept[slot], kept[slot + 1]}.plus(term);
+      kept[slot] = sum.value;
+      kept[slot + 1] = sum.dropped;
+    };
+    const Real before = larger(x.measured_time(x.now), Real(0)), after = x.measured_time(trial.end);
+    add(moment, (before + after) * log(trial.factor[0][0]));
+    const Real y = where(after > Real(0), kept[moment] * quick_reciprocal(after), Real(0));
+    add(integral, Real(0.5) * (after - before) * (kept[last_y] + y));
+    kept[last_y] = y;
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    return at.kept[Index][integral] / x.measured_time(at);
+  }
+};
+
+/// The smaller alignment index (Skokos 2001), in a form that does not cancel as the vectors align.
+template <int Index>
+struct Sali : Measure<Index> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    using Real = typename X::Real;
+    return abs(at.unbent[1][1]) * sqrt(Real(2) / (Real(1) + abs(at.unbent[1][0])));
+  }
+};
+
+/// The generalised alignment index (Skokos, Bountis and Antonopoulos 2007).
+template <int Index, int K>
+struct Gali : Measure<Index> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    typename X::Real volume(1);
+    TWINLEAP_UNROLL for (int j = 1; j < K; ++j) volume = volume * at.unbent[j][j];
+    return volume;
+  }
+};
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,129 @@
+// Measures of a formula along the orbit.
+#pragma once
+
+#include "kernels/measures/measure.hpp"
+
+namespace twinleap::kernels {
+
+template <int Index, class Formula>
+struct Final : Measure<Index> {
+  static constexpr bool waits_for_transient = false;
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    return Formula::value(x, at);
+  }
+};
+
+/// The largest change.
+template <int Index, class Formula>
+struct Drift : Measure<Index, 2> {
+  enum { first, largest };
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& x, Instant& at) {
+    at.kept[Index][first] = Formula::value(x, at);
+    at.kept[Index][largest] = typename X::Real(0);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    auto* kept = trial.end.kept[Index];
+    kept[largest] = worst(kept[largest], abs(Formula::value(x, trial.end) - kept[first]));
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    return at.kept[Index][largest];
+  }
+};
+
+/// The maximum for Sign 1, the minimum for -1. A TurningPoint event finds those inside a step.
+template <int Index, class Formula, int Sign>
+struct Extreme : Measure<Index, 1> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto signed_value(const X& x, const Instant& at) {
+    return Sign > 0 ? Formula::value(x, at) : -Formula::value(x, at);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& x, Instant& at) {
+    at.kept[Index][0] = signed_value(x, at);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    trial.end.kept[Index][0] = worst(trial.end.kept[Index][0], signed_value(x, trial.end));
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void turn(X& x, const Instant& at, typename X::Mask lanes) {
+    assign(lanes, x.now.kept[Index][0], at.kept[Index][0]);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    return Sign > 0 ? at.kept[Index][0] : -at.kept[Index][0];
+  }
+};
+
+/// The two-point Hermite rule needs nothing from inside a step, so it serves every method.
+template <int Index, class Formula, class Slope, class Curvature>
+struct Mean : Measure<Index, 6> {
+  enum { integral, dropped, elapsed, height, slope, curvature };
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void sample(const X& x, Instant& at) {
+    auto* kept = at.kept[Index];
+    kept[elapsed] = at.elapsed.value;
+    kept[height] = Formula::value(x, at);
+    kept[slope] = Slope::value(x, at);
+    kept[curvature] = Curvature::value(x, at);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& x, Instant& at) {
+    at.kept[Index][integral] = at.kept[Index][dropped] = typename X::Real(0);
+    sample(x, at);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    using Real = typename X::Real;
+    sample(x, trial.end);
+    const Real* a = x.now.kept[Index];
+    Real* b = trial.end.kept[Index];
+    const Real h = b[elapsed] - a[elapsed];
+    const Real bend = fma(h * Real(1.0 / 12), a[curvature] + b[curvature], a[slope] - b[slope]);
+    const Real piece = h * fma(h * Real(0.1), bend, Real(0.5) * (a[height] + b[height]));
+    const Sum<Real> sum = Sum<Real>{a[integral], a[dropped]}.plus(piece);
+    b[integral] = sum.value;
+    b[dropped] = sum.dropped;
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    return at.kept[Index][integral] * x.direction() / x.measured_time(at);
+  }
+};
+
+/// The mean change of a formula from one turning point to the next: the time's, or an angle's less a turn.
+template <int Index, class Formula, bool LessOneTurn>
+struct ChangePerTurn : Measure<Index, 3> {
+  enum { count, first, last };
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    at.kept[Index][count] = at.kept[Index][first] = at.kept[Index][last] = typename X::Real(0);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void turn(X& x, const Instant& at, typename X::Mask lanes) {
+    using Real = typename X::Real;
+    Real* kept = x.now.kept[Index];
+    const Real reading = Formula::value(x, at);
+    assign(lanes && kept[count] == Real(0), kept[first], reading);
+    assign(lanes, kept[last], reading);
+    assign(lanes, kept[count], kept[count] + Real(1));
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    using Real = typename X::Real;
+    const Real* kept = at.kept[Index];
+    const Real change = abs(kept[last] - kept[first]) / (kept[count] - Real(1));
+    return where(kept[count] > Real(1), change - Real(LessOneTurn ? 6.283185307179586 : 0),
+                 not_a_number<Real>());
+  }
+};
+
+}  // namespace twinleap::kernels

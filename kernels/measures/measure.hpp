@@ -1,0 +1,56 @@
+// What every measure has. docs/stepping.md defines their values.
+#pragma once
+
+#include "kernels/tangents.hpp"
+
+namespace twinleap::kernels {
+
+/// A measure derives from this, and keeps its numbers in Moment::kept[Index]. It adds
+/// `value(trajectory, moment)`, and replaces what it needs of the rest.
+template <int Index, int Slots = 0>
+struct Measure {
+  static_assert(Slots <= slots_of_a_measure);
+  static constexpr int index = Index, slots = Slots;
+  static constexpr bool waits_for_transient = true;
+
+  /// The measures start at this moment.
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& /*at*/) {}
+  /// A step has been tried. trial.end still has the numbers that were kept at x.now.
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& /*x*/, Tried& /*trial*/) {}
+};
+
+/// A measure as a formula, which is NaN until it has started.
+template <class M>
+struct Reading {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    using Real = typename X::Real;
+    if constexpr (X::Job::has_transient && M::waits_for_transient) {
+      return where(at.measuring > Real(0), M::value(x, at), not_a_number<Real>());
+    } else {
+      return M::value(x, at);
+    }
+  }
+};
+
+template <class Job, class Real>
+TWINLEAP_INLINE void begin_measures(const Trajectory<Job, Real>& x, Moment<Job, Real>& at) {
+  at.measuring = Real(1);
+  begin_growth(at);
+  Job::Measures::each([&](auto measure) { measure.begin(x, at); });
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE void update_measures(const Trajectory<Job, Real>& x, Trial<Job, Real>& trial) {
+  Moment<Job, Real>::zip_measures([](Real& end, const Real& start) { end = start; }, trial.end, x.now);
+  if constexpr (Job::tangents > 0) {
+    orthonormalise(trial);
+    record_growth(trial);
+    record_bending(trial);
+  }
+  Job::Measures::each([&](auto measure) { measure.update(x, trial); });
+}
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,144 @@
+// A member's way through a batch: its start, its place in memory, and its row. One member at a time.
+#pragma once
+
+#include "kernels/advance.hpp"
+#include "kernels/measures/chaos.hpp"
+#include "kernels/measures/formulas.hpp"
+#include "kernels/measures/work.hpp"
+
+namespace twinleap::kernels {
+
+/// What follows from a member's inputs, in double whatever the job's precision.
+template <class Job>
+struct Setup {
+  double status, from, until;
+  double constants[room_for<Job::constants>];
+  double point[point_size<Job>];
+  double variables[Job::variables];
+
+  TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) {
+    double inputs[room_for<Job::inputs>];
+    TWINLEAP_UNROLL for (int i = 0; i < Job::inputs; ++i) {
+      inputs[i] = axis_value(batch.inputs[i], batch.first_member + place);
+    }
+    Job::set_up(inputs, *this);
+  }
+};
+
+/// A member's numbers in Batch::state: columns on the GPU, so that a warp's accesses coalesce; else a row.
+template <class Job>
+class Slots {
+ public:
+  using Scalar = typename Job::Scalar;
+
+#ifdef __CUDACC__
+  TWINLEAP_INLINE Slots(const Batch& batch, Uint32 place)
+      : next_(static_cast<Scalar*>(batch.state) + place), stride_(batch.count) {}
+#else
+  TWINLEAP_INLINE Slots(const Batch& batch, Uint32 place)
+      : next_(static_cast<Scalar*>(batch.state) + Uint64(place) * Job::slots), stride_(1) {}
+#endif
+
+  TWINLEAP_INLINE Scalar& next() {
+    Scalar& slot = *next_;
+    next_ += stride_;
+    return slot;
+  }
+
+ private:
+  Scalar* next_;
+  Uint64 stride_;
+};
+
+template <class Job>
+constexpr int slots_needed = [] {
+  Trajectory<Job, typename Job::Scalar> x{};
+  int count = 0;
+  x.zip([&](auto& /*field*/) { ++count; }, x);
+  return count;
+}();
+
+template <class Job, class Real>
+TWINLEAP_INLINE void load(const Batch& batch, Uint32 place, Trajectory<Job, Real>& x, int into_lane = 0) {
+  static_assert(slots_needed<Job> <= Job::slots);
+  Slots<Job> slots(batch, place);
+  x.zip([&](Real& field) { set_lane(field, into_lane, slots.next()); }, x);
+  set_lane(x.status, into_lane, ScalarOf<Real>(running));
+}
+
+/// `progress` is the part of the span that lies behind.
+template <class Job, class Real>
+TWINLEAP_INLINE void store(const Batch& batch, Uint32 place, const Trajectory<Job, Real>& x, Real progress,
+                           int from_lane = 0) {
+  Slots<Job> slots(batch, place);
+  x.zip_changing([&](const Real& field) { slots.next() = lane(field, from_lane); }, x);
+  const int status = int(lane(x.status, from_lane));
+  batch.status[place] = status;
+  batch.progress[place] = status == running ? float(lane(progress, from_lane)) : 1.0F;
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE Real progress(const Trajectory<Job, Real>& x) {
+  return x.now.elapsed.value / x.span();
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE int status_at_start(const Trajectory<Job, Real>& x, int status) {
+  if (status == running && is_nan(poison<0, point_size<Job>>(x.now.point))) return nonfinite;
+  Job::Stops::each([&](auto stop) {
+    if (status == running && stop.fires(x, x.now)) status = stop.ending;
+  });
+  return status == running && x.span() == 0 ? ok : status;
+}
+
+template <class Job>
+TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
+  using Real = typename Job::Scalar;
+  const Setup<Job> setup(batch, place);
+  Trajectory<Job, Real> x{};
+  TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) x.constants[i] = Real(setup.constants[i]);
+  TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) x.now.point[i] = Real(setup.point[i]);
+  TWINLEAP_UNROLL for (int c = 0; c < x.now.kept_copies; ++c) {
+    TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
+      x.now.copy[c][i] = Real(Job::compensated ? setup.point[i] - x.now.point[i] : setup.point[i]);
+    }
+  }
+  energy_jump(x, x.now);
+  x.next_step = x.span() / (1024 * x.template read<typename Job::Transform>(x.now));
+  x.search.reset(true);
+  begin_measures(x, x.now);
+  x.now.measuring = past_transient(x, x.now) ? 1 : 0;
+  Job::Schedules::each([&](auto schedule) { schedule.plan(x, batch); });
+
+  Slots<Job> slots(batch, place);
+  x.zip([&](Real& field) { slots.next() = field; }, x);
+  const int status = status_at_start(x, int(setup.status));
+  batch.status[place] = status;
+  batch.progress[place] = status == running ? 0.0F : 1.0F;
+}
+
+template <class Job>
+TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
+  const Setup<Job> setup(batch, place);
+  Trajectory<Job, typename Job::Scalar> x;
+  load(batch, place, x);
+  double* cell = batch.rows + place;
+  const auto put = [&](double value) {
+    *cell = value;
+    cell += batch.count;
+  };
+  const int status = batch.status[place];
+  put(status == ok ? setup.until : setup.from + x.now.elapsed.value);
+  TWINLEAP_UNROLL for (int v = 0; v < Job::variables; ++v) {
+    put(Job::place_of(v) < 0 ? setup.variables[v] : x.now.point[Job::place_of(v)]);
+  }
+  // A member that could not start has measured nothing, not an error of 0.
+  const bool started = int(setup.status) == running;
+  Job::Measures::each([&](auto measure) {
+    const bool known = started || !measure.waits_for_transient;
+    put(known ? Reading<decltype(measure)>::value(x, x.now) : not_a_number<double>());
+  });
+  put(x.roughness);
+}
+
+}  // namespace twinleap::kernels

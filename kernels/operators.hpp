@@ -1,0 +1,163 @@
+// The extended phase space and its operators (Pihajoki 2015, sections 3 and 4).
+// A job's generated step is a sequence of these; docs/stepping.md defines them.
+#pragma once
+
+#include "kernels/real/trigonometry.hpp"
+#include "kernels/trajectory.hpp"
+
+namespace twinleap::kernels {
+
+/// The copies during one step. Copy 0 is (q, p), and copy 1 the twins (q~, p~).
+template <class JobType, class RealType>
+struct Extended {
+  using Job = JobType;
+  using Real = RealType;
+  static constexpr int size = point_size<Job>;
+
+  const Trajectory<Job, Real>& trajectory;
+  Real time, h;  ///< The step's start and length.
+  Real z[Job::copies][size];
+
+  /// With compensated sums, z holds the state's offsets from the point at the step's start.
+  TWINLEAP_INLINE Real value(int copy, int i) const {
+    return Job::compensated && i < Job::state_size ? trajectory.now.point[i] + z[copy][i] : z[copy][i];
+  }
+};
+
+/// An operator's length, and the time that it reads, as parts of the step. No clock need be carried.
+template <class Scalar>
+struct Stage {
+  Scalar length, clock;
+};
+
+/// The exact flow of H(q^J, p^K), which moves q^K and p^J; or one half of it.
+template <int J, int K, bool MovesQ = true, bool MovesP = true, class Space, class Scalar>
+TWINLEAP_INLINE void flow(Space& x, Stage<Scalar> stage) {
+  using Job = typename Space::Job;
+  using Real = typename Space::Real;
+  Real point[Space::size], rate[Space::size];
+  TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) point[i] = x.value(Job::is_coordinate(i) ? J : K, i);
+  const Real t = fma(Real(stage.clock), x.h, x.time), s = Real(stage.length) * x.h;
+  Job::template rates<MovesQ, MovesP>(x.trajectory, point, t, rate);
+  TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
+    if (!Job::moves(i)) continue;
+    if (Job::is_coordinate(i) && MovesQ) x.z[K][i] = fma(s, rate[i], x.z[K][i]);
+    if (!Job::is_coordinate(i) && MovesP) x.z[J][i] = fma(s, rate[i], x.z[J][i]);
+  }
+}
+
+// clang-format off
+/// q += s f(q~, p, t~)
+template <class Space, class S> TWINLEAP_INLINE void Q(Space& x, S s) { flow<1, 0, true, false>(x, s); }
+/// p~ += s g(q~, p, t~)
+template <class Space, class S> TWINLEAP_INLINE void P_tilde(Space& x, S s) { flow<1, 0, false, true>(x, s); }
+/// q~ += s f(q, p~, t)
+template <class Space, class S> TWINLEAP_INLINE void Q_tilde(Space& x, S s) { flow<0, 1, true, false>(x, s); }
+/// p += s g(q, p~, t)
+template <class Space, class S> TWINLEAP_INLINE void P(Space& x, S s) { flow<0, 1, false, true>(x, s); }
+
+/// Q and P~ read one point, and so do Q~ and P: side by side they are one evaluation.
+template <class Space, class S> TWINLEAP_INLINE void A(Space& x, S s) { flow<1, 0>(x, s); }
+template <class Space, class S> TWINLEAP_INLINE void B(Space& x, S s) { flow<0, 1>(x, s); }
+
+/// The ordinary leapfrog's halves, for the one copy of a separable H.
+template <class Space, class S> TWINLEAP_INLINE void drift(Space& x, S s) { flow<0, 0, true, false>(x, s); }
+template <class Space, class S> TWINLEAP_INLINE void kick(Space& x, S s) { flow<0, 0, false, true>(x, s); }
+// clang-format on
+
+/// weight a + (1 - weight) b. The weight is a constant, so the compiler picks the branch.
+template <class Real>
+TWINLEAP_INLINE Real blend(double weight, Real a, Real b) {
+  return weight == 1 ? a : weight == 0 ? b : fma(Real(1 - weight), b - a, a);
+}
+
+/// The mixing map [alpha, beta].
+template <class Space>
+TWINLEAP_INLINE void mix(Space& x, double alpha, double beta) {
+  TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
+    const double weight = Space::Job::is_coordinate(i) ? alpha : beta;
+    const auto own = x.z[0][i], twin = x.z[1][i];
+    x.z[0][i] = blend(weight, own, twin);
+    x.z[1][i] = blend(weight, twin, own);
+  }
+}
+
+/// The projection of variable i: by the job's weights, or the mean of more copies than two.
+template <class Space>
+TWINLEAP_INLINE auto project(const Space& x, int i) {
+  using Job = typename Space::Job;
+  using Real = typename Space::Real;
+  if constexpr (Job::copies == 1) {
+    return x.z[0][i];
+  } else if constexpr (Job::copies == 2) {
+    return blend(Job::is_coordinate(i) ? Job::projection_q : Job::projection_p, x.z[0][i], x.z[1][i]);
+  } else {
+    Real spread(0);
+    TWINLEAP_UNROLL for (int c = 1; c < Job::copies; ++c) spread = spread + (x.z[c][i] - x.z[0][i]);
+    return fma(spread, Real(1.0 / Job::copies), x.z[0][i]);
+  }
+}
+
+/// The twin's distance from variable i; of more copies than two, the largest.
+template <class Space>
+TWINLEAP_INLINE auto gap(const Space& x, int i) {
+  constexpr int copies = Space::Job::copies;
+  auto distance = x.z[copies - 1][i] - x.z[0][i];
+  TWINLEAP_UNROLL for (int c = 1; c < copies - 1; ++c) {
+    distance = worst(abs(distance), abs(x.z[c][i] - x.z[0][i]));
+  }
+  return distance;
+}
+
+/// Tao's (2016) binding of the copies: turns (q - q~, p - p~) by 2 omega s, and keeps the sums.
+template <class Space, class Scalar>
+TWINLEAP_INLINE void rotate(Space& x, Stage<Scalar> stage) {
+  using Job = typename Space::Job;
+  using Real = typename Space::Real;
+  const Real omega = x.trajectory.template read<typename Job::Omega>(x.trajectory.now);
+  const SinCos<Real> turn = sincos(Real(2 * stage.length) * x.h * omega);
+  TWINLEAP_UNROLL for (int q = 0; q < Job::degrees_of_freedom; ++q) {
+    const int p = Job::state_coordinates + q;
+    const Real u = Real(0.5) * (x.z[0][q] - x.z[1][q]), v = Real(0.5) * (x.z[0][p] - x.z[1][p]);
+    const Real du = fma(u, turn.cos, v * turn.sin) - u, dv = fma(v, turn.cos, -(u * turn.sin)) - v;
+    x.z[0][q] = x.z[0][q] + du;
+    x.z[1][q] = x.z[1][q] - du;
+    x.z[0][p] = x.z[0][p] + dv;
+    x.z[1][p] = x.z[1][p] - dv;
+  }
+}
+
+/// Gragg-Bulirsch-Stoer: a weighted sum of runs from one start, in which their errors cancel.
+template <class Space>
+class Extrapolation {
+ public:
+  explicit TWINLEAP_INLINE Extrapolation(const Space& x) {
+    each([&](int c, int i) { start_[c][i] = sum_[c][i] = x.z[c][i]; });
+  }
+
+  /// Adds the run that x has made, and takes x back to the start.
+  TWINLEAP_INLINE void add(Space& x, double weight) {
+    each([&](int c, int i) {
+      sum_[c][i] = fma(Real(weight), x.z[c][i] - start_[c][i], sum_[c][i]);
+      x.z[c][i] = start_[c][i];
+    });
+  }
+
+  TWINLEAP_INLINE void finish(Space& x) const {
+    each([&](int c, int i) { x.z[c][i] = sum_[c][i]; });
+  }
+
+ private:
+  using Real = typename Space::Real;
+
+  template <class Visitor>
+  static TWINLEAP_INLINE void each(Visitor visit) {
+    TWINLEAP_UNROLL for (int c = 0; c < Space::Job::copies; ++c) {
+      TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) visit(c, i);
+    }
+  }
+
+  Real start_[Space::Job::copies][Space::size], sum_[Space::Job::copies][Space::size];
+};
+
+}  // namespace twinleap::kernels

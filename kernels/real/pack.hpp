@@ -1,0 +1,105 @@
+// The CPU's real type: a few vectors side by side, a trajectory in each lane.
+// Their operations are independent, so one vector's latency hides behind the others' work.
+#pragma once
+
+#include "kernels/real/vector.hpp"
+
+namespace twinleap::kernels {
+
+/// I is 0, 1, .., one for each vector. Expanding it in place of a loop keeps the vectors in registers.
+template <class T, int... I>
+struct PackMask {
+  using Vector = decltype(native::Vector<T>{} < native::Vector<T>{});
+  Vector v[sizeof...(I)];
+
+  friend TWINLEAP_INLINE PackMask operator&&(PackMask a, PackMask b) { return {{(a.v[I] & b.v[I])...}}; }
+  friend TWINLEAP_INLINE PackMask operator||(PackMask a, PackMask b) { return {{(a.v[I] | b.v[I])...}}; }
+  friend TWINLEAP_INLINE PackMask operator!(PackMask a) { return {{~a.v[I]...}}; }
+  friend TWINLEAP_INLINE bool any(PackMask a) {
+    const Vector either = (a.v[I] | ...);
+    return native::any_bit(either, either);
+  }
+  friend TWINLEAP_INLINE bool lane(const PackMask& a, int index) {
+    return a.v[index / native::width<T>][index % native::width<T>] != 0;
+  }
+};
+
+template <class T, int... I>
+struct Pack {
+  using Vector = native::Vector<T>;
+  using Mask = PackMask<T, I...>;
+  Vector v[sizeof...(I)];
+
+  Pack() = default;
+  // Less 0, which keeps the sign of a zero.
+  explicit TWINLEAP_INLINE Pack(T x) : v{(void(I), x - Vector{})...} {}
+  template <class... Vectors>
+  static TWINLEAP_INLINE Pack of(Vectors... vectors) {
+    Pack pack;
+    ((pack.v[I] = Vector(vectors)), ...);
+    return pack;
+  }
+
+  // clang-format off
+#define TWINLEAP_OPERATOR(op) \
+  friend TWINLEAP_INLINE Pack operator op(Pack a, Pack b) { return of((a.v[I] op b.v[I])...); }
+#define TWINLEAP_COMPARISON(op) \
+  friend TWINLEAP_INLINE Mask operator op(Pack a, Pack b) { return {{(a.v[I] op b.v[I])...}}; }
+#define TWINLEAP_PACK_ONE(name) \
+  friend TWINLEAP_INLINE Pack name(Pack a) { return of(native::name(a.v[I])...); }
+#define TWINLEAP_PACK_TWO(name) \
+  friend TWINLEAP_INLINE Pack name(Pack a, Pack b) { return of(native::name(a.v[I], b.v[I])...); }
+
+  TWINLEAP_OPERATOR(+) TWINLEAP_OPERATOR(-) TWINLEAP_OPERATOR(*) TWINLEAP_OPERATOR(/)
+  TWINLEAP_OPERATOR(&) TWINLEAP_OPERATOR(|) TWINLEAP_OPERATOR(^)
+  TWINLEAP_COMPARISON(<) TWINLEAP_COMPARISON(<=) TWINLEAP_COMPARISON(>) TWINLEAP_COMPARISON(>=)
+  TWINLEAP_COMPARISON(==) TWINLEAP_COMPARISON(!=)
+  TWINLEAP_LIBRARY_FUNCTIONS(TWINLEAP_PACK_ONE, TWINLEAP_PACK_TWO)
+  TWINLEAP_PACK_ONE(sqrt) TWINLEAP_PACK_ONE(floor) TWINLEAP_PACK_ONE(quick_reciprocal)
+
+  friend TWINLEAP_INLINE Pack operator-(Pack a) { return of(-a.v[I]...); }
+  // clang-format on
+  friend TWINLEAP_INLINE Pack operator<<(Pack a, int places) { return of((a.v[I] << places)...); }
+  friend TWINLEAP_INLINE Pack operator>>(Pack a, int places) { return of((a.v[I] >> places)...); }
+
+  friend TWINLEAP_INLINE Pack fma(Pack a, Pack b, Pack c) {
+    return of(native::fma(a.v[I], b.v[I], c.v[I])...);
+  }
+  friend TWINLEAP_INLINE Pack abs(Pack a) {
+    using Bits = native::Vector<BitsOf<T>>;
+    return of((Bits(a.v[I]) & (~BitsOf<T>(0) >> 1))...);
+  }
+  friend TWINLEAP_INLINE Pack where(Mask condition, Pack yes, Pack no) {
+    return of((condition.v[I] ? yes.v[I] : no.v[I])...);
+  }
+  friend TWINLEAP_INLINE bool any_bit(Pack bits, Pack among) {
+    return native::any_bit((bits.v[I] | ...), among.v[0]);
+  }
+
+  friend TWINLEAP_INLINE T lane(const Pack& a, int index) { return reinterpret_cast<const T*>(a.v)[index]; }
+  friend TWINLEAP_INLINE void set_lane(Pack& a, int index, T value) {
+    reinterpret_cast<T*>(a.v)[index] = value;
+  }
+  /// For a value that all vectors share. The compiler then computes what follows from it only once.
+  friend TWINLEAP_INLINE Pack first_vector(Pack a) { return of((void(I), a.v[0])...); }
+};
+
+template <class T, int... I>
+struct Traits<Pack<T, I...>> {
+  using Scalar = T;
+  using Bits = Pack<BitsOf<T>, I...>;
+  using Mask = PackMask<T, I...>;
+  static constexpr int lanes = native::width<T> * sizeof...(I);
+};
+
+template <class T, int... I>
+TWINLEAP_INLINE Pack<BitsOf<T>, I...> to_bits(Pack<T, I...> x) {
+  return Pack<BitsOf<T>, I...>::of(x.v[I]...);
+}
+
+template <class Bits, int... I>
+TWINLEAP_INLINE auto from_bits(Pack<Bits, I...> x) {
+  return Pack<decltype(from_bits(Bits{})), I...>::of(x.v[I]...);
+}
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,124 @@
+// Arithmetic for any real type: a scalar on the GPU, a pack on the CPU.
+// No lane's result depends on another lane: any() only skips work that no lane needs.
+#pragma once
+
+#include "kernels/real/scalar.hpp"
+#ifndef __CUDACC__
+#include "kernels/real/pack.hpp"
+#endif
+
+namespace twinleap::kernels {
+
+template <class Real>
+constexpr bool is_double = sizeof(ScalarOf<Real>) == 8;
+template <class Real>
+constexpr double epsilon = is_double<Real> ? 0x1p-52 : 0x1p-23;
+template <class Real>
+constexpr int fraction_bits = is_double<Real> ? 52 : 23;
+/// The sign's and the exponent's.
+template <class Real>
+constexpr int leading_bits = is_double<Real> ? 12 : 9;
+template <class Real>
+constexpr int exponent_bias = is_double<Real> ? 1023 : 127;
+
+template <class Real>
+TWINLEAP_INLINE Real infinity() {
+  return from_bits(BitsOf<Real>(2 * exponent_bias<Real> + 1) << fraction_bits<Real>);
+}
+
+template <class Real>
+TWINLEAP_INLINE Real not_a_number() {
+  return from_bits(BitsOf<Real>(4 * exponent_bias<Real> + 3) << (fraction_bits<Real> - 1));
+}
+
+template <class Real>
+TWINLEAP_INLINE MaskOf<Real> is_nan(Real x) {
+  return x != x;  // NOLINT(misc-redundant-expression)
+}
+
+template <class Real>
+TWINLEAP_INLINE MaskOf<Real> every_lane() {
+  return !MaskOf<Real>{};
+}
+
+/// For a branch that a sound trajectory seldom takes.
+template <class Mask>
+TWINLEAP_INLINE bool rarely(Mask condition) {
+  return __builtin_expect(any(condition), 0);
+}
+
+template <class Mask, class Real>
+TWINLEAP_INLINE void assign(Mask condition, Real& target, Real value) {
+  target = where(condition, value, target);
+}
+
+/// These two give b when either is NaN, as the CPU's instructions do.
+template <class Real>
+TWINLEAP_INLINE Real larger(Real a, Real b) {
+  return where(a > b, a, b);
+}
+
+template <class Real>
+TWINLEAP_INLINE Real smaller(Real a, Real b) {
+  return where(a < b, a, b);
+}
+
+/// The larger, and NaN for good once `value` has been NaN.
+template <class Real>
+TWINLEAP_INLINE Real worst(Real so_far, Real value) {
+  return where(is_nan(value), value, larger(value, so_far));
+}
+
+// The operations of formulas that no library gives.
+
+template <class Real>
+TWINLEAP_INLINE Real reciprocal(Real x) {
+  return Real(1) / x;
+}
+
+template <class Real>
+TWINLEAP_INLINE Real sign(Real x) {
+  return where(x > Real(0), Real(1), where(x < Real(0), Real(-1), x));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real ceil(Real x) {
+  return -floor(-x);
+}
+
+template <class Real>
+TWINLEAP_INLINE Real power(Real x, Real y) {
+  return pow(x, y);
+}
+
+template <class Real>
+TWINLEAP_INLINE Real min(Real a, Real b) {
+  return where(is_nan(b), a, smaller(a, b));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real max(Real a, Real b) {
+  return where(is_nan(b), a, larger(a, b));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real less(Real a, Real b) {
+  return where(a < b, Real(1), Real(0));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real less_equal(Real a, Real b) {
+  return where(a <= b, Real(1), Real(0));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real equal(Real a, Real b) {
+  return where(a == b, Real(1), Real(0));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real select(Real condition, Real yes, Real no) {
+  return where(condition != Real(0), yes, no);
+}
+
+}  // namespace twinleap::kernels

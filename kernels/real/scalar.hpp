@@ -1,0 +1,108 @@
+// float and double as real types: one trajectory, with bool for a mask. pack.hpp has the same names.
+#pragma once
+
+#include "kernels/portable.hpp"
+
+namespace twinleap::kernels {
+
+template <class Real>
+struct Traits;
+
+template <>
+struct Traits<double> {
+  using Scalar = double;
+  using Bits = Uint64;
+  using Mask = bool;
+  static constexpr int lanes = 1;
+};
+
+template <>
+struct Traits<float> {
+  using Scalar = float;
+  using Bits = Uint32;
+  using Mask = bool;
+  static constexpr int lanes = 1;
+};
+
+template <class Real>
+using ScalarOf = typename Traits<Real>::Scalar;
+template <class Real>
+using BitsOf = typename Traits<Real>::Bits;
+template <class Real>
+using MaskOf = typename Traits<Real>::Mask;
+
+template <class T>
+concept Number = Traits<T>::lanes == 1;
+
+#ifdef __CUDACC__
+#define TWINLEAP_LIBRARY(name) ::name
+TWINLEAP_INLINE Uint64 to_bits(double x) { return __double_as_longlong(x); }
+TWINLEAP_INLINE Uint32 to_bits(float x) { return __float_as_uint(x); }
+TWINLEAP_INLINE double from_bits(Uint64 x) { return __longlong_as_double(x); }
+TWINLEAP_INLINE float from_bits(Uint32 x) { return __uint_as_float(x); }
+#else
+#define TWINLEAP_LIBRARY(name) __builtin_##name
+TWINLEAP_INLINE Uint64 to_bits(double x) { return __builtin_bit_cast(Uint64, x); }
+TWINLEAP_INLINE Uint32 to_bits(float x) { return __builtin_bit_cast(Uint32, x); }
+TWINLEAP_INLINE double from_bits(Uint64 x) { return __builtin_bit_cast(double, x); }
+TWINLEAP_INLINE float from_bits(Uint32 x) { return __builtin_bit_cast(float, x); }
+#endif
+
+// The functions that come from a library: CUDA's or C's here, SLEEF for packs.
+// clang-format off
+#define TWINLEAP_LIBRARY_FUNCTIONS(ONE, TWO)                                                   \
+  ONE(cbrt) ONE(exp) ONE(expm1) ONE(log) ONE(log1p) ONE(log2) ONE(log10) ONE(asin) ONE(acos)   \
+  ONE(atan) ONE(sinh) ONE(cosh) ONE(tanh) ONE(asinh) ONE(acosh) ONE(atanh) ONE(erf)            \
+  TWO(pow) TWO(atan2)
+
+#define TWINLEAP_RENAMED(ours, theirs)                                          \
+  TWINLEAP_INLINE double ours(double x) { return TWINLEAP_LIBRARY(theirs)(x); } \
+  TWINLEAP_INLINE float ours(float x) { return TWINLEAP_LIBRARY(theirs##f)(x); }
+#define TWINLEAP_SCALAR_ONE(name) TWINLEAP_RENAMED(name, name)
+#define TWINLEAP_SCALAR_TWO(name)                                                          \
+  TWINLEAP_INLINE double name(double x, double y) { return TWINLEAP_LIBRARY(name)(x, y); } \
+  TWINLEAP_INLINE float name(float x, float y) { return TWINLEAP_LIBRARY(name##f)(x, y); }
+
+TWINLEAP_LIBRARY_FUNCTIONS(TWINLEAP_SCALAR_ONE, TWINLEAP_SCALAR_TWO)
+TWINLEAP_SCALAR_ONE(sqrt)
+TWINLEAP_SCALAR_ONE(floor)
+TWINLEAP_RENAMED(abs, fabs)
+TWINLEAP_RENAMED(library_sin, sin)
+TWINLEAP_RENAMED(library_cos, cos)
+// clang-format on
+
+TWINLEAP_INLINE double fma(double a, double b, double c) { return TWINLEAP_LIBRARY(fma)(a, b, c); }
+TWINLEAP_INLINE float fma(float a, float b, float c) { return TWINLEAP_LIBRARY(fmaf)(a, b, c); }
+
+template <Number T>
+TWINLEAP_INLINE T quick_reciprocal(T x) {
+  return T(1) / x;
+}
+
+template <class T>
+TWINLEAP_INLINE T where(bool condition, T yes, T no) {
+  return condition ? yes : no;
+}
+
+TWINLEAP_INLINE bool any(bool condition) { return condition; }
+TWINLEAP_INLINE bool any_bit(Uint64 bits, Uint64 among) { return (bits & among) != 0; }
+TWINLEAP_INLINE bool any_bit(Uint32 bits, Uint32 among) { return (bits & among) != 0; }
+
+TWINLEAP_INLINE bool lane(bool mask, int /*index*/) { return mask; }
+
+template <Number T>
+TWINLEAP_INLINE T lane(T x, int /*index*/) {
+  return x;
+}
+
+template <Number T>
+TWINLEAP_INLINE void set_lane(T& x, int /*index*/, T value) {
+  x = value;
+}
+
+template <Number T>
+TWINLEAP_INLINE T first_vector(T x) {
+  return x;
+}
+
+}  // namespace twinleap::kernels

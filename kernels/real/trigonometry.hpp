@@ -1,0 +1,143 @@
+// Inlined sin and cos, within 2.5 ulp. The libraries' own cost a call on the CPU and a table in memory on the
+// GPU. The polynomials are minimax fits of the relative error.
+#pragma once
+
+#include "kernels/real/real.hpp"
+
+namespace twinleap::kernels {
+
+template <class Real>
+struct SinCos {
+  Real sin, cos;
+};
+
+namespace trigonometry {
+
+/// The quick path serves fewer than 2^this multiples of the period's part.
+template <class Real>
+constexpr int range_bits = is_double<Real> ? 40 : 14;
+
+/// Adding it rounds to a whole number k, and leaves 2^range_bits + k in the lowest bits.
+template <class Real>
+constexpr double rounder = 1.5 / epsilon<Real> + double(Uint64(1) << range_bits<Real>);
+
+/// Set bits here, in a rounded value, mean that it is out of range or not finite.
+template <class Real>
+TWINLEAP_INLINE BitsOf<Real> excess(Real rounded) {
+  return to_bits(rounded) ^ to_bits(Real(1.5 / epsilon<Real>));
+}
+
+template <class Real>
+TWINLEAP_INLINE bool out_of_range(Real rounded) {
+  const BitsOf<Real> high(~BitsOf<ScalarOf<Real>>(0) << (range_bits<Real> + 1));
+  return __builtin_expect(any_bit(excess(rounded), high), 0);
+}
+
+/// x - k part pi, with pi in three pieces, so that it stays precise near a zero.
+template <class Real>
+TWINLEAP_INLINE Real reduce(Real x, Real k, double part) {
+  x = fma(k, Real(-part * (is_double<Real> ? 0x1.921fb54442d18p+1 : 0x1.921fb6p+1)), x);
+  x = fma(k, Real(-part * (is_double<Real> ? 0x1.1a62633145c07p-53 : -0x1.777a5cp-24)), x);
+  return fma(k, Real(-part * (is_double<Real> ? -0x1.f1976b7ed8fbcp-109 : -0x1.ee59dap-49)), x);
+}
+
+template <class Real, class... Higher>
+TWINLEAP_INLINE Real polynomial(Real x, double lowest, Higher... higher) {
+  if constexpr (sizeof...(Higher) == 0) {
+    return Real(lowest);
+  } else {
+    return fma(polynomial(x, higher...), x, Real(lowest));
+  }
+}
+
+/// Negates x where the lowest bit of `bits` is set.
+template <class Real>
+TWINLEAP_INLINE Real flip(Real x, BitsOf<Real> bits) {
+  return from_bits(to_bits(x) ^ (bits << (fraction_bits<Real> + leading_bits<Real> - 1)));
+}
+
+/// For |x| <= pi/2.
+template <class Real>
+TWINLEAP_INLINE Real sin_of_half_turn(Real x) {
+  const Real u = x * x;
+  if constexpr (is_double<Real>) {
+    return fma(x * u,
+               polynomial(u, -0.16666666666666666, 0.008333333333333186, -0.000198412698412062,
+                          2.755731921060738e-06, -2.505210682321129e-08, 1.6058937162596548e-10,
+                          -7.642924068656799e-13, 2.7204528355947788e-15),
+               x);
+  } else {
+    return fma(x * u, polynomial(u, -0.166666593, 0.00833305966, -0.000198090888, 2.60458264e-06), x);
+  }
+}
+
+/// For |x| <= pi/4.
+template <class Real>
+TWINLEAP_INLINE SinCos<Real> sincos_of_quarter_turn(Real x) {
+  const Real u = x * x;
+  if constexpr (is_double<Real>) {
+    return {fma(x * u,
+                polynomial(u, -0.1666666666666663, 0.00833333333332166, -0.00019841269829209496,
+                           2.7557313485332732e-06, -2.5050725848556844e-08, 1.5894926732498655e-10),
+                x),
+            polynomial(u, 1, -0.5, 0.04166666666666646, -0.0013888888888860889, 2.4801587283519323e-05,
+                       -2.7557312967528425e-07, 2.0875563031200465e-09, -1.1352332850832325e-11)};
+  } else {
+    return {fma(x * u, polynomial(u, -0.166666543, 0.00833214185, -0.000195126744), x),
+            polynomial(u, 1, -0.499999997, 0.0416666192, -0.00138866455, 2.43801798e-05)};
+  }
+}
+
+/// Replaces the lanes that are out of range by the library's values.
+template <bool Cosine, class Real>
+TWINLEAP_OUTLINE __attribute__((cold, const)) Real mend(Real result, Real x, Real rounded) {
+  for (int i = 0; i < Traits<Real>::lanes; ++i) {
+    if (!out_of_range(lane(rounded, i))) continue;
+    set_lane(result, i, Cosine ? library_cos(lane(x, i)) : library_sin(lane(x, i)));
+  }
+  return result;
+}
+
+constexpr double inverse_pi = 0.3183098861837907;
+
+}  // namespace trigonometry
+
+template <class Real>
+TWINLEAP_INLINE Real sin(Real x) {
+  using namespace trigonometry;
+  const Real rounded = fma(x, Real(inverse_pi), Real(rounder<Real>));
+  const Real rest = reduce(x, rounded - Real(rounder<Real>), 1);
+  const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
+  return out_of_range(rounded) ? mend<false>(result, x, rounded) : result;
+}
+
+template <class Real>
+TWINLEAP_INLINE Real cos(Real x) {
+  using namespace trigonometry;
+  // cos x = sin(x + pi/2), with the quarter turn taken in the reduction.
+  const Real rounded = fma(x, Real(inverse_pi), Real(0.5)) + Real(rounder<Real>);
+  const Real rest = reduce(x, (rounded - Real(rounder<Real>)) - Real(0.5), 1);
+  const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
+  return out_of_range(rounded) ? mend<true>(result, x, rounded) : result;
+}
+
+template <class Real>
+TWINLEAP_INLINE SinCos<Real> sincos(Real x) {
+  using namespace trigonometry;
+  const Real rounded = fma(x, Real(2 * inverse_pi), Real(rounder<Real>));
+  const SinCos<Real> near = sincos_of_quarter_turn(reduce(x, rounded - Real(rounder<Real>), 0.5));
+  const BitsOf<Real> quadrant = to_bits(rounded);
+  const auto odd = flip(Real(1), quadrant) < Real(0);
+  const SinCos<Real> result{flip(where(odd, near.cos, near.sin), quadrant >> 1),
+                            flip(where(odd, -near.sin, near.cos), quadrant >> 1)};
+  if (!out_of_range(rounded)) return result;
+  return {mend<false>(result.sin, x, rounded), mend<true>(result.cos, x, rounded)};
+}
+
+template <class Real>
+TWINLEAP_INLINE Real tan(Real x) {
+  const SinCos<Real> both = sincos(x);
+  return both.sin / both.cos;
+}
+
+}  // namespace twinleap::kernels

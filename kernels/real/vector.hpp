@@ -1,0 +1,141 @@
+// The processor's widest vector, and the few operations for which the compilers' vector extensions have no
+// operator. Builtins stand in for <immintrin.h>, which alone takes longer to compile than a small job.
+#pragma once
+
+#include "kernels/real/scalar.hpp"
+
+#if defined(__AVX512DQ__)
+#define TWINLEAP_VECTOR_BYTES 64
+#define TWINLEAP_SLEEF_DOUBLE(name) Sleef_##name##d8_u10
+#define TWINLEAP_SLEEF_FLOAT(name) Sleef_##name##f16_u10
+#elif defined(__AVX2__)
+#define TWINLEAP_VECTOR_BYTES 32
+#define TWINLEAP_SLEEF_DOUBLE(name) Sleef_##name##d4_u10
+#define TWINLEAP_SLEEF_FLOAT(name) Sleef_##name##f8_u10
+#else
+#define TWINLEAP_VECTOR_BYTES 16
+#define TWINLEAP_SLEEF_DOUBLE(name) Sleef_##name##d2_u10
+#define TWINLEAP_SLEEF_FLOAT(name) Sleef_##name##f4_u10
+#endif
+
+namespace twinleap::kernels::native {
+
+template <class T>
+struct VectorType {
+  using Type [[gnu::vector_size(TWINLEAP_VECTOR_BYTES)]] = T;
+};
+
+template <class T>
+using Vector = typename VectorType<T>::Type;
+using Doubles = Vector<double>;
+using Floats = Vector<float>;
+
+template <class T>
+constexpr int width = TWINLEAP_VECTOR_BYTES / sizeof(T);
+
+// clang-format off
+#define TWINLEAP_VECTOR_ONE(name)                                                   \
+  extern "C" [[gnu::const]] Doubles TWINLEAP_SLEEF_DOUBLE(name)(Doubles);           \
+  extern "C" [[gnu::const]] Floats TWINLEAP_SLEEF_FLOAT(name)(Floats);              \
+  TWINLEAP_INLINE Doubles name(Doubles x) { return TWINLEAP_SLEEF_DOUBLE(name)(x); } \
+  TWINLEAP_INLINE Floats name(Floats x) { return TWINLEAP_SLEEF_FLOAT(name)(x); }
+#define TWINLEAP_VECTOR_TWO(name)                                                                  \
+  extern "C" [[gnu::const]] Doubles TWINLEAP_SLEEF_DOUBLE(name)(Doubles, Doubles);                 \
+  extern "C" [[gnu::const]] Floats TWINLEAP_SLEEF_FLOAT(name)(Floats, Floats);                     \
+  TWINLEAP_INLINE Doubles name(Doubles x, Doubles y) { return TWINLEAP_SLEEF_DOUBLE(name)(x, y); } \
+  TWINLEAP_INLINE Floats name(Floats x, Floats y) { return TWINLEAP_SLEEF_FLOAT(name)(x, y); }
+
+TWINLEAP_LIBRARY_FUNCTIONS(TWINLEAP_VECTOR_ONE, TWINLEAP_VECTOR_TWO)
+// clang-format on
+
+/// A scalar function in each lane. The compilers turn this into one instruction where there is one.
+template <class V, class Function, class... More>
+TWINLEAP_INLINE V by_lane(Function function, V x, More... more) {
+  for (unsigned i = 0; i < sizeof(V) / sizeof(x[0]); ++i) x[i] = function(x[i], more[i]...);
+  return x;
+}
+
+template <class V>
+TWINLEAP_INLINE V floor(V x) {
+  return by_lane([](auto a) { return kernels::floor(a); }, x);
+}
+
+#if TWINLEAP_VECTOR_BYTES > 16
+template <class V>
+TWINLEAP_INLINE V sqrt(V x) {
+  V root;
+  if constexpr (sizeof(x[0]) == 8) asm("vsqrtpd %1, %0" : "=v"(root) : "v"(x));
+  if constexpr (sizeof(x[0]) == 4) asm("vsqrtps %1, %0" : "=v"(root) : "v"(x));
+  return root;
+}
+#else
+template <class V>
+TWINLEAP_INLINE V sqrt(V x) {
+  return by_lane([](auto a) { return kernels::sqrt(a); }, x);
+}
+#endif
+
+#if __has_builtin(__builtin_elementwise_fma)
+template <class V>
+TWINLEAP_INLINE V fma(V a, V b, V c) {
+  return __builtin_elementwise_fma(a, b, c);
+}
+#elif TWINLEAP_VECTOR_BYTES == 64
+constexpr int current_rounding = 4;
+TWINLEAP_INLINE Doubles fma(Doubles a, Doubles b, Doubles c) {
+  return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, current_rounding);
+}
+TWINLEAP_INLINE Floats fma(Floats a, Floats b, Floats c) {
+  return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, current_rounding);
+}
+#elif TWINLEAP_VECTOR_BYTES == 32 && defined(__FMA__)
+TWINLEAP_INLINE Doubles fma(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
+TWINLEAP_INLINE Floats fma(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
+#else
+template <class V>
+TWINLEAP_INLINE V fma(V a, V b, V c) {
+  return by_lane([](auto x, auto y, auto z) { return kernels::fma(x, y, z); }, a, b, c);
+}
+#endif
+
+#if TWINLEAP_VECTOR_BYTES == 64
+/// 1/x to within an ulp, without the divider: a 14-bit estimate and Newton's steps.
+template <class V>
+TWINLEAP_INLINE V quick_reciprocal(V x) {
+  constexpr bool is_double = sizeof(x[0]) == 8;
+  const V one = V{} + 1;
+  V estimate;
+  if constexpr (is_double) asm("vrcp14pd %1, %0" : "=v"(estimate) : "v"(x));
+  if constexpr (!is_double) asm("vrcp14ps %1, %0" : "=v"(estimate) : "v"(x));
+  V error = fma(-x, estimate, one);
+  const V miss = error;
+  V result = fma(estimate, error, estimate);
+  if constexpr (is_double) result = fma(result, error * error, result);
+  // At 0 and at infinity the estimate is exact, and the steps give NaN.
+  return miss == miss ? result : estimate;  // NOLINT(misc-redundant-expression)
+}
+
+template <class V>
+TWINLEAP_INLINE bool any_bit(V bits, V among) {
+  unsigned short lanes;
+  asm("vptestmd %2, %1, %0" : "=k"(lanes) : "v"(bits), "v"(among));
+  return lanes != 0;
+}
+#else
+template <class V>
+TWINLEAP_INLINE V quick_reciprocal(V x) {
+  return 1 / x;
+}
+
+template <class V>
+TWINLEAP_INLINE bool any_bit(V bits, V among) {
+#if TWINLEAP_VECTOR_BYTES == 32
+  return __builtin_ia32_ptestz256(Vector<long long>(bits), Vector<long long>(among)) == 0;
+#else
+  const auto words = Vector<Uint64>(bits & among);
+  return (words[0] | words[1]) != 0;
+#endif
+}
+#endif
+
+}  // namespace twinleap::kernels::native

@@ -1,0 +1,109 @@
+// Keeps the tangent vectors orthonormal, and their growth on record.
+#pragma once
+
+#include "kernels/trajectory.hpp"
+
+namespace twinleap::kernels {
+
+template <class Job, class Real>
+TWINLEAP_INLINE Real* tangent(Moment<Job, Real>& at, int j) {
+  return at.point + Job::state_size + j * Job::tangent_size;
+}
+
+template <int Size, class Real>
+TWINLEAP_INLINE Real dot(const Real* a, const Real* b) {
+  Real sum = a[0] * b[0];
+  TWINLEAP_UNROLL for (int i = 1; i < Size; ++i) sum = fma(a[i], b[i], sum);
+  return sum;
+}
+
+/// a -= factor b
+template <int Size, class Real>
+TWINLEAP_INLINE void subtract(Real* a, Real factor, const Real* b) {
+  TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = fma(-factor, b[i], a[i]);
+}
+
+template <int Size, class Real>
+TWINLEAP_INLINE void divide(Real* a, Real divisor) {
+  const Real scale = quick_reciprocal(divisor);
+  TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = a[i] * scale;
+}
+
+/// Modified Gram-Schmidt.
+template <class Job, class Real>
+TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
+  constexpr int size = Job::tangent_size;
+  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+    Real* w = tangent(trial.end, j);
+    TWINLEAP_UNROLL for (int i = 0; i < j; ++i) {
+      trial.factor[j][i] = dot<size>(tangent(trial.end, i), w);
+      subtract<size>(w, trial.factor[j][i], tangent(trial.end, i));
+    }
+    trial.factor[j][j] = sqrt(dot<size>(w, w));
+    divide<size>(w, trial.factor[j][j]);
+  }
+}
+
+/// Recombines the vectors at a step's start, so that they arrive at the trial's end orthonormal.
+template <class Job, class Real>
+TWINLEAP_INLINE void recombine(Moment<Job, Real>& start, const Trial<Job, Real>& trial, MaskOf<Real> lanes) {
+  constexpr int size = Job::tangent_size;
+  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+    Real* w = tangent(start, j);
+    Real changed[room_for<size>];
+    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) changed[i] = w[i];
+    TWINLEAP_UNROLL for (int i = 0; i < j; ++i)
+        subtract<size>(changed, trial.factor[j][i], tangent(start, i));
+    divide<size>(changed, trial.factor[j][j]);
+    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) assign(lanes, w[i], changed[i]);
+  }
+}
+
+template <class Job, class Real>
+TWINLEAP_INLINE void begin_growth(Moment<Job, Real>& at) {
+  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+    at.stretch[j] = Real(1);
+    at.doublings[j] = Tally<Real>::zero();
+  }
+  TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
+    TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) at.unbent[j][i] = Real(i == j ? 1 : 0);
+  }
+}
+
+/// Moves the exponent's bits into the count of doublings, which spares each step a logarithm.
+template <class Job, class Real>
+TWINLEAP_INLINE void record_growth(Trial<Job, Real>& trial) {
+  using Bits = BitsOf<Real>;
+  const Real whole_numbers(1 / epsilon<Real>);
+  const Bits fraction = (Bits(1) << fraction_bits<Real>)-Bits(1);
+  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+    const Bits product = to_bits(trial.end.stretch[j] * trial.factor[j][j]);
+    const Real exponent = from_bits((product >> fraction_bits<Real>) | to_bits(whole_numbers));
+    trial.end.stretch[j] = from_bits((product & fraction) | to_bits(Real(1)));
+    trial.end.doublings[j] =
+        trial.end.doublings[j].plus(exponent - (whole_numbers + Real(exponent_bias<Real>)));
+  }
+}
+
+/// Multiplies the triangular factors. Volumes far below rounding stay precise this way.
+template <class Job, class Real>
+TWINLEAP_INLINE void record_bending(Trial<Job, Real>& trial) {
+  TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
+    Real* row = trial.end.unbent[j];
+    Real square(0);
+    TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) {
+      row[i] = row[i] * trial.factor[i][i];
+      TWINLEAP_UNROLL for (int k = i + 1; k <= j; ++k) row[i] = fma(row[k], trial.factor[k][i], row[i]);
+      square = fma(row[i], row[i], square);
+    }
+    const Real scale = quick_reciprocal(sqrt(square));
+    TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) row[i] = row[i] * scale;
+  }
+}
+
+template <class Real>
+TWINLEAP_INLINE Real log_growth(Real doublings, Real stretch) {
+  return fma(doublings, Real(0.6931471805599453), log(stretch));
+}
+
+}  // namespace twinleap::kernels

@@ -1,0 +1,150 @@
+// All that a trajectory carries from one step to the next.
+//
+// `Job` is the generated description of a job; docs/architecture.md lists its members. A point holds the
+// moving variables of the state, coordinates first, and then each tangent vector in the same way. Each zip
+// visits the fields that this job uses, in several objects at once: to load, store or blend them.
+#pragma once
+
+#include "kernels/batch.hpp"
+#include "kernels/events/search.hpp"
+#include "kernels/real/sum.hpp"
+
+namespace twinleap::kernels {
+
+enum class Coupling { none, project, swap, symmetric, tao };
+
+template <class Job>
+constexpr int point_size = Job::state_size + Job::tangents* Job::tangent_size;
+
+/// Whether the copies stay apart between steps.
+template <class Job>
+constexpr bool keeps_copies =
+    Job::copies > 1 && Job::coupling != Coupling::project&& Job::coupling != Coupling::symmetric;
+
+/// With a single copy, a jump in H takes the place of the gap between copies.
+template <class Job>
+constexpr bool watches_energy = Job::copies == 1 && Job::has_energy;
+
+constexpr int slots_of_a_measure = 6;
+
+/// The state at one time, with the measures up to then.
+template <class Job, class Real>
+struct Moment {
+  static constexpr int kept_copies = keeps_copies<Job> ? Job::copies : Job::compensated ? 1 : 0;
+
+  Real point[point_size<Job>];
+  /// The copies, when they stay apart. With compensated sums, offsets from the point.
+  Real copy[room_for<kept_copies>][Job::state_size];
+  Sum<Real, Job::adaptive || (Job::transformed && Job::compensated)> elapsed;
+  Real energy, power;  ///< H and dH/dt, when watched.
+
+  Real measuring;  ///< 1 once the transient has passed.
+  /// A tangent vector has grown by stretch x 2^doublings, with the stretch in [1, 2).
+  Real stretch[room_for<Job::tangents>];
+  Tally<Real> doublings[room_for<Job::tangents>];
+  /// Row j has the coordinates, in the orthonormal vectors, of unit vector j had it never been
+  /// orthogonalised.
+  Real unbent[room_for<Job::unbent_vectors>][room_for<Job::unbent_vectors>];
+  Real kept[room_for<Job::Measures::size>][slots_of_a_measure];
+
+  template <class Visitor, class... Moments>
+  static TWINLEAP_INLINE constexpr void zip_measures(Visitor visit, Moments&... m) {
+    if constexpr (Job::has_transient) visit(m.measuring...);
+    TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+      visit(m.stretch[j]...);
+      Tally<Real>::zip(visit, m.doublings[j]...);
+    }
+    TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
+      TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) visit(m.unbent[j][i]...);
+    }
+    Job::Measures::each([&](auto measure) {
+      TWINLEAP_UNROLL for (int i = 0; i < measure.slots; ++i) visit(m.kept[measure.index][i]...);
+    });
+  }
+
+  template <class Visitor, class... Moments>
+  static TWINLEAP_INLINE constexpr void zip(Visitor visit, Moments&... m) {
+    TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) visit(m.point[i]...);
+    TWINLEAP_UNROLL for (int c = 0; c < kept_copies; ++c) {
+      TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) visit(m.copy[c][i]...);
+    }
+    decltype(elapsed)::zip(visit, m.elapsed...);
+    if constexpr (watches_energy<Job>) {
+      visit(m.energy...);
+      visit(m.power...);
+    }
+    zip_measures(visit, m...);
+  }
+};
+
+template <class JobType, class RealType>
+struct Trajectory {
+  using Job = JobType;
+  using Real = RealType;
+  using Mask = MaskOf<Real>;
+  using Instant = Moment<Job, Real>;
+
+  Real constants[room_for<Job::constants>];  ///< What depends on the member alone.
+  Instant now;
+  Real status;
+  Real next_step;  ///< By tolerance.
+  Tally<Real> steps, rejected, evaluations;
+  Real roughness;
+  Search<Real> search;
+  /// The number and the time of the next point of each scheduled recording.
+  Tally<Real> turn[room_for<Job::schedules>];
+  Real due[room_for<Job::schedules>];
+
+  template <class Formula>
+  TWINLEAP_INLINE Real read(const Instant& at) const {
+    return Formula::value(*this, at);
+  }
+  TWINLEAP_INLINE Real span() const { return read<typename Job::Span>(now); }
+  /// 1 or -1.
+  TWINLEAP_INLINE Real direction() const { return read<typename Job::Direction>(now); }
+  TWINLEAP_INLINE Real time(const Instant& at) const {
+    if constexpr (Job::starts_at_zero) return at.elapsed.value;
+    return read<typename Job::From>(now) + at.elapsed.value;
+  }
+  /// The time since the transient ended, whichever way the run goes.
+  TWINLEAP_INLINE Real measured_time(const Instant& at) const {
+    return abs(at.elapsed.value) - read<typename Job::Transient>(now);
+  }
+
+  template <class Visitor, class... Trajectories>
+  static TWINLEAP_INLINE constexpr void zip_changing(Visitor visit, Trajectories&... x) {
+    Tally<Real>::zip(visit, x.steps...);
+    Instant::zip(visit, x.now...);
+    visit(x.roughness...);
+    if constexpr (Job::adaptive) {
+      visit(x.next_step...);
+      Tally<Real>::zip(visit, x.rejected...);
+    }
+    if constexpr (Job::counts_evaluations) Tally<Real>::zip(visit, x.evaluations...);
+    if constexpr (Job::Events::size > 0) Search<Real>::zip(visit, x.search...);
+    TWINLEAP_UNROLL for (int i = 0; i < Job::schedules; ++i) {
+      Tally<Real>::zip(visit, x.turn[i]...);
+      visit(x.due[i]...);
+    }
+  }
+
+  /// All but the status, which has a column of its own.
+  template <class Visitor, class... Trajectories>
+  static TWINLEAP_INLINE constexpr void zip(Visitor visit, Trajectories&... x) {
+    zip_changing(visit, x...);
+    TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) visit(x.constants[i]...);
+  }
+};
+
+/// What trying a step from Trajectory::now gave.
+template <class Job, class Real>
+struct Trial {
+  Moment<Job, Real> end;
+  Real gap[point_size<Job>];  ///< Between the copies, before the coupling. Signed.
+  /// Tangent vector j was the sum of factor[j][i] times the orthonormal vectors i <= j.
+  Real factor[room_for<Job::tangents>][room_for<Job::tangents>];
+  MaskOf<Real> unsettled;  ///< An iteration did not converge.
+  Real rounds;             ///< Of that iteration; else 1.
+};
+
+}  // namespace twinleap::kernels
