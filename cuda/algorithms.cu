@@ -5,13 +5,12 @@
 #include <cub/device/device_select.cuh>
 
 #include "cuda/algorithms.hpp"
-#include "kernels/batch.hpp"
 
 namespace twinleap::gpu {
 
 struct IsRunning {
   const int* status;
-  __device__ bool operator()(unsigned member) const { return status[member] == kernels::running; }
+  __device__ bool operator()(unsigned member) const { return status[member] == running_status; }
 };
 
 void* allocate_on_device(std::size_t bytes) {

@@ -17,6 +17,9 @@ struct Scratch {
   std::size_t bytes = 0;
 };
 
+/// kernels::running. It stands here again so that a change to kernels/ does not wake the slow nvcc.
+constexpr int running_status = -1;
+
 /// Lists the places of the running members, in order.
 cudaError_t select_running(Scratch& scratch, const int* status, unsigned count, unsigned* live,
                            unsigned* live_count, cudaStream_t stream);

@@ -5,6 +5,8 @@
 namespace twinleap::gpu {
 namespace {
 
+static_assert(running_status == kernels::running);
+
 constexpr std::size_t record_buffer_bytes = 4 << 20;
 
 void clear(void* memory, std::size_t bytes, cudaStream_t stream) {

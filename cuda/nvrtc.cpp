@@ -139,7 +139,8 @@ class Compilation {
 
 /// The kernels write their fused multiply-adds out, so that the bits do not depend on the compiler's choices.
 std::vector<std::string> options_for(Architecture architecture) {
-  return {"--std=c++20", "--fmad=false", "--gpu-architecture=" + architecture.name()};
+  return {"--std=c++20", "--fmad=false", "--device-as-default-execution-space",
+          "--gpu-architecture=" + architecture.name()};
 }
 
 std::string cache_key(const std::string& source, const std::vector<std::string>& options) {
