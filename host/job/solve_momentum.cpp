@@ -24,7 +24,6 @@ struct Term {
   Term abs() const { return (*this)(Op::abs); }
   Term sqrt() const { return (*this)(Op::sqrt); }
   Term choose(Term yes, Term no) const { return (*this)(Op::select, yes, no); }
-  bool is_zero() const { return graph->is_zero(e); }
 
   Term operator-() const { return (*this)(Op::negate); }
   Term operator+(Term b) const { return (*this)(Op::add, b); }
@@ -35,6 +34,7 @@ struct Term {
   Term operator<(Term b) const { return (*this)(Op::less, b); }
   Term operator<=(Term b) const { return (*this)(Op::less_equal, b); }
   Term operator&&(Term b) const { return (*this)(Op::min, b); }
+  Term operator||(Term b) const { return (*this)(Op::max, b); }
   Term operator!() const { return number(1) - *this; }
 };
 
@@ -83,14 +83,11 @@ struct Parabola {
 /// The root at which dH/dp has the sign `slope`. A start at a turning point survives rounding.
 Solution quadratic_root(const Parabola& f, Term slope) {
   const Term zero = f.a.number(0), discriminant = f.b * f.b - f.a * f.c * 4;
-  const Term none = discriminant < -(f.b * f.b + f.a.abs() * f.size * 4) * energy_rounding;
+  const Term out_of_reach = discriminant < -(f.b * f.b + f.a.abs() * f.size * 4) * energy_rounding;
+  const Term none = out_of_reach || (f.a(Op::equal, zero) && slope * f.b <= zero);  // a line has one slope
   const Term velocity = slope * (discriminant < zero).choose(zero, discriminant).sqrt();
   const Term root = (zero < slope * f.b).choose(-f.c * 2 / (f.b + velocity), (velocity - f.b) / (f.a * 2));
   return {none.choose(zero.nan(), root).e, (!none).e};
-}
-
-Solution linear_root(const Parabola& f, Term exists) {
-  return {exists.choose(-f.c / f.b, f.b.nan()).e, exists.e};
 }
 
 /// Newton's method for u = |p|, kept between a point that falls short of the energy and one that does not.
@@ -117,7 +114,7 @@ Solution newton_root(const Parabola& near, Expr hamiltonian, Expr p, Term energy
   const Term size = (near.size < far).choose(near.size, energy.abs());  // H may be singular at p = 0
   const Term at_rest = near.c.abs() <= size * energy_rounding;
   const Term settled = miss.abs() <= (size + (u * slope).abs()) * 1e-12 && miss.abs() < far;
-  return {at_rest.choose(zero, settled.choose(sign * u, zero.nan())).e, at_rest(Op::max, settled).e};
+  return {at_rest.choose(zero, settled.choose(sign * u, zero.nan())).e, (at_rest || settled).e};
 }
 
 }  // namespace
@@ -126,13 +123,12 @@ Solution solve_momentum(Graph& graph, Expr hamiltonian, Expr p, Expr energy, Exp
   const Parabola f(graph, hamiltonian, p, energy);
   const Term zero{&graph, {}}, one = zero.number(1), unit = (Term{&graph, sign} < zero).choose(-one, one);
   if (degree_in(graph, hamiltonian, p) > 2) return newton_root(f, hamiltonian, p, {&graph, energy}, unit);
-  if (f.a.is_zero()) return linear_root(f, !f.b(Op::equal, zero));
-  return quadratic_root(f, (f.a < zero).choose(-unit, unit));
+  const Term slope = f.a(Op::equal, zero).choose(f.b(Op::sign), unit * f.a(Op::sign));
+  return quadratic_root(f, slope);
 }
 
 Solution solve_forward_momentum(Graph& graph, Expr hamiltonian, Expr p, Expr energy) {
   const Parabola f(graph, hamiltonian, p, energy);
-  if (f.a.is_zero()) return linear_root(f, !(f.b <= f.b.number(0)));
   return quadratic_root(f, f.a.number(1));
 }
 

@@ -1,0 +1,88 @@
+// What must hold for any input at all. A refusal is fine; any other exception is a fault.
+#pragma once
+
+#include <map>
+#include <stdexcept>
+
+#include "formula/derivative.hpp"
+#include "formula/evaluator.hpp"
+#include "job/job_table.hpp"
+#include "job/read_job.hpp"
+#include "text/encoding.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap::test {
+
+inline void insist(bool holds, const char* claim) {
+  if (!holds) throw std::logic_error(claim);
+}
+
+/// Python turns a message into a str, which must be valid UTF-8.
+inline void insist_on_readable(std::string_view message) {
+  insist(valid_utf8_length(message) == message.size(), "a message is UTF-8");
+  insist(message.find('\x1b') == std::string_view::npos, "a message cannot drive the terminal");
+}
+
+inline void fuzz_formula(std::string_view text) {
+  Graph graph;
+  const Expr x = graph.new_symbol();
+  const Names names{[&](std::string_view name) { return name.size() == 1 ? std::optional(x) : std::nullopt; },
+                    [] {
+                      return Words{"x", "y"};
+                    }};
+  try {
+    names_in(text);
+    const Expr f = parse_formula(graph, text, names);
+    const std::array roots{f, derivative(graph, f, x)};
+    Evaluator(graph, roots)(std::array{0.7});
+    parse_condition(graph, text, names);
+  } catch (const FormulaError& fault) {
+    insist(fault.begin + fault.length <= text.size() + 1, "a fault lies within the formula");
+    insist_on_readable(fault.what() + show_fault(text, fault));
+  }
+}
+
+inline void fuzz_job(std::string_view bytes) {
+  Model model;
+  try {
+    Words warnings;
+    // A path could lead anywhere on the machine.
+    if (parse_json(decode_text(bytes, "job", warnings), "job")["table"].text()) return;
+    model = read_job({std::string(bytes)});
+  } catch (const InputError& error) {
+    return insist_on_readable(error.what());
+  }
+  for (const std::string& warning : model.warnings) insist_on_readable(warning);
+  for (const Input& input : model.ensemble.inputs) input.value(model.ensemble.size - 1);
+  std::vector<Expr> state = of_variables(model, &Variable::symbol);
+  state.push_back(model.time);
+  for (const Component& component : model.flow.state) {
+    insist(!model.graph.depends_on(component.initial, state), "a start reads the inputs alone");
+  }
+  insist(model.step.has_value() != model.tolerance.has_value(), "a job has a step or a tolerance");
+  try {
+    insist(read_job({model.resolved_job}).resolved_job == model.resolved_job,
+           "resolving twice changes nothing");
+  } catch (const InputError& error) {
+    throw std::logic_error(std::string("the resolved job is refused: ") + error.what());
+  }
+}
+
+inline void fuzz_table(std::string_view bytes) {
+  twinleap::Table table;
+  try {
+    Words warnings;
+    table = parse_table(decode_text(bytes, "table", warnings), "table", {"a", "e", "x0"});
+  } catch (const InputError& error) {
+    return insist_on_readable(error.what());
+  }
+  const std::string stored = to_json_text(table_as_json(table));
+  const twinleap::Table again = read_inline_table(Field(parse_json(stored, "job"), "job"));
+  insist(to_json_text(table_as_json(again)) == stored, "a table reads back from a resolved job");
+}
+
+inline std::map<std::string, void (*)(std::string_view)> fuzz_targets() {
+  return {{"formula", fuzz_formula}, {"job", fuzz_job}, {"table", fuzz_table}};
+}
+
+}  // namespace twinleap::test
