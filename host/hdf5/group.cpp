@@ -20,8 +20,8 @@ std::string storable(std::string name) {
   for (char& c : name)
     if (c == '/' || static_cast<unsigned char>(c) <= ' ' || c == '\x7f') c = '_';
   const auto first = static_cast<unsigned char>(name[0]);
-  if (!(std::isalnum(first) || first == '_' || first >= 0x80) || name.starts_with("_nc4_"))
-    name.insert(0, "_");
+  if (!(std::isalnum(first) || first == '_' || first >= 0x80)) name.insert(0, "_");
+  for (std::size_t at = 0; (at = name.find("_nc4_non_coord_")) != name.npos;) name[at + 4] = '-';
   return name;
 }
 

@@ -192,8 +192,7 @@ class CsvResult final : public StoredResult {
   }
 
   fs::path path_of(const std::string& recording) const {
-    const fs::path& main = paths_.front();
-    return main.parent_path() / (main.stem().string() + "." + recording + main.extension().string());
+    return fs::path(paths_.front()).replace_extension(recording + ".csv");
   }
 
   void add_recording(const std::string& name) {

@@ -96,19 +96,18 @@ class Script {
     return fmt::format("screen {:.6f},{:.6f}", x / width_, y / height_);
   }
 
+  /// Each terminal has its own units for text and dots. A PDF has 144 of our pixels to the inch.
   void set_terminal(const std::string& format) {
-    add("set encoding utf8");
-    if (format == "png")
-      add("set terminal pngcairo size {},{} font 'DejaVu Sans,21' noenhanced round", width_, height_);
-    if (format == "svg")
-      add("set terminal svg size {},{} dynamic font 'DejaVu Sans,28' noenhanced rounded background 'white'",
-          width_, height_);
-    if (format == "pdf") {  // of 144 pixels to the inch
-      add("set terminal pdfcairo size {}in,{}in font 'DejaVu Sans,10.5' fontscale 1 linewidth 0.5 noenhanced "
-          "round",
-          width_ / 144.0, height_ / 144.0);
+    std::string terminal = fmt::format("pngcairo size {},{}", width_, height_);
+    if (format == "svg") {
+      terminal = fmt::format("svg size {},{} dynamic background 'white'", width_, height_);
+      font_size_ = 28, dot_unit_ = 1 / 21.0;
+    } else if (format == "pdf") {
+      terminal = fmt::format("pdfcairo size {}in,{}in fontscale 1", width_ / 144.0, height_ / 144.0);
+      font_size_ = 10.5, dot_unit_ = 1 / 12.0;
     }
-    dot_unit_ = format == "png" ? 1 / 6.0 : format == "svg" ? 1 / 9.0 : 1 / 12.0;
+    add("set encoding utf8");
+    add("set terminal {} font 'DejaVu Sans,{}' noenhanced rounded", terminal, font_size_);
   }
 
   void set_frame() {
@@ -203,7 +202,7 @@ class Script {
   std::vector<Tick> x_ticks_, y_ticks_, bar_ticks_;
   int left_, width_, bottom_ = 0, height_ = 0, legend_rows_ = 0;
   std::vector<std::pair<int, int>> legend_places_;  ///< The pixel at which each starts, and its row from 1.
-  double dot_unit_ = 1, font_size_ = 21;
+  double dot_unit_ = 1 / 6.0, font_size_ = 21;
   std::string text_;
 };
 

@@ -132,6 +132,23 @@ void explain_columns(Figure& figure, const View& view, bool joined) {
                              joined ? std::optional(c ? Stroke::dashes : Stroke::line) : std::nullopt});
 }
 
+/// The rows that no line reaches, because their neighbours have no value.
+Lines isolated_rows(Data& data, const View& view, const Lines& lines, const Scale& scale) {
+  const auto& y = data[view.y.front()].values;
+  const auto has_point = [&](std::size_t i) {
+    return !is_failure(data.outcomes()[data.status(lines.rows[i])]) &&
+           !std::isnan(scale.position(y[lines.rows[i]]));
+  };
+  const auto joins_previous = [&](std::size_t i) {
+    return i < lines.rows.size() && !lines.begins[i] && has_point(i - 1) && has_point(i);
+  };
+  Lines alone;
+  for (std::size_t i = 0; i < lines.rows.size(); ++i)
+    if (has_point(i) && !joins_previous(i) && !joins_previous(i + 1)) alone.rows.push_back(lines.rows[i]);
+  alone.begins.resize(alone.rows.size());
+  return alone;
+}
+
 /// Marks the stretches of x where members failed, or stopped while others did not.
 void add_bands(Figure& figure, Data& data, const std::string& x_name) {
   const auto& outcomes = data.outcomes();
@@ -191,10 +208,11 @@ Figure draw_curves(Data& data, const View& view) {
   shading.explain(figure);
   add_bands(figure, data, view.x);
   add_columns(figure, data, view, lines, shading, Stroke::line, lines.count() > 8 ? 2 : 4, is_sound);
-  // Dots show how few the members are, and any member whose neighbours have no value.
-  add_columns(
-      figure, data, view, lines, shading, Stroke::dots, sparse ? dot_size(data.rows()) : 3,
-      [&, all = sparse || data.status_names().size() > 1](std::size_t row) { return all && is_sound(row); });
+  if (sparse) {
+    add_columns(figure, data, view, lines, shading, Stroke::dots, dot_size(data.rows()), is_sound);
+  } else if (const Lines alone = isolated_rows(data, view, lines, figure.y); !alone.rows.empty()) {
+    add_columns(figure, data, view, alone, shading, Stroke::dots, 5, is_sound);
+  }
   return figure;
 }
 

@@ -1,0 +1,44 @@
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypedDict, type_check_only
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Error(RuntimeError): ...
+class InputError(Error, ValueError): ...
+class BackendUnavailable(InputError): ...
+class Options: ...
+
+class Job:
+    @staticmethod
+    def from_text(json: str, name: str, folder: str | os.PathLike[str], /) -> Job: ...
+    def set(self, name: str, formula: str, /) -> None: ...
+
+@type_check_only
+class Result(TypedDict):
+    dimensions: list[tuple[str, int, dict[str, NDArray[np.float64] | list[str]]]]
+    inputs: dict[str, NDArray[np.float64]]
+    status: NDArray[np.intc]
+    status_names: list[str]
+    columns: dict[str, NDArray[np.float64]]
+    recordings: list[tuple[str, NDArray[np.uint64], dict[str, NDArray[np.float64]]]]
+    job: str
+    backend: str
+    target: str
+
+def version() -> str: ...
+def plain_json(path: str | os.PathLike[str], warn: Callable[[str], object], /) -> str: ...
+def make_options(
+    backend: str,
+    threads: int,
+    devices: Sequence[int],
+    progress: Callable[[float], None],
+    warning: Callable[[str], None],
+    /,
+) -> Options: ...
+def run(job: Job, options: Options, /) -> Result: ...
+def run_to_file(
+    job: Job, path: str | os.PathLike[str], resume: bool, restart: bool, options: Options, /
+) -> list[Path]: ...

@@ -1,0 +1,5 @@
+if(TARGET twinleap_python)
+  foreach(part IN ITEMS package files pictures)
+    twinleap_add_pytest(python_${part} ${CMAKE_CURRENT_SOURCE_DIR}/test_${part}.py)
+  endforeach()
+endif()

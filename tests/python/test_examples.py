@@ -1,0 +1,116 @@
+"""Runs each example by the command in its own comment, and checks its science.
+
+Large sweeps are thinned, unless TWINLEAP_SLOW_TESTS=1.
+"""
+
+import json
+import re
+import shlex
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.special import ellipk
+from support import SLOW, SOURCE, call, command, read_csv
+
+JOBS = sorted((SOURCE / "examples").rglob("*.json"))
+
+
+def thinned(text):
+    job = json.loads(re.sub(r"(?m)^\s*//.*$", "", text))
+    axes = [axis for axis in job.get("sweep", {}).values() if isinstance(axis, dict)]
+    for axis in axes:
+        axis["count"] = min(axis["count"], 128 if len(axes) == 1 else 24)
+    return json.dumps(job)
+
+
+def eccentricity_sweep(rows):
+    # The periapsis of the true orbit meets the top of the potential at e = 0.686.
+    assert list(rows.status) == ["captured" if e > 0.68605 else "ok" for e in rows.e]
+    assert rows[rows.status == "ok"].energy_error.max() < 1e-9
+
+
+def precession(rows):
+    bound = rows[rows.status == "ok"]
+    assert len(bound) > 0.8 * len(rows) and rows[rows.status != "ok"].exact.isna().all()
+    for e, measured, exact in zip(bound.e, bound.precession, bound.exact, strict=True):
+        u, squared = 1 / (28 * (1 + e)), 28 * (1 - e * e)
+        u1, u2, u3 = np.sort(np.roots([2, -1, 2 / squared, -(2 * u**3 - u**2 + 2 * u / squared)]))
+        true = 4 * ellipk((u2 - u1) / (u3 - u1)) / np.sqrt(2 * (u3 - u1)) - 2 * np.pi
+        assert exact == pytest.approx(true, rel=1e-6) and measured == pytest.approx(true, rel=1e-6)
+
+
+def van_der_pol_lyapunov(rows):
+    assert (rows.status == "ok").all()
+    assert rows.lyapunov.min() < -0.1 and rows.lyapunov.max() > 0.03
+
+
+def henon_heiles_section(rows):
+    allowed = rows.py0**2 / 2 + rows.y0**2 / 2 - rows.y0**3 / 3 < 1 / 8
+    assert list(rows.status) == list(np.where(allowed, "ok", "no_real_start"))
+
+
+def henon_heiles_megno(rows):
+    assert set(rows.status) == {"ok", "chaotic", "no_real_start"}
+    assert rows[rows.status == "ok"].megno.median() == pytest.approx(2, abs=0.2)
+
+
+def double_pendulum_flip(rows):
+    assert set(rows.status) == {"ok", "flipped"}
+    too_weak = 2 * np.cos(rows.a0) + np.cos(rows.b0) > 1
+    assert (rows[too_weak].status == "ok").all()
+
+
+def kerr_shadow(rows):
+    assert set(rows.status) == {"captured", "escaped"}
+    assert list(rows.sky_latitude.isna()) == list(rows.status == "captured")
+    shadow = rows[rows.status == "captured"]
+    assert shadow.beta.max() == pytest.approx(27**0.5, abs=0.8)  # as tall as without spin
+    assert abs(shadow.alpha.mean()) > 1.5
+
+
+def kerr_orbit(rows):
+    assert rows.status[0] == "ok" and 5 / 1.6 <= rows.r[0] <= 5 / 0.4
+
+
+def geodesic(energy_error):
+    def check(rows):
+        assert rows.energy_error[0] == pytest.approx(energy_error, rel=0.01)
+
+    return check
+
+
+def van_der_pol(rows):
+    assert (rows.status[0], rows.t[0]) == ("ok", 500) and abs(rows.x[0]) < 2.5
+
+
+CHECKS = {
+    **{f.__name__: f for f in (eccentricity_sweep, precession, van_der_pol_lyapunov, henon_heiles_section)},
+    **{f.__name__: f for f in (henon_heiles_megno, double_pendulum_flip, kerr_shadow, kerr_orbit)},
+    **{f"van_der_pol_{method}": van_der_pol for method in ("method1", "method2", "midpoint")},
+    "geodesic_p1": geodesic(1.29e-3),
+    "geodesic_p2": geodesic(8.02e-5),
+    "geodesic_midpoint": geodesic(2.63e-4),
+}
+
+
+@pytest.mark.parametrize("path", JOBS, ids=lambda path: path.stem)
+def test_job(tmp_path, path):
+    text = path.read_text()
+    copy = tmp_path / path.relative_to(SOURCE)
+    copy.parent.mkdir(parents=True)
+    copy.write_text(text if SLOW else thinned(text))
+    for line in re.findall(r"(?m)^//   twinleap (.*)$", text):
+        words = shlex.split(line)
+        # One orbit is done before a kernel could be compiled.
+        quick = words[0] == "run" and '"sweep"' not in text and not SLOW
+        command(tmp_path, *words, *(["--backend", "reference"] if quick else []))
+        picture = np.asarray(Image.open(tmp_path / words[-1]).convert("RGB"), dtype=int)
+        assert (np.ptp(picture, axis=2) > 40).sum() > 2000, "the picture has no colour"
+    CHECKS[path.stem](read_csv(tmp_path / f"{path.stem}.csv"))
+
+
+def test_from_solve_ivp(tmp_path):
+    assert "3003 orbits" in call(sys.executable, SOURCE / "examples/from_solve_ivp.py", cwd=tmp_path)
+    assert (tmp_path / "resonance.png").exists()

@@ -1,0 +1,2 @@
+twinleap_test_program(results)
+twinleap_add_test(results COMMAND test_results)

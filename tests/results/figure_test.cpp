@@ -1,0 +1,204 @@
+// What a picture shows, from results whose every value is known.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <random>
+#include <set>
+
+#include "plot/kinds.hpp"
+#include "support/files.hpp"
+#include "twinleap/error.hpp"
+
+namespace twinleap::plot {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+Figure figure_from(const std::string& csv, const PlotOptions& options = {}, const std::string& recording = "",
+                   const std::string& points = "") {
+  const ScratchFolder folder;
+  write_whole_file(folder.path() / "r.csv", csv);
+  if (!recording.empty()) write_whole_file(folder.path() / ("r." + recording + ".csv"), points);
+  const auto result = open_csv_result(folder.path() / "r.csv", nullptr);
+  const Request request = make_request(result->outline(), options, "r.csv");
+  Data data(*result, request);
+  return compose(data);
+}
+
+Rgb colour_at(const Figure& figure, double x, double y) {
+  const int i = figure.x.place(x) * figure.width, j = figure.y.place(y) * figure.height;
+  return figure.raster.at(j * figure.width + i);
+}
+
+std::vector<std::string> legend_of(const Figure& figure) {
+  std::vector<std::string> texts;
+  texts.reserve(figure.legend.size());
+  for (const auto& entry : figure.legend) texts.push_back(entry.text);
+  return texts;
+}
+
+/// The points of a trace, in the units of the axes.
+std::vector<std::pair<double, double>> points_of(const Figure& figure, std::size_t trace) {
+  const auto value = [](const Scale& s, double place) {
+    return std::round(1e9 * (s.low + place * (s.high - s.low))) / 1e9;
+  };
+  std::vector<std::pair<double, double>> points;
+  for (const Mark& mark : figure.traces.at(trace).marks)
+    if (std::isfinite(mark.x + mark.y)) points.emplace_back(value(figure.x, mark.x), value(figure.y, mark.y));
+  return points;
+}
+
+const std::string exponents =
+    "a,b,status,t,x,lyapunov\n"
+    "1,5,ok,9,0,-1\n1,6,ok,9,0,0\n1,9,ok,9,0,0.5\n"
+    "0,5,diverged,2,0,77\n0,6,ok,9,0,nan\n0,9,no_real_start,0,0,0\n";
+
+TEST(Map, InfersItsAxesAndDivergesAboutZero) {
+  const Figure figure = figure_from(exponents);
+  EXPECT_EQ(figure.x.label + figure.y.label + figure.bar->scale.label, "ablyapunov");
+  EXPECT_EQ(colour_at(figure, 1, 5), diverging_colour(-1));
+  EXPECT_EQ(colour_at(figure, 1, 6), diverging_colour(0));
+  EXPECT_EQ(colour_at(figure, 1, 9), diverging_colour(1));
+}
+
+TEST(Map, UnevenCellsMeetHalfWay) {
+  const Figure figure = figure_from(exponents);
+  EXPECT_EQ(colour_at(figure, 0.51, 7.48), diverging_colour(0));
+  EXPECT_EQ(colour_at(figure, 0.51, 7.52), diverging_colour(1));
+}
+
+TEST(Map, FailedMembersHaveTheirOwnColoursAndNoSayInTheRange) {
+  const Figure figure = figure_from(exponents);
+  EXPECT_EQ(figure.bar->scale.high, 0.5);
+  ASSERT_THAT(legend_of(figure), ElementsAre("no value (1)", "diverged (1)", "no_real_start (1)"));
+  std::set<Rgb> colours(figure.bar->colours.begin(), figure.bar->colours.end());
+  for (const auto& [entry, b] : {std::pair{0, 6}, {1, 5}, {2, 9}}) {
+    EXPECT_EQ(colour_at(figure, 0, b), figure.legend[entry].colour);
+    EXPECT_TRUE(colours.insert(figure.legend[entry].colour).second);
+  }
+}
+
+const std::string basins = "a,b,status,t,x\n0,0,left,1,0\n0,1,right,3,0\n1,0,ok,9,0\n1,1,left,2,0\n";
+
+TEST(Map, StopsMakeBasins) {
+  const Figure figure = figure_from(basins);
+  EXPECT_FALSE(figure.bar);
+  EXPECT_THAT(legend_of(figure), ElementsAre("left (2)", "right (1)", "ok (1)"));
+  EXPECT_EQ(colour_at(figure, 0, 0), colour_at(figure, 1, 1));
+  EXPECT_NE(colour_at(figure, 0, 0), colour_at(figure, 0, 1));
+}
+
+TEST(Map, TheEndOfTheRunIsNoTimeOfAStop) {
+  const Figure figure = figure_from(basins, {.color = "t"});
+  EXPECT_EQ(figure.bar->scale.high, 3);
+  EXPECT_THAT(legend_of(figure), ElementsAre("never stopped (1)"));
+}
+
+std::string product(const std::vector<double>& as, const std::vector<double>& bs,
+                    const std::vector<double>& cs) {
+  std::string csv = "a,b,c,status,t,x\n";
+  for (const double a : as)
+    for (const double b : bs)
+      for (const double c : cs) csv += fmt::format("{},{},{},ok,1,{}\n", a, b, c, a + b + c);
+  return csv;
+}
+
+TEST(Map, AGeometricAxisIsLogarithmicUnlessThatIsSwitchedOff) {
+  const std::string csv = product({0.01, 0.1, 1, 10}, {1, 11, 21}, {0});
+  EXPECT_TRUE(figure_from(csv).x.log);
+  EXPECT_FALSE(figure_from(csv).y.log);
+  EXPECT_FALSE(figure_from(csv, {.log = {"none"}}).x.log);
+}
+
+TEST(Map, AThirdAxisIsCutAndTheTitleSaysWhere) {
+  const Figure figure = figure_from(product({0, 1}, {0, 1}, {7, 100}), {.title = "Sums"});
+  EXPECT_EQ(figure.title, "Sums, at c = 7");
+  EXPECT_EQ(figure.bar->scale.high, 9);
+}
+
+TEST(Map, ScatteredMembersBecomeDots) {
+  const Figure figure = figure_from("a,b,status,t,x\n1,4,ok,1,0\n3,5,ok,1,1\n2,6,ok,1,2\n");
+  EXPECT_TRUE(figure.raster.empty());
+  EXPECT_EQ(points_of(figure, 0), (std::vector<std::pair<double, double>>{{1, 4}, {3, 5}, {2, 6}}));
+}
+
+TEST(Curve, IsSortedAndLeavesFailuresToABand) {
+  const Figure figure = figure_from("e,status,t,r,precession\n3,ok,1,0,9\n1,ok,1,0,7\n2,diverged,1,0,1e9\n");
+  EXPECT_EQ(figure.y.label, "precession");
+  EXPECT_EQ(points_of(figure, 0), (std::vector<std::pair<double, double>>{{1, 7}, {3, 9}}));
+  EXPECT_LT(figure.y.high, 10);
+  ASSERT_EQ(figure.bands.size(), 1U);
+  EXPECT_NEAR(figure.bands[0].from, figure.x.place(1.5), 1e-3);
+  EXPECT_NEAR(figure.bands[0].to, figure.x.place(2.5), 1e-3);
+  EXPECT_THAT(legend_of(figure), ElementsAre("diverged (1)"));
+}
+
+TEST(Curve, ASecondAxisMakesAFamily) {
+  EXPECT_THAT(legend_of(figure_from(product({1, 2, 3}, {-0.5, 4}, {0}), {.y = {"x"}})),
+              ElementsAre("b = −0.5", "b = 4"));
+}
+
+TEST(Curve, ATableOfTextMakesAnAxis) {
+  const Figure figure = figure_from("name,status,t,x\r\n7,ok,1,1\r\n\"a,\"\"b\"\"\nc\",ok,1,2\r\n");
+  EXPECT_THAT(figure.x.categories, ElementsAre("7", "a,\"b\"\nc"));
+}
+
+TEST(Recording, AnOrbitInPolarCoordinatesIsDrawnInThePlane) {
+  const Figure figure = figure_from("status,tau,r,phi\nok,1,0,0\n", {}, "trajectory",
+                                    fmt::format("member,tau,r,phi\n0,0,2,0\n0,1,3,{}\n", M_PI / 2));
+  EXPECT_EQ(points_of(figure, 0), (std::vector<std::pair<double, double>>{{2, 0}, {0, 3}}));
+  EXPECT_DOUBLE_EQ((figure.x.high - figure.x.low) / figure.width,
+                   (figure.y.high - figure.y.low) / figure.height);
+}
+
+TEST(Recording, ASectionLeavesOutTheVariableThatDefinesIt) {
+  const Figure figure = figure_from("k,status,t,x,y,px,py\n1,ok,1,0,0,0,0\n2,diverged,1,0,0,0,0\n", {},
+                                    "section", "member,k,t,x,y,px,py\n0,1,1,1e-17,1,2,3\n1,2,1,0,4,5,6\n");
+  EXPECT_EQ(figure.x.label + " " + figure.y.label, "y py");
+  EXPECT_EQ(figure.traces.at(0).stroke, Stroke::dots);
+  EXPECT_THAT(legend_of(figure), testing::Contains("diverged"));
+}
+
+TEST(Request, MistakesAreNamed) {
+  const auto refusal = [](const std::string& csv, const PlotOptions& options) -> std::string {
+    try {
+      figure_from(csv, options);
+    } catch (const InputError& error) {
+      return error.what();
+    }
+    return "";
+  };
+  EXPECT_THAT(refusal(exponents, {.color = "lyapnov"}), HasSubstr("did you mean 'lyapunov'"));
+  EXPECT_THAT(refusal(exponents, {.kind = "pie"}), HasSubstr("plot.kind: unknown kind 'pie'"));
+  EXPECT_THAT(refusal(exponents, {.log = {"z"}}), HasSubstr("plot.log: unknown scale 'z'"));
+  EXPECT_THAT(refusal(exponents, {.kind = "orbit"}), HasSubstr("no section or trajectory"));
+  EXPECT_THAT(refusal(exponents, {.color = "x", .log = {"color"}}), HasSubstr("no positive value"));
+  EXPECT_THAT(refusal("a,status,t,x\n1,ok,1,1\n", {.kind = "map"}), HasSubstr("two axes"));
+  EXPECT_THAT(refusal("a,status,t,x\n1,ok,1,1\n2,ok", {}), HasSubstr("r.csv:3: 2 cells"));
+  EXPECT_THAT(refusal("a,status,t,x\n", {}), HasSubstr("no rows"));
+  EXPECT_THAT(refusal("a,b\n1,2\n", {}), HasSubstr("not a result"));
+}
+
+TEST(Scale, AnyRangeGetsAFewDistinctTicksInsideIt) {
+  std::mt19937_64 random(2015);  // NOLINT(bugprone-random-generator-seed)
+  const auto power = [&](double low, double high) {
+    return std::pow(10, std::uniform_real_distribution(low, high)(random));
+  };
+  for (int trial = 0; trial < 2000; ++trial) {
+    Scale scale{.log = trial % 2 == 0};
+    const double size = trial % 3 == 0 ? power(-250, 250) : power(-5, 6),
+                 first = trial % 4 == 1 ? -size : size;
+    scale.set_range(scale.position(first), scale.position(first + size * power(-17, 12)));
+    std::set<std::string> labels;
+    for (const Tick& tick : scale.ticks(6)) {
+      ASSERT_NEAR(tick.place, 0.5, 0.51) << trial;
+      ASSERT_TRUE(tick.label.empty() || labels.insert(tick.label).second) << tick.label;
+    }
+    ASSERT_THAT(labels.size(), testing::AllOf(testing::Ge(2U), testing::Le(11U))) << trial;
+  }
+}
+
+}  // namespace
+}  // namespace twinleap::plot
