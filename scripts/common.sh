@@ -18,8 +18,9 @@ packages_for() {
     test) echo git libgtest-dev libgmock-dev librapidcheck-dev libopenmpi-dev openmpi-bin python3-dev \
       python3-venv ;;
     lint) echo clang-format clang-tidy libomp-dev shellcheck ;;
+    fuzz) echo clang libclang-rt-dev libomp-dev ;;
     bench) echo libbenchmark-dev libboost-dev binutils clang libomp-dev libopenmpi-dev openmpi-bin \
-      python3-venv ;;
+      python3-venv time ;;
     *) fail "no list of packages for '$1'" ;;
   esac
 }

@@ -1,0 +1,27 @@
+twinleap_require(benchmark libbenchmark-dev)
+twinleap_require(Boost libboost-dev)
+twinleap_require(OpenMP libomp-dev COMPONENTS CXX)
+twinleap_require(fmt libfmt-dev)
+
+# Makes the program bench_NAME from the folder NAME.
+function(twinleap_bench_program name)
+  add_executable(bench_${name})
+  twinleap_folder_sources(bench_${name} ${name})
+  target_include_directories(bench_${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(bench_${name} PRIVATE ${ARGN})
+endfunction()
+
+twinleap_bench_program(job twinleap_internal)
+
+# The rivals get every liberty that the compiler offers. Boost's steppers copy their scratch space unfilled.
+set(liberties -O3 -march=native -ffp-contract=fast -Wno-uninitialized
+              $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+twinleap_bench_program(odeint Boost::headers OpenMP::OpenMP_CXX)
+target_compile_options(bench_odeint PRIVATE ${liberties} -ffast-math)
+
+twinleap_bench_program(kernel twinleap_internal Boost::headers benchmark::benchmark_main)
+target_compile_options(bench_kernel PRIVATE ${liberties})
+target_compile_definitions(bench_kernel PRIVATE TWINLEAP_WORKLOADS="${CMAKE_CURRENT_SOURCE_DIR}/workloads")
+
+twinleap_add_if_present(gpu)

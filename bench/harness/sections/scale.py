@@ -1,0 +1,55 @@
+"""The whole command on large ensembles: memory, growth with the members, writing, threads and ranks."""
+
+import functools
+import os
+
+from harness.programs import run_command, run_engine
+from harness.race import Plan, best_of
+from harness.report import at_least, at_most, figure, target_table
+from harness.side import CORES
+from harness.workloads import WORKLOADS, Job
+
+FORMATS = {"HDF5": "result.h5", "CSV": "result.csv"}
+
+
+def _geodesics(members: int, steps: int) -> Job:
+    return WORKLOADS["G"].resized(members).job() | {"step": "P/400", "until": f"{steps}*P/400"}
+
+
+def _size_rows() -> list[list[str]]:
+    million = _geodesics(10**6, 100)
+    computing = 10**6 * min(run_engine(million, CORES).seconds for _ in range(2))
+    rows = [[f"a million members of 100 steps on {CORES} cores: computing, s", figure(computing)]]
+    for name, output in FORMATS.items():
+        small = min(run_command(million, output=output).seconds for _ in range(2))
+        large = run_command(_geodesics(10**7, 100), output=output)
+        rows += [
+            [f"{name}: time that writing adds, over computing", *at_most(max(small / computing - 1, 0), 1)],
+            [
+                f"{name}: time of 10 million members, over a million",
+                figure(large.seconds / small),
+                "about 10",
+            ],
+            [f"{name}: memory at 10 million members, MB", *at_most(large.megabytes, 200)],
+        ]
+    return rows
+
+
+def _parallel_rows() -> list[list[str]]:
+    job = _geodesics(40_000, 4000)
+    mpirun = ["mpirun", *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "-n"]
+
+    def seconds(threads: int, ranks: int | None = None) -> float:
+        launcher = [*mpirun, str(ranks)] if ranks else []
+        return run_command(job, "--threads", str(threads), output="result.h5", launcher=launcher).seconds
+
+    runs = {"thread": (1,), "threads": (2,), "rank": (1, 1), "ranks": (1, 2)}
+    times = best_of({name: functools.partial(seconds, *arguments) for name, arguments in runs.items()}, 2)
+    return [
+        ["two threads, x one", *at_least(times["thread"] / times["threads"], 1.8)],
+        ["two MPI ranks, x one, with mpirun's own start", *at_least(times["rank"] / times["ranks"], 1.8)],
+    ]
+
+
+def run(plan: Plan) -> str:
+    return target_table(_size_rows() + (_parallel_rows() if CORES > 1 else []))

@@ -1,0 +1,1 @@
+"""The integrators that are compared, one a module."""

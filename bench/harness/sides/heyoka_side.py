@@ -1,0 +1,140 @@
+"""heyoka's Taylor integrator in batch mode."""
+
+import copy
+import functools
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import heyoka
+import numpy as np
+
+from harness.equations import BY_HAND, SPANS, TRANSFORMED, Equations
+from harness.hamiltonians import DERIVED, symbolic
+from harness.side import CORES, Ladder, Method, Run, Runner, Side, timed
+from harness.workloads import Array, Workload
+
+# The tolerance only sets the order, as ceil(1 - ln(tolerance)/2), so there are no other settings.
+ORDERS = Ladder(
+    value=lambda order: math.exp(3 - 2 * order),
+    label=lambda order: f"order {order}",
+    rungs=range(3, 24),
+    guess=lambda accuracy: round(2.5 - math.log(accuracy) / 2),
+    decades=2 / math.log(10),
+)
+
+# A batch wider than the vectors interleaves several of them. Fast math is on unless "strict".
+OPTIONS: dict[str, dict[str, Any]] = {
+    "batch 16": {"batch_size": 16},
+    "batch 8": {"batch_size": 8},
+    "batch 32": {"batch_size": 32},
+    "batch 4": {"batch_size": 4},
+    "batch 16, strict": {"batch_size": 16, "fast_math": False},
+    "batch 32, compact": {"batch_size": 32, "compact_mode": True},
+}
+
+
+def _integrator(equations: Equations, tolerance: float, option: str) -> Any:
+    settings = {"fast_math": True, "force_avx512": True} | OPTIONS[option]
+    state = np.zeros((len(equations.variables), settings.pop("batch_size")))
+    return heyoka.taylor_adaptive_batch(symbolic(equations), state, tol=tolerance, **settings)
+
+
+def _in_batches(rows: Array, size: int, width: int) -> Array:
+    """Contiguous batches, the last one filled up with copies of the last member."""
+    count = -(-size // width)
+    members = np.minimum(np.arange(count * width), size - 1)
+    return np.ascontiguousarray(rows[:, members].reshape(len(rows), count, width).transpose(1, 0, 2))
+
+
+def _propagate(
+    integrator: Any, states: Array, parameters: Array, spans: Array, batches: Iterator[int]
+) -> None:
+    """Moves each batch on by its spans, in place, with as little Python between the calls as can be."""
+    own_state, own_parameters = integrator.state, integrator.pars
+    set_time, propagate_until = integrator.set_time, integrator.propagate_until
+    ends = spans.tolist()
+    for batch in batches:
+        own_state[:] = states[batch]
+        own_parameters[:] = parameters[batch]
+        set_time(0.0)
+        propagate_until(ends[batch])
+        states[batch] = own_state
+
+
+def _sweep(integrators: list[Any], states: Array, parameters: Array, spans: Array, threads: int) -> float:
+    batches = iter(range(len(states)))
+    return timed(lambda thread: _propagate(integrators[thread], states, parameters, spans, batches), threads)
+
+
+def _for_each_core(integrator: Any) -> list[Any]:
+    return [integrator, *(copy.copy(integrator) for _ in range(CORES - 1))]
+
+
+def _result(equations: Equations, workload: Workload, states: Array, seconds: float) -> Run:
+    return Run(equations.columns(np.hstack(list(states))[:, : workload.size]), seconds / workload.size)
+
+
+def _prepare(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
+    integrators = _for_each_core(_integrator(equations, tolerance, option))
+    width = integrators[0].batch_size
+    start, parameters = (_in_batches(rows, workload.size, width) for rows in equations.start(workload))
+    spans = np.full(len(start), SPANS[workload.name])
+
+    def run(threads: int) -> Run:
+        states = start.copy()
+        return _result(equations, workload, states, _sweep(integrators, states, parameters, spans, threads))
+
+    return run
+
+
+def _prepare_transformed(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
+    """A terminal event would halt the whole batch for each lane, and seek roots in every step. It is cheaper
+    to aim at the end with the mean rate so far, and to cover what is left in the workload's own time."""
+    plain, span = BY_HAND[workload.name], SPANS[workload.name]
+    integrators = _for_each_core(_integrator(equations, tolerance, option))
+    finishers = _for_each_core(_integrator(plain, tolerance, option))
+    width = integrators[0].batch_size
+    rows = equations.start(workload)
+    start, parameters = (_in_batches(part, workload.size, width) for part in rows)
+    first_rate = equations.rates(np, 0.0, *rows[0], *rows[1])[-1]
+    first_leg = _in_batches(span / first_rate[None, :], workload.size, width)[:, 0]
+
+    def run(threads: int) -> Run:
+        states = start.copy()
+        seconds = _sweep(integrators, states, parameters, first_leg, threads)
+        seconds += _sweep(integrators, states, parameters, first_leg * (span / states[:, -1] - 1), threads)
+        seconds += _sweep(finishers, states[:, :-1], parameters, span - states[:, -1], threads)
+        return _result(plain, workload, states[:, :-1], seconds)
+
+    return run
+
+
+def _compile_time(method: Method, workload: Workload, tolerance: float, option: str) -> float:
+    heyoka.llvm_state.clear_memcache()
+    was_enabled = heyoka.llvm_state.get_diskcache_enabled()
+    heyoka.llvm_state.set_diskcache_enabled(False)
+    begin = time.process_time()
+    method.prepare(workload, tolerance, option)
+    seconds = time.process_time() - begin
+    heyoka.llvm_state.set_diskcache_enabled(was_enabled)
+    return seconds
+
+
+def _plain_methods(forms: dict[str, Equations], name: str) -> list[Method]:
+    if name not in forms:
+        return []
+    return [Method("Taylor", ORDERS, functools.partial(_prepare, forms[name]), list(OPTIONS))]
+
+
+def _transformed_methods(name: str) -> list[Method]:
+    return [
+        Method(label, ORDERS, functools.partial(_prepare_transformed, equations), list(OPTIONS))
+        for label, equations in TRANSFORMED.get(name, {}).items()
+    ]
+
+
+PLAIN = Side("heyoka", functools.partial(_plain_methods, BY_HAND), compile_time=_compile_time)
+WITH_TRANSFORMATION = Side("heyoka, transformed", _transformed_methods, compile_time=_compile_time)
+FROM_HAMILTONIAN = Side("heyoka, from H", functools.partial(_plain_methods, DERIVED))

@@ -1,0 +1,78 @@
+"""The workloads: their jobs, their members, and what it means to meet their accuracy."""
+
+import json
+import math
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harness.paths import ROOT
+
+Array = NDArray[np.float64]
+Columns = dict[str, Array]
+Job = dict[str, Any]
+
+
+def read_job(name: str) -> Job:
+    text = (ROOT / "bench" / "workloads" / f"{name}.json").read_text()
+    return json.loads(re.sub(r"^\s*//.*", "", text, flags=re.MULTILINE))
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    accuracy: float
+    share: float  # Of the members that must meet the accuracy.
+    relative: tuple[str, ...]  # Columns whose error is divided by max(1, |x|).
+    absolute: tuple[str, ...] = ()
+    members: int | None = None  # About this many, on the same ranges, in place of the job's own count.
+
+    def resized(self, members: int | None) -> "Workload":
+        return replace(self, members=members)
+
+    def job(self) -> Job:
+        job = read_job(self.name)
+        if self.members is not None:
+            for axis in job["sweep"].values():
+                axis["count"] = round(self.members ** (1 / len(job["sweep"])))
+        return job
+
+    @property
+    def size(self) -> int:
+        return math.prod(axis["count"] for axis in self.job()["sweep"].values())
+
+    @property
+    def key(self) -> str:
+        return f"{self.name}{self.size}"
+
+    def inputs(self) -> Columns:
+        sweep = self.job()["sweep"]
+        axes = [np.linspace(axis["from"], axis["to"], axis["count"]) for axis in sweep.values()]
+        return {
+            name: grid.ravel() for name, grid in zip(sweep, np.meshgrid(*axes, indexing="ij"), strict=True)
+        }
+
+    def error(self, values: Columns, truth: Columns) -> float:
+        """The error that the workload's share of the members stay within. A failed member's is infinite."""
+        with np.errstate(all="ignore"):
+            errors = [abs(values[name] - truth[name]) for name in self.absolute]
+            errors += [
+                abs(values[name] - truth[name]) / np.maximum(1, abs(truth[name])) for name in self.relative
+            ]
+        worst = np.nan_to_num(np.max(errors, axis=0), nan=math.inf, posinf=math.inf)
+        return float(np.quantile(worst, self.share, method="higher"))
+
+
+WORKLOADS = {
+    workload.name: workload
+    for workload in (
+        Workload("G", 1e-8, 1, relative=("r",), absolute=("phi",)),
+        Workload("V", 1e-6, 0.95, relative=("x", "y")),
+        Workload("L", 1e-6, 0.95, relative=("x", "y", "lyapunov")),
+        Workload("D", 1e-6, 0.95, relative=("a", "b", "pa", "pb")),
+        Workload("K", 1e-8, 1, relative=("r",), absolute=("theta", "phi")),
+    )
+}
