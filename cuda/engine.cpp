@@ -18,8 +18,6 @@ using Clock = std::chrono::steady_clock;
 constexpr std::size_t waves = 8;
 /// The host holds a batch's rows three times: pinned, on their way, and being written.
 constexpr std::size_t largest_rows_bytes = 64 << 20;
-/// Watchdogs allow about 2 s, but the display is frozen for as long as a launch runs.
-constexpr double longest_launch_with_watchdog = 0.02;
 /// Thread instructions a second on the weakest multiprocessor: two double-precision units at 1 GHz.
 constexpr double slowest_instruction_rate = 2e9;
 constexpr std::size_t most_recorded_values = 1 << 18;
@@ -66,12 +64,9 @@ class CudaEngine final : public Engine {
   Advance advance(std::chrono::duration<double> slice) override {
     use_device(device_.index);
     const Clock::time_point begun = Clock::now();
-    // Two launches fit a slice, so the last one overruns it by half at most.
-    const double longest =
-        watchdog_ ? std::min(slice.count() / 2, longest_launch_with_watchdog) : slice.count() / 2;
     std::vector<double> recorded;
     while (batch_->live() > 0) {
-      launch(longest, recorded);
+      launch(longest_launch(slice.count(), watchdog_), recorded);
       if (seconds_since(begun) >= slice.count() || recorded.size() >= most_recorded_values) break;
     }
     Advance result{batch_->live(), batch_->total_progress()};

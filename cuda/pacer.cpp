@@ -9,13 +9,18 @@ namespace {
 constexpr double ending_share = 0.08;
 /// Nothing foretells the first ending. A launch no longer than this share of the run so far bounds its cost.
 constexpr double share_of_past = 0.25;
-/// Fewer would mostly load and store the state.
-constexpr double fewest_attempts = 4;
 /// Launching, compacting and waiting take tens of microseconds, which cost more than idle lanes below this.
 constexpr double shortest_seconds = 5e-4;
 constexpr double most_attempts = 1 << 30;
+/// Watchdogs allow about 2 s, but the display is frozen for as long as a launch runs.
+constexpr double longest_with_watchdog = 0.02;
 
 }  // namespace
+
+double longest_launch(double slice_seconds, bool watchdog) {
+  const double half = slice_seconds / 2;  // so the last launch overruns the slice by half at most
+  return watchdog ? std::min(half, longest_with_watchdog) : half;
+}
 
 std::uint32_t Pacer::attempts(double longest_seconds) const {
   return static_cast<std::uint32_t>(
@@ -31,7 +36,7 @@ void Pacer::observe(const Launch& launch) {
   seconds_per_attempt_ = measured;
   attempted_ += attempts;
 
-  double for_lanes = std::max(opening_attempts, share_of_past * attempted_);
+  double for_lanes = share_of_past * attempted_;
   if (launch.live_after < launch.live_before) {
     const double ended = 1 - static_cast<double>(launch.live_after) / static_cast<double>(launch.live_before);
     for_lanes = std::min(for_lanes, attempts * ending_share / ended);

@@ -5,6 +5,9 @@
 
 namespace twinleap::gpu {
 
+/// The seconds that one launch may take, when the driver loop wants an answer after `slice_seconds`.
+double longest_launch(double slice_seconds, bool watchdog);
+
 /// Chooses how many steps each launch of a batch attempts. Long launches hide their overhead; short ones
 /// answer Ctrl-C, pass a watchdog, and let compaction give away the lanes of members that have ended.
 class Pacer {
@@ -24,9 +27,10 @@ class Pacer {
   void observe(const Launch& launch);
 
  private:
-  static constexpr double opening_attempts = 16;
+  /// Fewer would mostly load and store the state.
+  static constexpr double fewest_attempts = 8;
   double seconds_per_attempt_;
-  double wanted_ = opening_attempts, attempted_ = 0;
+  double wanted_ = fewest_attempts, attempted_ = 0;
 };
 
 }  // namespace twinleap::gpu

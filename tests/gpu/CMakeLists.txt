@@ -9,3 +9,13 @@ configure_file(gpu-or-simulate.in ${TWINLEAP_CUDA_TEST_LAUNCHER} @ONLY)
 add_executable(gpu_probe probe/probe.cpp)
 target_link_libraries(gpu_probe PRIVATE twinleap_internal)
 add_dependencies(gpu_probe twinleap_cuda twinleap_simulator)
+
+twinleap_test_program(gpu twinleap_cuda ${CMAKE_DL_LIBS})
+add_dependencies(test_gpu gpu_probe twinleap_command)
+target_compile_definitions(test_gpu PRIVATE TWINLEAP_BENCH_FOLDER="${PROJECT_SOURCE_DIR}/bench"
+                           TWINLEAP_LIBRARY_FILE="$<TARGET_SONAME_FILE:twinleap>")
+
+# The suites named Simulated* inject faults or count instructions, which only the simulator can do.
+twinleap_add_test(gpu COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_gpu> --gtest_filter=-Simulated*)
+twinleap_add_test(gpu_simulated COMMAND ${PROJECT_BINARY_DIR}/simulate $<TARGET_FILE:test_gpu> --gtest_filter=Simulated*
+                  ENVIRONMENT TWINLEAP_SIMULATED_DEVICES=2)

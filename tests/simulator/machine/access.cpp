@@ -81,21 +81,24 @@ class Access {
   std::size_t sector_count_ = 0;
 };
 
+/// Whether all lanes name the same bytes, as they mostly do in tables and parameters.
+bool is_uniform(const U64* addresses) {
+  U64 differences = 0;
+#pragma omp simd reduction(| : differences)
+  for (unsigned lane = 0; lane < warp_lanes; ++lane) differences |= addresses[lane] ^ addresses[0];
+  return differences == 0 && addresses[0] - offset_of(addresses[0]) != window_of(Space::local);
+}
+
 template <class T>
 void load_lanes(const Instruction& instruction, Warp& warp) {
   Access access(instruction, warp);
-  const U64* addresses = warp[instruction.sources[0]];
   U64* result = warp[instruction.result];
-  Address previous = window_of(Space::local);
-  U64 value = 0;
-  for_each_lane(warp.active, [&](unsigned lane) {
-    // Tables and parameters are mostly read at one address by the whole warp.
-    const Address address = addresses[lane];
-    if (address != previous || address - offset_of(address) == window_of(Space::local))
-      value = to_lane(access.load<T>(lane));
-    previous = address;
-    result[lane] = value;
-  });
+  if (!is_uniform(warp[instruction.sources[0]]))
+    return for_each_lane(warp.active, [&](unsigned lane) { result[lane] = to_lane(access.load<T>(lane)); });
+  const U64 value = to_lane(access.load<T>(std::countr_zero(warp.active))), active = warp.active;
+#pragma omp simd
+  for (U64 lane = 0; lane < warp_lanes; ++lane)
+    result[lane] = (active >> lane & 1) != 0 ? value : result[lane];
 }
 
 template <class T>

@@ -28,7 +28,7 @@ Kind access_kind(Space written, Space actual) {
   return actual == Space::constant || actual == Space::parameter ? constant_access : global_access;
 }
 
-/// An instruction with its space and its address, which is a copy that no result can overwrite.
+/// An instruction with its space and its address, which is in a slot that no result can overwrite.
 Instruction begin_access(Builder& builder, Opcode& opcode, const Operand& address) {
   if (opcode.types.size() != 1) builder.reject();
   ignore_consistency(opcode);
@@ -40,7 +40,10 @@ Instruction begin_access(Builder& builder, Opcode& opcode, const Operand& addres
   else if (written == Space::parameter && !builder.in_entry())
     access.space = Space::local;
   builder.count(access_kind(written, access.space));
-  access.sources[0] = generic_address(builder, access.space, builder.source(address));
+  access.sources[0] = variable
+                          ? builder.constant((has_window(variable->space) ? window_of(variable->space) : 0) +
+                                             variable->address + address.number)
+                          : generic_address(builder, access.space, builder.source(address));
   access.vector_bytes = type_bytes(opcode.types[0]);
   return access;
 }

@@ -1,0 +1,8 @@
+if(TARGET twinleap_cuda)
+  add_executable(gpu_counts gpu_counts.cpp)
+  target_compile_definitions(gpu_counts PRIVATE TWINLEAP_BENCH_FOLDER="${PROJECT_SOURCE_DIR}/bench")
+  target_link_libraries(gpu_counts PRIVATE twinleap_cuda ${CMAKE_DL_LIBS})
+  if(TARGET twinleap_simulator)
+    add_dependencies(gpu_counts twinleap_simulator)
+  endif()
+endif()
