@@ -1,0 +1,2 @@
+twinleap_test_program(driver)
+twinleap_add_test(driver COMMAND test_driver)

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <atomic>
+
+#include "driver/session.hpp"
+#include "fake_engine.hpp"
+#include "fixtures.hpp"
+
+namespace twinleap::test {
+
+/// Runs fake engines to r.csv, through everything but the choice of a back end.
+class FakeRun : public InFolder {
+ protected:
+  static constexpr std::uint64_t members = 64;
+
+  /// Replaces the engines.
+  void hire(std::size_t workers, std::uint64_t batch) {
+    team.workers.clear();
+    for (std::size_t i = 0; i < workers; ++i)
+      team.workers.push_back({std::make_unique<FakeEngine>(), {1, batch}});
+  }
+  FakeEngine& engine(std::size_t i = 0) { return static_cast<FakeEngine&>(*team.workers[i].engine); }
+
+  /// Engine i throws in place of its slice number `slices` + 1.
+  void break_after(int slices, std::size_t i = 0) {
+    engine(i).before_advance = [slices](auto, auto) mutable {
+      if (slices-- == 0) throw Error("the device broke");
+    };
+  }
+
+  Summary run() {
+    Notices notices(options);
+    return Session{model, team}.to_file(output, 1, notices);
+  }
+
+  void expect_whole_result() const {
+    std::string rows = "m,status,t,x\n", points = "member,m,t,x\n";
+    for (std::uint64_t m = 0; m < members; ++m) {
+      rows += fmt::format("{},ok,{},{}\n", m, FakeEngine::ticks(m), 1000 * m + FakeEngine::ticks(m));
+      for (std::uint64_t t = 1; t <= FakeEngine::ticks(m); ++t)
+        points += fmt::format("{0},{0},{1},{2}\n", m, t, 1000 * m + t);
+    }
+    EXPECT_EQ(text("r.csv"), rows);
+    EXPECT_EQ(text("r.trajectory.csv"), points);
+    EXPECT_THAT(names(), ElementsAre("r.csv", "r.trajectory.csv"));
+  }
+
+  Model model = read_job({R"({"system": {"equations": {"x": "m"}}, "initial": {"x": 0}, "until": 1, "step": 1,
+      "sweep": {"m": {"from": 0, "to": 63, "count": 64}}, "trajectory": {"count": 2}})"});
+  Team team;
+  Options options;
+  Output output{at("r.csv")};
+};
+
+}  // namespace twinleap::test
