@@ -5,8 +5,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
+#include <csignal>
 
+#include "cli/arguments.hpp"
 #include "driver/durations.hpp"
 #include "output/file.hpp"
 #include "twinleap/error.hpp"
@@ -42,6 +45,7 @@ void print(std::string_view text, std::FILE* stream) {
   replace_bar("");
   std::fwrite(text.data(), 1, text.size(), stream);
   if ((std::fflush(stream) == 0 && std::ferror(stream) == 0) || stream != stdout) return;
+  if (errno == EPIPE) ::_exit(signal_base + SIGPIPE);  // As in `twinleap list | head`: no news.
   const std::string reason = system_reason();
   throw Error("standard output: cannot write: " + reason);
 }

@@ -1,7 +1,7 @@
 #include "driver/team.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <set>
@@ -98,10 +98,7 @@ int thread_count(int requested) {
     throw InputError(
         fmt::format("threads: {} is not a number of threads\n    Give 1 to {}, or 0 for every core.",
                     requested, most_threads));
-  if (requested > 0) return requested;
-  cpu_set_t allowed;
-  if (::sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
-  return std::max(static_cast<int>(std::thread::hardware_concurrency()), 1);
+  return requested > 0 ? requested : omp_get_max_threads();
 }
 
 EngineFactory engine_factory(Backend backend, int threads, int device) {

@@ -1,0 +1,86 @@
+"""Real MPI ranks, on this machine's shared memory and loopback interface."""
+
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from command import BUILD, frames, needs_simulator, springs, wait_until
+
+has_open_mpi = (
+    shutil.which("mpirun") is not None
+    and "Open MPI" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
+)
+pytestmark = pytest.mark.skipif(
+    not (has_open_mpi and (BUILD / "libtwinleap_mpi.so").exists()), reason="built without Open MPI"
+)
+
+MPIRUN = (
+    *("mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost", "--bind-to", "none"),
+    *("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
+    *("--mca", "plm", "isolated", "--mca", "odls_base_sigkill_timeout", "1"),
+)
+
+
+def start_ranks(twinleap, count, *arguments):
+    return twinleap.launch([*MPIRUN, "-n", str(count), *twinleap.words("run", *arguments)])
+
+
+def test_three_ranks_give_the_bytes_of_one_process(twinleap):
+    twinleap.job(springs(count=300, span=[1, 200], samples=20))
+    run = twinleap.end(start_ranks(twinleap, 3, "job.json"))
+    assert run.stdout.count("back end") == 1
+    assert "3 MPI ranks" in run.stdout
+    twinleap("run", "job.json", "-o", "single.csv")
+    assert twinleap.result("job") == twinleap.result("single")
+
+
+@needs_simulator
+def test_each_rank_takes_a_gpu_of_its_own(twinleap):
+    twinleap.backend = "cuda"
+    twinleap.environment["TWINLEAP_SIMULATED_DEVICES"] = "2"
+    twinleap.job(springs(count=70, span=1))
+    backends = twinleap.end(start_ranks(twinleap, 2, "job.json")).stdout.splitlines()[0]
+    assert "device 0" in backends
+    assert "device 1" in backends
+    twinleap("run", "job.json", "-o", "single.csv", "--device", 0)
+    assert twinleap.result("job") == twinleap.result("single")
+
+
+def test_ranks_stop_and_resume_in_another_number(twinleap):
+    twinleap.job(springs(count=2, span=1e5, samples=100))
+    twinleap("run", "job.json", "-o", "single.csv")
+    launcher = start_ranks(twinleap, 2, "job.json", "--checkpoint-every", 0.02)
+    wait_until(lambda: len(twinleap.states("job.csv")) == 2)
+    ranks = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()
+    os.kill(int(ranks[-1]), signal.SIGTERM)
+    assert "--resume" in twinleap.end(launcher, 143).stderr
+    assert {frame["first"] for path in twinleap.states("job.csv") for frame in frames(path)} == {0, 1}
+    twinleap.end(start_ranks(twinleap, 3, "job.json", "--resume"))
+    assert twinleap.result("job") == twinleap.result("single")
+
+
+def test_bad_input_is_reported_once(twinleap):
+    assert (
+        twinleap.end(start_ranks(twinleap, 2, "job.json", "--set", "spam=1"), 2).stderr.count("job.json") == 1
+    )
+    assert twinleap.names() == ["job.json"]
+
+
+def test_ranks_with_different_jobs_are_refused_unless_apart(twinleap):
+    def launch(*flags):
+        one, two = (twinleap.words("run", "job.json", "--shard", shard, *flags) for shard in ("1/2", "2/2"))
+        return twinleap.launch([*MPIRUN, "-n", "1", *one, ":", "-n", "1", *two])
+
+    assert "rank 1 has another job" in twinleap.end(launch(), 2).stderr
+    twinleap.end(launch("--no-mpi"))
+    twinleap("merge", "job.csv")
+
+
+def test_a_process_on_its_own_never_loads_mpi(twinleap):
+    twinleap.environment["LD_DEBUG"] = "files"
+    loaded = twinleap("run", "job.json", "--backend", "reference").stderr
+    assert "libtwinleap.so" in loaded
+    assert "libmpi" not in loaded
