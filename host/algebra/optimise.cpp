@@ -1,62 +1,160 @@
 #include "algebra/optimise.hpp"
 
+#include <algorithm>
 #include <cmath>
 
+#include "algebra/dice.hpp"
+#include "algebra/passes.hpp"
+#include "algebra/search.hpp"
+#include "formula/derivative.hpp"
+#include "formula/evaluator.hpp"
 #include "model/model.hpp"
 
 namespace twinleap {
 namespace {
 
-Expr whole_power(Graph& g, Expr base, int n) {
-  if (n < 0) return whole_power(g, g.apply(Op::reciprocal, base), -n);
-  if (n == 1) return base;
-  const Expr half = whole_power(g, base, n / 2), square = g.multiply(half, half);
-  return n % 2 ? g.multiply(square, base) : square;
+template <class Part>
+std::vector<Expr> each_part(const std::vector<Part>& parts, Expr Part::*member) {
+  std::vector<Expr> found;
+  found.reserve(parts.size());
+  for (const Part& part : parts) found.push_back(part.*member);
+  return found;
 }
 
-Expr fused_sum(Graph& g, Expr a, Expr b) {
-  for (int turn = 0; turn < 2; ++turn, std::swap(a, b)) {
-    const bool negated = g[b].op == Op::negate;
-    const Node node = g[negated ? g[b].args[0] : b];
-    if (node.op == Op::multiply)
-      return g.apply(Op::fma, negated ? g.negate(node.args[0]) : node.args[0], node.args[1], a);
+FixedSymbols fixed_symbols(const Model& model) {
+  FixedSymbols fixed(model.graph.symbol_count());
+  for (const Input& input : model.ensemble.inputs) fixed[model.graph[input.symbol].symbol] = true;
+  for (const Component& c : model.flow.state) fixed[model.graph[c.symbol].symbol] = c.conserved;
+  return fixed;
+}
+
+/// The start of an imaginary member, so that a sweep's ranges have no say in the arithmetic.
+std::vector<double> typical_start(const Model& model) {
+  std::vector<double> values(model.graph.symbol_count(), NAN);
+  Dice dice(1);
+  for (const Input& input : model.ensemble.inputs)
+    values[model.graph[input.symbol].symbol] = dice.between(0.2, 0.8);
+  Evaluator initial(model.graph, each_part(model.flow.state, &Component::initial));
+  const std::span<const double> start = initial(values);
+  for (std::size_t i = 0; i < start.size(); ++i)
+    values[model.graph[model.flow.state[i].symbol].symbol] = start[i];
+  return values;
+}
+
+SearchSetting search_setting(const Model& model) {
+  return {fixed_symbols(model), model.precision == Precision::float32, typical_start(model)};
+}
+
+/// The rates again, from each simplified form of a generator: `scale` times Hamilton's equations for the
+/// variables, and the rest as they are.
+std::vector<Program> rates_by_generator(const Model& model, Expr generator, std::optional<Expr> scale,
+                                        std::span<const Expr> rates, const FixedSymbols& fixed) {
+  const Program written = extract_program(model.graph, {&generator, 1});
+  if (!is_worth_searching(written)) return {};
+  const std::size_t count = model.variables.size(), half = count / 2;
+  std::vector<Program> forms = simplified_forms(written, fixed);
+  for (Program& form : forms) {
+    Graph& graph = form.graph;
+    const std::vector<Expr> slopes =
+        gradient(graph, form.roots[0],
+                 copy_formulas(model.graph, each_part(model.variables, &Variable::symbol), graph));
+    const Expr factor = scale ? copy_formulas(model.graph, {&*scale, 1}, graph)[0] : graph.constant(1);
+    std::vector<Expr> roots;
+    for (std::size_t i = 0; i < count; ++i)
+      roots.push_back(graph.multiply(factor, i < half ? slopes[half + i] : graph.negate(slopes[i - half])));
+    for (const Expr rest : copy_formulas(model.graph, rates.subspan(count), graph)) roots.push_back(rest);
+    form = extract_program(graph, roots);
   }
-  return g.add(a, b);
+  return forms;
+}
+
+Program cheapest_rates(const Model& model, std::span<const Expr> rates, std::optional<Expr> generator,
+                       std::optional<Expr> scale, const SearchSetting& setting) {
+  std::vector<Program> alternatives;
+  if (generator) alternatives = rates_by_generator(model, *generator, scale, rates, setting.fixed);
+  return cheapest_program(extract_program(model.graph, rates), alternatives, setting);
+}
+
+/// x^1.5 becomes x sqrt(x), whose derivative is not a number at 0.
+bool has_positive_root_power(const Program& program) {
+  for (const Expr e : program.graph.reachable(program.roots)) {
+    const Node& node = program.graph[e];
+    const double exponent = node.op == Op::power ? program.graph[node.args[1]].value : 0;
+    if (exponent > 1 && exponent != std::floor(exponent)) return true;
+  }
+  return false;
+}
+
+/// The first tangent vector's rates, as the derivative of some form of the system's own rates.
+Program tangent_of(const Model& model, Program field) {
+  Graph& graph = field.graph;
+  const auto copy = [&](const std::vector<Expr>& roots) { return copy_formulas(model.graph, roots, graph); };
+  const std::vector<Expr> symbols = copy(each_part(model.variables, &Variable::symbol));
+  const std::vector<Expr> direction = copy(each_part(model.flow.tangents[0], &Component::symbol));
+  std::vector<Expr> rates = directional_derivative(graph, field.roots, symbols, direction);
+  if (const auto g = model.method.time_transform)
+    for (Expr& rate : rates) rate = graph.multiply(copy({*g})[0], rate);
+  return extract_program(graph, rates);
+}
+
+/// The state's rates, then the first tangent vector's.
+Program with_first_tangent(const Model& model, SearchSetting setting, const Program& state) {
+  const std::vector<Expr> rates = each_part(model.variables, &Variable::rate);
+  const Program written = extract_program(model.graph, each_part(model.flow.tangents[0], &Component::rate));
+  std::vector<Program> alternatives;
+  if (is_worth_searching(written) && !has_positive_root_power(extract_program(model.graph, rates))) {
+    const bool transformed = model.method.time_transform.has_value();
+    alternatives.push_back(tangent_of(
+        model, transformed ? cheapest_rates(model, rates, model.hamiltonian, {}, setting) : state));
+  }
+  setting.known = state;
+  return cheapest_program(written, alternatives, setting);
+}
+
+/// The other tangent vectors take the first one's formulas.
+void add_other_tangents(const Model& model, Program& flow) {
+  const auto symbols_of = [&](const std::vector<Component>& tangent) {
+    return copy_formulas(model.graph, each_part(tangent, &Component::symbol), flow.graph);
+  };
+  const auto& tangents = model.flow.tangents;
+  const std::vector<Expr> first = symbols_of(tangents[0]);
+  const std::vector<Expr> rates(flow.roots.end() - static_cast<long>(first.size()), flow.roots.end());
+  for (std::size_t k = 1; k < tangents.size(); ++k)
+    for (const Expr rate : flow.graph.substitute(rates, first, symbols_of(tangents[k])))
+      flow.roots.push_back(rate);
 }
 
 }  // namespace
 
-Optimised optimise_formulas(const Model& model, std::span<const Expr> roots) {
-  Optimised out;
-  Graph& g = out.graph;
-  std::vector<Expr> image(model.graph.size());
-  for (const Expr e : model.graph.reachable(roots)) {
-    const Node& node = model.graph[e];
-    const Expr a = image[node.args[0].id], b = image[node.args[1].id], c = image[node.args[2].id];
-    const double n = g.constant_value(b).value_or(0.5);
-    if (node.op == Op::constant)
-      image[e.id] = g.constant(node.value);
-    else if (node.op == Op::symbol)
-      image[e.id] = g.symbol(node.symbol);
-    else if (node.op == Op::divide)
-      image[e.id] = g.multiply(a, g.apply(Op::reciprocal, b));
-    else if (node.op == Op::power && n == std::round(n) && n != 0 && std::abs(n) <= 64)
-      image[e.id] = whole_power(g, a, static_cast<int>(n));
-    else if (node.op == Op::add || node.op == Op::subtract)
-      image[e.id] = fused_sum(g, a, node.op == Op::add ? b : g.negate(b));
-    else
-      image[e.id] = g.apply(node.op, a, b, c);
+Optimised optimise_flow(const Model& model) {
+  const SearchSetting setting = search_setting(model);
+  const Flow& flow = model.flow;
+  Program result = cheapest_rates(model, each_part(flow.state, &Component::rate),
+                                  flow.generator ? flow.generator : model.hamiltonian,
+                                  flow.generator ? std::nullopt : model.method.time_transform, setting);
+  if (!flow.tangents.empty()) {
+    result = with_first_tangent(model, setting, result);
+    add_other_tangents(model, result);
   }
-  for (const Expr root : roots) out.roots.push_back(image[root.id]);
-  return out;
+  return extract_program(result.graph, result.roots);
 }
 
-Optimised optimise_flow(const Model& model) {
-  std::vector<Expr> roots;
-  for (const Component& c : model.flow.state) roots.push_back(c.rate);
-  for (const auto& tangent : model.flow.tangents)
-    for (const Component& c : tangent) roots.push_back(c.rate);
-  return optimise_formulas(model, roots);
+Optimised optimise_formulas(const Model& model, std::span<const Expr> roots) {
+  // A short formula is often a plane or a threshold, whose zeros must stay exactly where the user put them.
+  constexpr double short_formula = 10;
+  const FixedSymbols fixed = fixed_symbols(model);
+  Optimised result;
+  for (const Expr root : roots) {
+    Program program = expand_products(extract_program(model.graph, {&root, 1}), fixed);
+    if (program_cost(program, fixed).operations > short_formula)
+      program = fuse_products(expand_powers(program, fixed), fixed);
+    result.roots.push_back(copy_formulas(program.graph, program.roots, result.graph)[0]);
+  }
+  return result;
+}
+
+Cost cost_of(const Model& model, const Optimised& formulas) {
+  return program_cost(formulas, fixed_symbols(model));
 }
 
 }  // namespace twinleap

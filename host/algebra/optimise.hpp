@@ -22,4 +22,12 @@ Optimised optimise_flow(const Model& model);
 /// Other formulas of the model, each rewritten on its own.
 Optimised optimise_formulas(const Model& model, std::span<const Expr> roots);
 
+/// What it takes to evaluate formulas once, counted in multiplications.
+struct Cost {
+  double operations = 0;
+  double chain = 0;  ///< The longest run of operations that wait for each other.
+};
+
+Cost cost_of(const Model& model, const Optimised& formulas);
+
 }  // namespace twinleap
