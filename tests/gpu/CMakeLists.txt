@@ -19,3 +19,6 @@ target_compile_definitions(test_gpu PRIVATE TWINLEAP_BENCH_FOLDER="${PROJECT_SOU
 twinleap_add_test(gpu COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_gpu> --gtest_filter=-Simulated*)
 twinleap_add_test(gpu_simulated COMMAND ${PROJECT_BINARY_DIR}/simulate $<TARGET_FILE:test_gpu> --gtest_filter=Simulated*
                   ENVIRONMENT TWINLEAP_SIMULATED_DEVICES=2)
+twinleap_add_test(gpu_unusable_toolkit ENVIRONMENT CUDACXX=false
+                  COMMAND ${CMAKE_COMMAND} -G ${CMAKE_GENERATOR} -S ${CMAKE_CURRENT_SOURCE_DIR}/unusable_toolkit
+                          -B ${CMAKE_CURRENT_BINARY_DIR}/unusable_toolkit)

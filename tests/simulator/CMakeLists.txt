@@ -11,9 +11,9 @@ target_include_directories(twinleap_simulator PRIVATE ${PROJECT_SOURCE_DIR}/test
 target_include_directories(twinleap_simulator SYSTEM PRIVATE
                            $<TARGET_PROPERTY:twinleap_cuda,TWINLEAP_CUDA_INCLUDE_DIRECTORIES>)
 
-# Most tests run through it, so it is fast in every build type. The flags change no result.
+# Most tests run through it, so it is fast in every kind of build. The flags change no result.
 target_compile_options(twinleap_simulator PRIVATE -O2 -fopenmp-simd -fno-math-errno -fno-trapping-math
-                                                  -fno-semantic-interposition)
+                                                  -fno-semantic-interposition -fno-sanitize=all)
 if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
   target_compile_options(twinleap_simulator PRIVATE -march=native -mprefer-vector-width=512)
 endif()
