@@ -140,7 +140,10 @@ std::vector<Uncertain> AccuracyGuard::values_at(const Program& program, std::spa
       x.value = node.op == Op::constant ? node.value : evaluate(node.op, args[0], args[1], args[2]);
     const double size = std::abs(x.value);
     if (!(size <= largest)) {
-      x.value *= HUGE_VAL;
+      // 1/(1 + exp(x)) is rightly 0 far out, but a product that overflows has lost the result.
+      const bool is_product = is_ring_operation(node.op) || (node.op == Op::power && args[0] != 0);
+      const bool overflows = is_product && std::isfinite(args[0] + args[1] + args[2]);
+      x.value *= overflows ? NAN : HUGE_VAL;
       continue;
     }
     for (int i = 0, count = arity(node.op); i < count; ++i)

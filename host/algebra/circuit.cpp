@@ -126,7 +126,9 @@ Recipe Circuit::recipe_for(Op op, Wire a, Wire b) const {
   return {op, {a, b}};
 }
 
-void Circuit::begin_trial(std::uint32_t gate) { trial_ = {gate, gates_.size(), gates_[gate].recipe}; }
+void Circuit::begin_trial(std::uint32_t gate) {
+  trial_ = {trial_.number + 1, gate, gates_.size(), gates_[gate].recipe};
+}
 
 Wire Circuit::combine(Op op, Wire a, Wire b) {
   const Residue value = op == Op::add ? value_of(a) + value_of(b) : value_of(a) * value_of(b);
@@ -134,7 +136,7 @@ Wire Circuit::combine(Op op, Wire a, Wire b) {
   const bool fixed = gates_[a.gate].fixed && gates_[b.gate].fixed;
   const Wire result = found ? *found : insert({.recipe = {op, {a, b}}, .value = value, .fixed = fixed});
   Gate& gate = gates_[result.gate];
-  if (gate.is_free() || result.gate == a.gate || result.gate == b.gate) return result;
+  if (gate.is_free() || gate.trial == trial_.number) return result;
 
   const double ceiling = gates_[trial_.gate].level;
   if (gate.uses == 0) {
@@ -143,6 +145,7 @@ Wire Circuit::combine(Op op, Wire a, Wire b) {
       if (op == Op::add) b = -b;
     }
     gate.recipe = recipe_for(op, a, b);
+    gate.trial = trial_.number;
     gate.ready = ready_time(gate.recipe);
   } else if (gate.level < ceiling) {
     return result;

@@ -25,8 +25,9 @@ struct Gate {
   std::optional<Expr> known;  ///< Of a gate that needs no recipe: a symbol, a fixed formula, a value at hand.
   bool fixed = false;
   int uses = 0, unfused_uses = 0;
-  double level = 0;  ///< Above its inputs' levels, which rules out cycles.
-  double ready = 0;  ///< The length of the chain that ends here.
+  std::uint64_t trial = 0;  ///< The last one that gave it a recipe.
+  double level = 0;         ///< Above its inputs' levels, which rules out cycles.
+  double ready = 0;         ///< The length of the chain that ends here.
 
   bool is_free() const { return fixed || known; }
 };
@@ -82,6 +83,7 @@ class Circuit {
   std::vector<const Recipe*> pending_;
 
   struct Trial {
+    std::uint64_t number = 0;
     std::uint32_t gate = 0;
     std::size_t first_new = 0;
     Recipe old;

@@ -93,7 +93,9 @@ std::optional<Expr> hamiltonian_of_squares(Graph& graph, Expr line_element,
       component = graph.add(component, graph.multiply(values[n + a * n + i], momenta[i]));
     sum = graph.add(sum, graph.multiply(values[a], graph.multiply(component, component)));
   }
-  return graph.depends_on(sum, differentials) ? std::nullopt : std::optional(sum);
+  if (graph.depends_on(sum, differentials)) return std::nullopt;
+  const Program cancelled = simplify(extract_program(graph, {&sum, 1}), {}, {});  // the determinant's powers
+  return copy_formulas(cancelled.graph, cancelled.roots, graph)[0];
 }
 
 /// The cheapest form that is as accurate as the plain one.

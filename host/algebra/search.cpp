@@ -17,15 +17,20 @@ FormSignature signature_of(const Program& program, const FixedSymbols& fixed) {
   return {cost.operations, cost.chain, program.graph.reachable(program.roots).size()};
 }
 
+/// The written formulas in their own order, after the known ones.
+Program plain_program(const Program& written, const SearchSetting& setting) {
+  Program plain = setting.known;
+  const Program fused = fuse_products(expand_powers(written, setting.fixed), setting.fixed);
+  for (const Expr root : copy_formulas(fused.graph, fused.roots, plain.graph)) plain.roots.push_back(root);
+  return plain;
+}
+
 /// A tournament: every form is annealed briefly, and the best few for longer.
 class Search {
  public:
   Search(const Program& written, const SearchSetting& setting)
       : setting_(setting), guard_(written, setting.fixed, setting.single_precision, setting.starts) {
-    Program plain = setting.known;
-    const Program fused = fuse_products(expand_powers(written, setting.fixed), setting.fixed);
-    for (const Expr root : copy_formulas(fused.graph, fused.roots, plain.graph)) plain.roots.push_back(root);
-    entries_.push_back(entry_of(std::move(plain)));
+    entries_.push_back(entry_of(plain_program(written, setting)));
   }
 
   void enter(const Program& form) {
@@ -143,15 +148,16 @@ std::vector<Program> simplified_forms(const Program& program, const FixedSymbols
 
 Program cheapest_program(const Program& written, std::span<const Program> alternatives,
                          const SearchSetting& setting) {
+  constexpr std::size_t largest_annealed = 50'000;
+  if (written.graph.size() > largest_annealed) return plain_program(written, setting);
   Search search(written, setting);
   const auto enter_forms_of = [&](const Program& program) {
     search.enter(program);
+    if (!is_worth_searching(written)) return;
     for (const Program& form : simplified_forms(program, setting.fixed)) search.enter(form);
   };
-  if (is_worth_searching(written)) {
-    enter_forms_of(written);
-    for (const Program& alternative : alternatives) enter_forms_of(alternative);
-  }
+  enter_forms_of(written);
+  for (const Program& alternative : alternatives) enter_forms_of(alternative);
   return search.finish();
 }
 

@@ -157,7 +157,7 @@ class FormulaParser {
                        fmt::format("for a product, write '{}*{}'", brief(previous_), brief(token_)));
   }
 
-  Expr named_value(const FormulaToken& word) {
+  Expr named_value(FormulaToken word) {
     if (const auto found = names_.find ? names_.find(word.text) : std::nullopt) return *found;
     if (word.text == "pi" || word.text == "π") return graph_.constant(std::numbers::pi);
     if (formula_functions().contains(word.text)) refuse_bare_function(word);
