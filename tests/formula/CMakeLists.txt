@@ -1,0 +1,2 @@
+twinleap_test_program(formula rapidcheck)
+twinleap_add_test(formula COMMAND test_formula)
