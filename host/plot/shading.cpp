@@ -84,13 +84,16 @@ void Shading::fit_range(const std::vector<std::size_t>& rows) {
   if (!has_bar_) return;
   const auto extremes = std::minmax_element(positions.begin(), positions.end());
   double low = *extremes.first, high = *extremes.second;
-  // A few outliers must not take the whole map for themselves.
-  const double most_low = quantile(positions, 0.002), most_high = quantile(positions, 0.998);
-  if (most_high > most_low && high - low > 2 * (most_high - most_low)) {
-    low = most_low, high = most_high;
-    scale_.label += " (clipped)";
-  }
-  if (is_exponent(column_) && !scale_.log) low = std::min(low, 0.0), high = std::max(high, 0.0);
+  // A few outliers must not take the colour map for themselves; but however rare, chaos is no outlier.
+  const bool exponent = is_exponent(column_) && !scale_.log;
+  const double most_low = quantile(positions, 0.01), most_high = quantile(positions, 0.99);
+  const double tail = (high - low) / 3;
+  const bool clips_low = most_high > most_low && most_low - low > tail && !(exponent && most_low >= 0);
+  const bool clips_high = most_high > most_low && high - most_high > tail && !exponent;
+  if (clips_low) low = most_low;
+  if (clips_high) high = most_high;
+  if (clips_low || clips_high) scale_.label += " (clipped)";
+  if (exponent) low = std::min(low, 0.0), high = std::max(high, 0.0);
   scale_.set_range(low, high);
 }
 

@@ -229,8 +229,8 @@ Figure draw_points(Data& data, const View& view, bool joined) {
   const double size = !joined               ? dot_size(data.rows()) * (data.is_recording() ? 0.8 : 1.5)
                       : data.rows() > 20000 ? 1.3
                                             : 2.5;
-  add_columns(figure, data, view, lines, shading, joined ? Stroke::line : Stroke::dots, std::max(size, 1.3),
-              [](std::size_t) { return true; });
+  add_columns(figure, data, view, lines, shading, joined ? Stroke::line : Stroke::dots,
+              joined ? size : std::max(size, 1.6), [](std::size_t) { return true; });
   return figure;
 }
 

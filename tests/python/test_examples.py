@@ -17,6 +17,10 @@ from support import SLOW, SOURCE, call, command, read_csv
 JOBS = sorted((SOURCE / "examples").rglob("*.json"))
 
 
+# The rest, once thinned, are done on the reference back end before a kernel could be compiled.
+NEED_SPEED = {"van_der_pol_lyapunov", "henon_heiles_section", "double_pendulum_flip"}
+
+
 def thinned(text):
     job = json.loads(re.sub(r"(?m)^\s*//.*$", "", text))
     axes = [axis for axis in job.get("sweep", {}).values() if isinstance(axis, dict)]
@@ -64,7 +68,7 @@ def double_pendulum_flip(rows):
 
 def kerr_shadow(rows):
     assert set(rows.status) == {"captured", "escaped"}
-    assert list(rows.sky_latitude.isna()) == list(rows.status == "captured")
+    assert list(rows.sky.isna()) == list(rows.status == "captured")
     shadow = rows[rows.status == "captured"]
     assert shadow.beta.max() == pytest.approx(27**0.5, abs=0.8)  # as tall as without spin
     assert abs(shadow.alpha.mean()) > 1.5
@@ -103,8 +107,7 @@ def test_job(tmp_path, path):
     copy.write_text(text if SLOW else thinned(text))
     for line in re.findall(r"(?m)^//   twinleap (.*)$", text):
         words = shlex.split(line)
-        # One orbit is done before a kernel could be compiled.
-        quick = words[0] == "run" and '"sweep"' not in text and not SLOW
+        quick = words[0] == "run" and path.stem not in NEED_SPEED and not SLOW
         command(tmp_path, *words, *(["--backend", "reference"] if quick else []))
         picture = np.asarray(Image.open(tmp_path / words[-1]).convert("RGB"), dtype=int)
         assert (np.ptp(picture, axis=2) > 40).sum() > 2000, "the picture has no colour"

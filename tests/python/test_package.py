@@ -129,7 +129,10 @@ def test_sympy_formulas_keep_their_values():
 
 
 def test_recordings_come_with_their_members_inputs():
-    result = run(OSCILLATOR, w=[1, 2], x0=[1, 2, 3], trajectory={"count": 4}, section={"surface": "x - 9"})
+    with pytest.warns(twinleap.RunWarning, match="never crossed"):
+        result = run(
+            OSCILLATOR, w=[1, 2], x0=[1, 2, 3], trajectory={"count": 4}, section={"surface": "x - 9"}
+        )
     points = twinleap.recording(result, "trajectory")
     assert list(points.member.values) == list(np.repeat(range(6), 4))
     assert np.abs(points.x - points.x0 * np.cos(points.w * points.t)).max() < 1e-9

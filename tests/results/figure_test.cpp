@@ -118,6 +118,17 @@ TEST(Map, AThirdAxisIsCutAndTheTitleSaysWhere) {
   EXPECT_EQ(figure.bar->scale.high, 9);
 }
 
+TEST(Map, OutliersAreClippedButRareChaosIsNot) {
+  std::string csv = "a,b,status,t,x,lyapunov\n";
+  for (int m = 0; m < 400; ++m) {
+    const double value = m == 0 ? -50 : m == 1 ? 60 : -1 - m % 2;
+    csv += fmt::format("{},{},ok,1,{},{}\n", m / 20, m % 20, value, value);
+  }
+  const Scale plain = figure_from(csv, {.color = "x"}).bar->scale, exponent = figure_from(csv).bar->scale;
+  EXPECT_EQ(std::tuple(plain.label, plain.low, plain.high), std::tuple("x (clipped)", -2, -1));
+  EXPECT_EQ(std::pair(exponent.low, exponent.high), std::pair(-2.0, 60.0));
+}
+
 TEST(Map, ScatteredMembersBecomeDots) {
   const Figure figure = figure_from("a,b,status,t,x\n1,4,ok,1,0\n3,5,ok,1,1\n2,6,ok,1,2\n");
   EXPECT_TRUE(figure.raster.empty());
@@ -133,6 +144,12 @@ TEST(Curve, IsSortedAndLeavesFailuresToABand) {
   EXPECT_NEAR(figure.bands[0].from, figure.x.place(1.5), 1e-3);
   EXPECT_NEAR(figure.bands[0].to, figure.x.place(2.5), 1e-3);
   EXPECT_THAT(legend_of(figure), ElementsAre("diverged (1)"));
+}
+
+TEST(Curve, AMemberBetweenFailuresIsStillSeen) {
+  std::string csv = "e,status,t,r\n";
+  for (int m = 0; m < 100; ++m) csv += fmt::format("{},{},1,5\n", m, m < 50 || m == 70 ? "ok" : "diverged");
+  EXPECT_EQ(points_of(figure_from(csv), 1), (std::vector<std::pair<double, double>>{{70, 5}}));
 }
 
 TEST(Curve, ASecondAxisMakesAFamily) {
