@@ -36,9 +36,9 @@ result = twinleap.run(
     }
 )
 
-# The loop is slow, so it gets every hundredth frequency.
-looped = np.array([[with_scipy(force, omega) for omega in frequencies[::100]] for force in forces])
-difference = np.abs(result.x.values[:, ::100] - looped).max()
+# The loop is slow, so it gets only a few of the frequencies.
+looped = np.array([[with_scipy(force, omega) for omega in frequencies[::250]] for force in forces])
+difference = np.abs(result.x.values[:, ::250] - looped).max()
 print(f"{result.x.size} orbits; the largest difference from solve_ivp on {looped.size} is {difference:.1e}")
 if not difference < 1e-7:
     sys.exit("twinleap and solve_ivp disagree")

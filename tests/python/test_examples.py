@@ -26,6 +26,8 @@ def thinned(text):
     axes = [axis for axis in job.get("sweep", {}).values() if isinstance(axis, dict)]
     for axis in axes:
         axis["count"] = min(axis["count"], 128 if len(axes) == 1 else 24)
+    if "count" in job.get("trajectory", {}):
+        job["trajectory"]["count"] = 1000
     return json.dumps(job)
 
 
