@@ -1,6 +1,6 @@
 """Runs each example by the command in its own comment, and checks its science.
 
-Large sweeps are thinned, unless TWINLEAP_SLOW_TESTS=1.
+Large sweeps and long runs are cut down, unless TWINLEAP_SLOW_TESTS=1.
 """
 
 import json
@@ -108,7 +108,7 @@ def test_job(tmp_path, path):
     copy.parent.mkdir(parents=True)
     copy.write_text(text if SLOW else thinned(text))
     for line in re.findall(r"(?m)^//   twinleap (.*)$", text):
-        words = shlex.split(line)
+        words = shlex.split(line if SLOW else line.replace("3000*P", "30*P"))
         quick = words[0] == "run" and path.stem not in NEED_SPEED and not SLOW
         command(tmp_path, *words, *(["--backend", "reference"] if quick else []))
         picture = np.asarray(Image.open(tmp_path / words[-1]).convert("RGB"), dtype=int)
