@@ -80,25 +80,24 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
     count(accepted || rejected, x.evaluations, trial.rounds * Real(Job::evaluations));
   }
 
-  Mask ended = Job::transformed ? Mask{} : plan.last;
+  Mask ended = Job::transformed ? Mask{} : plan.last && accepted;
   Real ending(ok);
   if constexpr (has_events) {
     const Mask eventful = !fresh || (accepted && any_event_fires(x, trial.end));
     if (rarely(eventful)) {
       const Resolution<Mask> resolution = resolve_events(x, trial, eventful, recorder);
-      accepted = (accepted && !eventful) || resolution.complete;
+      const Mask at_end = (accepted && !eventful) || resolution.complete;
+      ended = at_end && (x.search.ending != Real(running) || (Job::transformed ? Mask{} : plan.last));
+      accepted = at_end && x.search.extent > Real(0);  // a stop at the step's very start leaves no step
       halted = halted || resolution.waiting;
-      ended = ended || x.search.ending != Real(running);
       ending = larger(x.search.ending, ending);
       x.search.reset(resolution.complete);
     }
   }
 
-  if constexpr (Job::adaptive)
-    assign(accepted || rejected, x.next_step, plan.length * step_factor<Job>(ratio));
+  if constexpr (Job::adaptive) choose_next_step(x, plan.length, ratio, accepted, rejected);
   Moment<Job, Real>::zip([&](Real& now, const Real& end) { assign(accepted, now, end); }, x.now, trial.end);
   count(accepted, x.steps, Real(1));
-  ended = ended && accepted;
   if (!rarely(ended || halted)) return true;
   assign(ended, x.status, ending);
   return false;

@@ -78,11 +78,17 @@ TWINLEAP_INLINE Real rough_inverse_root(Real x) {
   return from_bits(to_bits(fma(as_number(x) - origin, Real(-1.0 / N), origin)) << shift);
 }
 
-/// By how much the next step is longer than the one with this error ratio.
+/// Aims below the step that would just have met the tolerance, and lower still while that step is shrinking
+/// (after Gustafsson 1994), which spares most rejections on the way into a close approach.
 template <class Job, class Real>
-TWINLEAP_INLINE Real step_factor(Real ratio) {
-  const Real factor = Real(0.8) * rough_inverse_root<Job::order + 1>(ratio);
-  return where(is_nan(ratio), Real(0.2), smaller(larger(factor, Real(0.2)), Real(4)));
+TWINLEAP_INLINE void choose_next_step(Trajectory<Job, Real>& x, Real length, Real ratio,
+                                      MaskOf<Real> accepted, MaskOf<Real> rejected) {
+  const Real room =
+      where(is_nan(ratio), Real(0), smaller(rough_inverse_root<Job::order + 1>(ratio), Real(5)));
+  const Real ideal = abs(length) * room;
+  const Real trend = where(accepted && ideal < x.last_ideal_step, ideal / x.last_ideal_step, Real(1));
+  assign(accepted || rejected, x.next_step, length * larger(Real(0.8) * room * trend, Real(0.2)));
+  assign(accepted, x.last_ideal_step, ideal);
 }
 
 /// Below this a step is smooth, and its roughness is not worked out.

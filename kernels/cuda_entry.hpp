@@ -9,27 +9,29 @@ namespace twinleap::kernels {
 __device__ __forceinline__ Uint32 thread_number() { return blockIdx.x * blockDim.x + threadIdx.x; }
 
 template <class Job>
-__device__ __forceinline__ void advance_member(const Batch& batch, Uint32 place, Uint32 attempts) {
+__device__ __forceinline__ void advance_member(const Batch& batch, const Uint32* entry, Uint32 attempts) {
+  const Uint32 place = *entry;
   using Real = typename Job::Scalar;
   Trajectory<Job, Real> x;
   load(batch, place, x);
   const int recorded_place = int(place);
   Recorder<Real> recorder{batch, &recorded_place};
   advance(x, attempts, recorder);
-  store(batch, place, x, progress(x));
+  // Read again, so that the columns' addresses hold no registers during the loop.
+  store(batch, *static_cast<const volatile Uint32*>(entry), x, progress(x));
 }
 
 }  // namespace twinleap::kernels
 
-#define TWINLEAP_ENTRY_POINTS(Job)                                                                 \
-  extern "C" __global__ void twinleap_start(Batch batch) {                                         \
-    if (thread_number() < batch.count) start_member<Job>(batch, thread_number());                  \
-  }                                                                                                \
-  extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count,  \
-                                              Uint32 attempts) {                                   \
-    if (thread_number() < live_count) advance_member<Job>(batch, live[thread_number()], attempts); \
-  }                                                                                                \
-  extern "C" __global__ void twinleap_finish(Batch batch) {                                        \
-    if (thread_number() < batch.count) finish_member<Job>(batch, thread_number());                 \
+#define TWINLEAP_ENTRY_POINTS(Job)                                                                  \
+  extern "C" __global__ void twinleap_start(Batch batch) {                                          \
+    if (thread_number() < batch.count) start_member<Job>(batch, thread_number());                   \
+  }                                                                                                 \
+  extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count,   \
+                                              Uint32 attempts) {                                    \
+    if (thread_number() < live_count) advance_member<Job>(batch, live + thread_number(), attempts); \
+  }                                                                                                 \
+  extern "C" __global__ void twinleap_finish(Batch batch) {                                         \
+    if (thread_number() < batch.count) finish_member<Job>(batch, thread_number());                  \
   }
 #endif

@@ -110,9 +110,14 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   x.now.measuring = past_transient(x, x.now) ? 1 : 0;
   Job::Schedules::each([&](auto schedule) { schedule.plan(x, batch); });
 
+  int status = status_at_start(x, int(setup.status));
+  if (Job::schedules > 0 && int(setup.status) == running && status != running && status != nonfinite) {
+    // It ends where it starts, but may owe that point to a recording: a step of no length pays it.
+    x.search.end_at_once(Real(status), Real(Job::Stops::size + (Job::transformed ? 1 : 0)));
+    status = running;
+  }
   Slots<Job> slots(batch, place);
   x.zip([&](Real& field) { slots.next() = field; }, x);
-  const int status = status_at_start(x, int(setup.status));
   batch.status[place] = status;
   batch.progress[place] = status == running ? 0.0F : 1.0F;
 }

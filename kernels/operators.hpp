@@ -30,20 +30,33 @@ struct Stage {
   Scalar length, clock;
 };
 
-/// The exact flow of H(q^J, p^K), which moves q^K and p^J; or one half of it.
-template <int J, int K, bool MovesQ = true, bool MovesP = true, class Space, class Scalar>
-TWINLEAP_INLINE void flow(Space& x, Stage<Scalar> stage) {
+/// The field at (q^J, p^K), or one half of it.
+template <int J, int K, bool MovesQ, bool MovesP, class Space, class Scalar, class Real>
+TWINLEAP_INLINE void evaluate(const Space& x, Stage<Scalar> stage, Real* rate) {
   using Job = typename Space::Job;
-  using Real = typename Space::Real;
-  Real point[Space::size], rate[Space::size];
+  Real point[Space::size];
   TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) point[i] = x.value(Job::is_coordinate(i) ? J : K, i);
-  const Real t = fma(Real(stage.clock), x.h, x.time), s = Real(stage.length) * x.h;
-  Job::template rates<MovesQ, MovesP>(x.trajectory, point, t, rate);
+  Job::template rates<MovesQ, MovesP>(x.trajectory, point, fma(Real(stage.clock), x.h, x.time), rate);
+}
+
+/// Moves q^K and p^J, which that field does not read.
+template <int J, int K, bool MovesQ, bool MovesP, class Space, class Scalar, class Real>
+TWINLEAP_INLINE void move(Space& x, Stage<Scalar> stage, const Real* rate) {
+  using Job = typename Space::Job;
+  const Real s = Real(stage.length) * x.h;
   TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
     if (!Job::moves(i)) continue;
     if (Job::is_coordinate(i) && MovesQ) x.z[K][i] = fma(s, rate[i], x.z[K][i]);
     if (!Job::is_coordinate(i) && MovesP) x.z[J][i] = fma(s, rate[i], x.z[J][i]);
   }
+}
+
+/// The exact flow of H(q^J, p^K), or one half of it.
+template <int J, int K, bool MovesQ = true, bool MovesP = true, class Space, class Scalar>
+TWINLEAP_INLINE void flow(Space& x, Stage<Scalar> stage) {
+  typename Space::Real rate[Space::size];
+  evaluate<J, K, MovesQ, MovesP>(x, stage, rate);
+  move<J, K, MovesQ, MovesP>(x, stage, rate);
 }
 
 // clang-format off
@@ -116,48 +129,61 @@ TWINLEAP_INLINE void rotate(Space& x, Stage<Scalar> stage) {
   using Real = typename Space::Real;
   const Real omega = x.trajectory.template read<typename Job::Omega>(x.trajectory.now);
   const SinCos<Real> turn = sincos(Real(2 * stage.length) * x.h * omega);
-  TWINLEAP_UNROLL for (int q = 0; q < Job::degrees_of_freedom; ++q) {
-    const int p = Job::state_coordinates + q;
+  const auto turn_pair = [&](int q, int p) {
     const Real u = Real(0.5) * (x.z[0][q] - x.z[1][q]), v = Real(0.5) * (x.z[0][p] - x.z[1][p]);
-    const Real du = fma(u, turn.cos, v * turn.sin) - u, dv = fma(v, turn.cos, -(u * turn.sin)) - v;
+    const Real du = fma(u, turn.cos, v * turn.sin) - u, dv = fms(v, turn.cos, u * turn.sin) - v;
     x.z[0][q] = x.z[0][q] + du;
     x.z[1][q] = x.z[1][q] - du;
     x.z[0][p] = x.z[0][p] + dv;
     x.z[1][p] = x.z[1][p] - dv;
+  };
+  TWINLEAP_UNROLL for (int q = 0; q < Job::degrees_of_freedom; ++q) {
+    turn_pair(q, Job::state_coordinates + q);
+    TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+      const int tangent_q = Job::state_size + j * Job::tangent_size + q;
+      turn_pair(tangent_q, tangent_q + Job::degrees_of_freedom);
+    }
   }
 }
 
-/// Gragg-Bulirsch-Stoer: a weighted sum of runs from one start, in which their errors cancel.
+/// Gragg-Bulirsch-Stoer: a weighted sum of runs from one cloned start, in which their errors cancel.
 template <class Space>
 class Extrapolation {
  public:
   explicit TWINLEAP_INLINE Extrapolation(const Space& x) {
-    each([&](int c, int i) { start_[c][i] = sum_[c][i] = x.z[c][i]; });
+    TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
+      start_[i] = x.z[0][i];
+      change_[0][i] = change_[1][i] = Real(0);
+    }
   }
 
-  /// Adds the run that x has made, and takes x back to the start.
-  TWINLEAP_INLINE void add(Space& x, double weight) {
+  /// Adds the run that x has made, weighted by the stage's length, and takes x back to the start.
+  template <class Scalar>
+  TWINLEAP_INLINE void add(Space& x, Stage<Scalar> weight) {
     each([&](int c, int i) {
-      sum_[c][i] = fma(Real(weight), x.z[c][i] - start_[c][i], sum_[c][i]);
-      x.z[c][i] = start_[c][i];
+      change_[c][i] = fma(Real(weight.length), x.z[c][i] - start_[i], change_[c][i]);
+      x.z[c][i] = start_[i];
     });
   }
 
   TWINLEAP_INLINE void finish(Space& x) const {
-    each([&](int c, int i) { x.z[c][i] = sum_[c][i]; });
+    each([&](int c, int i) { x.z[c][i] = start_[i] + change_[c][i]; });
   }
 
  private:
   using Real = typename Space::Real;
+  static_assert(Space::Job::copies == 2);
 
   template <class Visitor>
   static TWINLEAP_INLINE void each(Visitor visit) {
-    TWINLEAP_UNROLL for (int c = 0; c < Space::Job::copies; ++c) {
-      TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) visit(c, i);
+    TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
+      if (!Space::Job::moves(i)) continue;
+      visit(0, i);
+      visit(1, i);
     }
   }
 
-  Real start_[Space::Job::copies][Space::size], sum_[Space::Job::copies][Space::size];
+  Real start_[Space::size], change_[2][Space::size];
 };
 
 }  // namespace twinleap::kernels

@@ -20,7 +20,7 @@ TWINLEAP_INLINE Real dot(const Real* a, const Real* b) {
 /// a -= factor b
 template <int Size, class Real>
 TWINLEAP_INLINE void subtract(Real* a, Real factor, const Real* b) {
-  TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = fma(-factor, b[i], a[i]);
+  TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = fnma(factor, b[i], a[i]);
 }
 
 template <int Size, class Real>

@@ -87,7 +87,7 @@ struct Trajectory {
   Real constants[room_for<Job::constants>];  ///< What depends on the member alone.
   Instant now;
   Real status;
-  Real next_step;  ///< By tolerance.
+  Real next_step, last_ideal_step;  ///< By tolerance.
   Tally<Real> steps, rejected, evaluations;
   Real roughness;
   Search<Real> search;
@@ -118,6 +118,7 @@ struct Trajectory {
     visit(x.roughness...);
     if constexpr (Job::adaptive) {
       visit(x.next_step...);
+      visit(x.last_ideal_step...);
       Tally<Real>::zip(visit, x.rejected...);
     }
     if constexpr (Job::counts_evaluations) Tally<Real>::zip(visit, x.evaluations...);

@@ -54,6 +54,34 @@ std::string operation_text(Op op, const std::array<std::string, 3>& args) {
 
 std::string real_literal(double value) { return fmt::format("Real({})", literal(value)); }
 
+/// A value in the generated code. Its sign is carried along until an instruction can absorb it.
+struct Signed {
+  std::string name;
+  bool negated = false;
+
+  std::string text() const { return negated ? fmt::format("(-{})", name) : name; }
+};
+
+/// The arithmetic that absorbs signs, or nothing for other operations.
+std::optional<Signed> signed_arithmetic(Op op, const std::array<Signed, 3>& args) {
+  const auto& [a, b, c] = args;
+  const bool product_negated = a.negated != b.negated;
+  switch (op) {
+    case Op::multiply:
+    case Op::divide: return Signed{operation_text(op, {a.name, b.name}), product_negated};
+    case Op::add:
+    case Op::subtract:
+      if (a.negated == (b.negated != (op == Op::subtract))) return Signed{a.name + " + " + b.name, a.negated};
+      return Signed{a.negated ? b.name + " - " + a.name : a.name + " - " + b.name};
+    case Op::fma: {
+      const char* function = product_negated == c.negated ? "fma" : c.negated ? "fms" : "fnma";
+      return Signed{fmt::format("{}({}, {}, {})", function, a.name, b.name, c.name),
+                    product_negated && c.negated};
+    }
+    default: return std::nullopt;
+  }
+}
+
 /// Emits the nodes that change along a trajectory, and chooses their instructions.
 class StatementList {
  public:
@@ -72,18 +100,21 @@ class StatementList {
     result.cost += std::max(cost, 0.0);
   }
 
-  std::string emit(const Node& node, const std::array<std::string, 3>& args) {
-    if (node.op == Op::sin || node.op == Op::cos) {
-      Angle& angle = angles_[node.args[0]];
-      if (angle.uses == 2 && angle.name.empty())
-        angle.name = define("auto", fmt::format("sincos({})", args[0]));
-      if (angle.uses == 2) return fmt::format("{}.{}", angle.name, op_name(node.op));
-    }
+  Signed emit(const Node& node, const std::array<Signed, 3>& args) {
+    if (node.op == Op::negate) return {args[0].name, !args[0].negated};
+    if (const auto value = signed_arithmetic(node.op, args))
+      return {define("Real", value->name), value->negated};
     if (node.op == Op::reciprocal) {
       idle_divider_ -= divider_time;
-      if (idle_divider_ < 0) return define("Real", fmt::format("quick_reciprocal({})", args[0]));
+      const char* function = idle_divider_ < 0 ? "quick_reciprocal" : "reciprocal";
+      return {define("Real", fmt::format("{}({})", function, args[0].name)), args[0].negated};
     }
-    return define("Real", operation_text(node.op, args));
+    if ((node.op == Op::sin || node.op == Op::cos) && angles_[node.args[0]].uses == 2) {
+      std::string& both = angles_[node.args[0]].name;
+      if (both.empty()) both = define("auto", fmt::format("sincos({})", args[0].text()));
+      return {fmt::format("{}.{}", both, op_name(node.op))};
+    }
+    return {define("Real", operation_text(node.op, {args[0].text(), args[1].text(), args[2].text()}))};
   }
 
   std::string define(std::string_view type, const std::string& value) {
@@ -120,7 +151,6 @@ std::string literal(double value) {
 
 std::string FormulaWriter::constant(Expr in_setup) {
   if (const auto value = setup_.constant_value(in_setup)) return real_literal(*value);
-  if (setup_[in_setup].op == Op::negate) return fmt::format("(-{})", constant(setup_[in_setup].args[0]));
   const auto [entry, is_new] = constant_places_.try_emplace(in_setup, constants_.size());
   if (is_new) constants_.push_back(in_setup);
   return fmt::format("x.constants[{}]", entry->second);
@@ -129,9 +159,13 @@ std::string FormulaWriter::constant(Expr in_setup) {
 Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots, std::size_t leading,
                                 const Moving& moving) {
   std::map<Expr, Expr> hoisted;
-  std::map<Expr, std::string> names;
+  std::map<Expr, Signed> names;
   std::set<Expr> same_for_all;
-  const auto name = [&](Expr e) { return hoisted.contains(e) ? constant(hoisted[e]) : names.at(e); };
+  const auto name = [&](Expr e) {
+    if (!hoisted.contains(e)) return names.at(e);
+    const Node& node = setup_[hoisted[e]];
+    return node.op == Op::negate ? Signed{constant(node.args[0]), true} : Signed{constant(hoisted[e])};
+  };
 
   // Returns whether the node is fixed for a member.
   const auto hoist = [&](Expr e) {
@@ -159,18 +193,19 @@ Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots,
     for (const Expr e : fresh) {
       const Node node = graph[e];
       bool shared = node.op != Op::symbol || node.symbol == clock_;
-      std::array<std::string, 3> args;
+      std::array<Signed, 3> args;
       for (int i = 0; i < arity(node.op); ++i) {
         args[i] = name(node.args[i]);
         shared = shared && same_for_all.contains(node.args[i]);
       }
-      names[e] = node.op == Op::symbol ? list.define("Real", moving(node.symbol)) : list.emit(node, args);
+      names[e] =
+          node.op == Op::symbol ? Signed{list.define("Real", moving(node.symbol))} : list.emit(node, args);
       if (shared) same_for_all.insert(e);
       if (shared && instruction_cost(node.op) >= instruction_cost(Op::sin))
         list.result.has_clock_function = true;
     }
   }
-  for (const Expr root : roots) list.result.results.push_back(name(root));
+  for (const Expr root : roots) list.result.results.push_back(name(root).text());
   return std::move(list.result);
 }
 

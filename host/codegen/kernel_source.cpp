@@ -230,7 +230,7 @@ class JobWriter {
 
   /// An upper bound on the fields of kernels::Trajectory, which the kernel's compilation checks.
   std::size_t state_slots() const {
-    constexpr std::size_t bookkeeping = 13, search = 12, of_a_measure = 6, of_a_tangent = 3,
+    constexpr std::size_t bookkeeping = 14, search = 12, of_a_measure = 6, of_a_tangent = 3,
                           of_a_schedule = 3;
     const bool keeps_copies = model_.method.coupling != Coupling::project || model_.method.compensated;
     return bookkeeping + declarations_.constants().size() + layout_.entries.size() +

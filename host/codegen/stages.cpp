@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "codegen/formula_writer.hpp"
 
@@ -125,16 +126,14 @@ class StepBuilder {
   }
 
   void extrapolate(int runs) {
-    map("Extrapolation<Space> runs(x);");
     for (int n = 1; n <= runs; ++n) {
       std::fill(clocks_.begin(), clocks_.end(), 0);
       for (int i = 0; i < n; ++i) leapfrog(1.0 / n);
       long double weight = 1;  // Lagrange's, at h^2 = 0
       for (int m = 1; m <= runs; ++m)
         weight *= m == n ? 1 : static_cast<long double>(n * n) / (n * n - m * m);
-      map(fmt::format("runs.add(x, {});", literal(static_cast<double>(weight))));
+      map("runs.add", static_cast<double>(weight));
     }
-    map("runs.finish(x);");
   }
 
   const Method& method_;
@@ -162,6 +161,67 @@ Repeat longest_repeat(const std::vector<std::string>& names, std::size_t first) 
   return best;
 }
 
+/// The calls [first, end), with the stages from `index` + 0 on.
+std::string calls_text(const std::vector<Call>& calls, std::size_t first, std::size_t end,
+                       std::string_view index, int copies) {
+  std::string text;
+  for (std::size_t k = first; k < end; ++k) {
+    text += " " + calls[k].function(copies);
+    if (calls[k].has_stage()) text += fmt::format("(x, stages[{} + {}]);", index, k - first);
+  }
+  return text;
+}
+
+int flows_among(const std::vector<Call>& calls, std::size_t first, std::size_t end) {
+  return static_cast<int>(
+      std::count_if(calls.begin() + first, calls.begin() + end, std::mem_fn(&Call::is_flow)));
+}
+
+int parts_moved(const Call& call) { return (call.move.q ? 1 : 0) + (call.move.p ? 1 : 0); }
+
+void write_sequence(const std::vector<Call>& calls, int copies, ComposedStep& step) {
+  std::vector<std::string> names;
+  names.reserve(calls.size());
+  for (const Call& call : calls) names.push_back(call.function(copies));
+  for (std::size_t i = 0; i < calls.size();) {
+    Repeat repeat = longest_repeat(names, i);
+    if (i + 1 < calls.size() && longest_repeat(names, i + 1).saving() > repeat.saving()) repeat = {};
+    const std::size_t end = i + repeat.period * repeat.count;
+    step.body += repeat.count == 1
+                     ? fmt::format("   {}\n", calls_text(calls, i, end, std::to_string(i), copies))
+                     : fmt::format("    TWINLEAP_ROLLED for (int i = {}; i < {}; i += {}) {{{} }}\n", i, end,
+                                   repeat.period, calls_text(calls, i, i + repeat.period, "i", copies));
+    step.flow_calls += flows_among(calls, i, i + repeat.period);
+    i = end;
+  }
+}
+
+/// Run n is an opening operator, where a leapfrog's ends fuse, and then n times the same ones. Every run
+/// opens at the same point, so they share that evaluation.
+void write_extrapolation(const std::vector<Call>& calls, int runs, ComposedStep& step) {
+  const auto first_add = std::find_if_not(calls.begin(), calls.end(), std::mem_fn(&Call::is_flow));
+  const std::size_t one = first_add - calls.begin();
+  const std::size_t two =
+      std::find_if_not(first_add + 1, calls.end(), std::mem_fn(&Call::is_flow)) - first_add - 1;
+  const std::size_t period = runs > 1 ? two - one : one, opening = one - period;
+  const Move& move = calls.front().move;
+  const std::string flow = fmt::format("<{}, {}, {}, {}>", move.j, move.k, move.q, move.p);
+  step.body = "    Extrapolation<Space> runs(x);\n";
+  if (opening > 0) {
+    step.body += fmt::format(
+        "    typename Space::Real opening[Space::size];\n    evaluate{}(x, stages[0], opening);\n", flow);
+    step.flows -= runs - 1;
+    step.evaluations -= (runs - 1) * parts_moved(calls.front());
+  }
+  step.body += fmt::format("    TWINLEAP_ROLLED for (int n = 1, i = 0; n <= {}; ++n) {{\n", runs);
+  if (opening > 0) step.body += fmt::format("      move{}(x, stages[i++], opening);\n", flow);
+  step.body += fmt::format(
+      "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, i += {}) {{{} }}\n"
+      "      runs.add(x, stages[i++]);\n    }}\n    runs.finish(x);\n",
+      period, calls_text(calls, opening, one, "i", 2));
+  step.flow_calls = static_cast<int>(one);
+}
+
 }  // namespace
 
 ComposedStep compose_step(const Model& model) {
@@ -175,32 +235,18 @@ ComposedStep compose_step(const Model& model) {
     return {.flows = usual_rounds, .flow_calls = 1, .evaluations = has(Side::momentum) ? 2 : 1};
   }
   const std::vector<Call> calls = StepBuilder(model).build();
-  std::vector<std::string> names;
   step.table = "TWINLEAP_TABLE Stage<Precision> stages[] = {\n";
   for (const Call& call : calls) {
-    names.push_back(call.function(model.method.copies));
     step.table +=
         fmt::format("  {{Precision({}), Precision({})}},\n", literal(call.length()), literal(call.clock));
     step.flows += call.is_flow() ? 1 : 0;
-    step.evaluations += (call.move.q ? 1 : 0) + (call.move.p ? 1 : 0);
+    step.evaluations += parts_moved(call);
   }
   step.table += "};\n";
-
-  for (std::size_t i = 0; i < calls.size();) {
-    Repeat repeat = longest_repeat(names, i);
-    if (i + 1 < calls.size() && longest_repeat(names, i + 1).saving() > repeat.saving()) repeat = {};
-    const std::size_t end = i + repeat.period * repeat.count;
-    step.body += repeat.count == 1 ? "   "
-                                   : fmt::format("    TWINLEAP_ROLLED for (int i = {}; i < {}; i += {}) {{",
-                                                 i, end, repeat.period);
-    for (std::size_t k = 0; k < repeat.period; ++k) {
-      const std::string stage = repeat.count == 1 ? std::to_string(i) : fmt::format("i + {}", k);
-      step.body +=
-          " " + names[i + k] + (calls[i + k].has_stage() ? fmt::format("(x, stages[{}]);", stage) : "");
-      step.flow_calls += calls[i + k].is_flow() ? 1 : 0;
-    }
-    step.body += repeat.count == 1 ? "\n" : " }\n";
-    i = end;
+  if (model.method.scheme.family == Family::extrapolation) {
+    write_extrapolation(calls, model.method.scheme.order / 2, step);
+  } else {
+    write_sequence(calls, model.method.copies, step);
   }
   return step;
 }

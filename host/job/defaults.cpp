@@ -11,8 +11,8 @@ double strictness(const Tolerance& tolerance) {
 
 double tolerance(Precision precision) { return precision == Precision::float32 ? 1e-6 : 1e-12; }
 
-std::string_view scheme(const std::optional<Tolerance>& tolerance) {
-  return tolerance && strictness(*tolerance) < 1e-9 ? "sofroniou10" : "blanes_moan6";
+int extrapolation_order(const Tolerance& tolerance) {
+  return strictness(tolerance) >= 1e-6 ? 8 : strictness(tolerance) > 1e-11 ? 10 : 12;
 }
 
 bool compensated(Precision precision, const std::optional<Tolerance>& tolerance) {

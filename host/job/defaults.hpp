@@ -8,13 +8,14 @@
 
 namespace twinleap::defaults {
 
-inline constexpr double max_steps = 1e8;  ///< When their number is not known in advance.
-/// Where the default would be a splitting, and the method rules one out.
+inline constexpr double max_steps = 1e8;                       ///< When their number is not known in advance.
+inline constexpr std::string_view splitting = "blanes_moan6";  ///< At a fixed step.
+/// Where the method rules out both a splitting and extrapolation.
 inline constexpr std::string_view composition = "kahan_li6";
 
 double tolerance(Precision precision);
-/// An absent tolerance is a fixed step.
-std::string_view scheme(const std::optional<Tolerance>& tolerance);
+/// By tolerance, extrapolation needs about half the evaluations of the other schemes at equal error.
+int extrapolation_order(const Tolerance& tolerance);
 bool compensated(Precision precision, const std::optional<Tolerance>& tolerance);
 double divergence_limit(const Method& method);
 

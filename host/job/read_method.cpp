@@ -75,11 +75,13 @@ void read_scheme(Reading& reading, const Field& field) {
   Method& method = reading.model.method;
   if (field["scheme"]) {
     method.scheme = read_named(field["scheme"], schemes());
+  } else if (!obstacle_to_splitting(method).empty()) {
+    method.scheme = scheme_named(defaults::composition);
+  } else if (reading.model.tolerance && method.coupling == Coupling::project) {
+    method.scheme = scheme_named("extrapolation");
+    method.scheme.order = defaults::extrapolation_order(*reading.model.tolerance);
   } else {
-    method.scheme = scheme_named(defaults::scheme(reading.model.tolerance));
-    if (method.scheme.family == Family::splitting && !obstacle_to_splitting(method).empty()) {
-      method.scheme = scheme_named(defaults::composition);
-    }
+    method.scheme = scheme_named(defaults::splitting);
   }
   if (const Field order = field["order"]) {
     if (method.scheme.family != Family::extrapolation) {

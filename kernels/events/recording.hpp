@@ -60,7 +60,9 @@ template <class First, class Every>
 struct EvenTimes {
   template <class X, class Real>
   static TWINLEAP_INLINE Real time(const X& x, const Tally<Real>& turn, const Batch& /*batch*/) {
-    return fma(turn.value, Every::value(x, x.now), First::value(x, x.now));
+    const Real every = Every::value(x, x.now);
+    const auto repeated = every == Real(0) && turn.value > Real(0);  // in a run of no length
+    return where(repeated, not_a_number<Real>(), fma(turn.value, every, First::value(x, x.now)));
   }
   template <class X, class Real>
   static TWINLEAP_INLINE Real first_turn(const X& x, Real earliest, const Batch& /*batch*/) {

@@ -29,6 +29,13 @@ struct Search {
     assign(lanes, cursor, Real(0));
   }
 
+  TWINLEAP_INLINE void end_at_once(Real status, Real first_event) {
+    event = Real(retaking);
+    fraction = extent = Real(0);
+    ending = status;
+    cursor = first_event;
+  }
+
   /// From the margins at the step's two ends, which `sign` makes rise. `noise` is their rounding.
   TWINLEAP_INLINE void begin(Mask lanes, Real sign, Real at_start, Real at_end, Real noise) {
     at_start = sign * at_start;

@@ -20,7 +20,7 @@ struct Lyapunov : Measure<Index> {
         growth[place] = high;
       }
     }
-    return growth[Rank] / x.measured_time(at);
+    return per_time(x, at, growth[Rank]);
   }
 };
 
@@ -75,7 +75,7 @@ struct Megno : Measure<Index, 5> {
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
-    return at.kept[Index][integral] / x.measured_time(at);
+    return per_time(x, at, at.kept[Index][integral]);
   }
 };
 

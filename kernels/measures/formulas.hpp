@@ -94,7 +94,7 @@ struct Mean : Measure<Index, 6> {
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
-    return at.kept[Index][integral] * x.direction() / x.measured_time(at);
+    return per_time(x, at, at.kept[Index][integral] * x.direction());
   }
 };
 

@@ -21,6 +21,13 @@ struct Measure {
   static TWINLEAP_INLINE void update(const X& /*x*/, Tried& /*trial*/) {}
 };
 
+/// An amount over the time since the measures started; NaN while that is 0.
+template <class X, class Instant, class Real>
+TWINLEAP_INLINE Real per_time(const X& x, const Instant& at, Real amount) {
+  const Real time = x.measured_time(at);
+  return where(time > Real(0), amount / time, not_a_number<Real>());
+}
+
 /// A measure as a formula, which is NaN until it has started.
 template <class M>
 struct Reading {

@@ -12,10 +12,14 @@ struct PackMask {
   using Vector = decltype(native::Vector<T>{} < native::Vector<T>{});
   Vector v[sizeof...(I)];
 
-  friend TWINLEAP_INLINE PackMask operator&&(PackMask a, PackMask b) { return {{(a.v[I] & b.v[I])...}}; }
-  friend TWINLEAP_INLINE PackMask operator||(PackMask a, PackMask b) { return {{(a.v[I] | b.v[I])...}}; }
-  friend TWINLEAP_INLINE PackMask operator!(PackMask a) { return {{~a.v[I]...}}; }
-  friend TWINLEAP_INLINE bool any(PackMask a) {
+  friend TWINLEAP_INLINE PackMask operator&&(const PackMask& a, const PackMask& b) {
+    return {{(a.v[I] & b.v[I])...}};
+  }
+  friend TWINLEAP_INLINE PackMask operator||(const PackMask& a, const PackMask& b) {
+    return {{(a.v[I] | b.v[I])...}};
+  }
+  friend TWINLEAP_INLINE PackMask operator!(const PackMask& a) { return {{~a.v[I]...}}; }
+  friend TWINLEAP_INLINE bool any(const PackMask& a) {
     const Vector either = (a.v[I] | ...);
     return native::any_bit(either, either);
   }
@@ -31,6 +35,12 @@ struct Pack {
   Vector v[sizeof...(I)];
 
   Pack() = default;
+  // Copied as a block, a pack would stay in memory.
+  TWINLEAP_INLINE Pack(const Pack& other) : v{other.v[I]...} {}
+  TWINLEAP_INLINE Pack& operator=(const Pack& other) {  // NOLINT(bugprone-unhandled-self-assignment)
+    ((v[I] = other.v[I]), ...);
+    return *this;
+  }
   // Less 0, which keeps the sign of a zero.
   explicit TWINLEAP_INLINE Pack(T x) : v{(void(I), x - Vector{})...} {}
   template <class... Vectors>
@@ -42,13 +52,13 @@ struct Pack {
 
   // clang-format off
 #define TWINLEAP_OPERATOR(op) \
-  friend TWINLEAP_INLINE Pack operator op(Pack a, Pack b) { return of((a.v[I] op b.v[I])...); }
+  friend TWINLEAP_INLINE Pack operator op(const Pack& a, const Pack& b) { return of((a.v[I] op b.v[I])...); }
 #define TWINLEAP_COMPARISON(op) \
-  friend TWINLEAP_INLINE Mask operator op(Pack a, Pack b) { return {{(a.v[I] op b.v[I])...}}; }
+  friend TWINLEAP_INLINE Mask operator op(const Pack& a, const Pack& b) { return {{(a.v[I] op b.v[I])...}}; }
 #define TWINLEAP_PACK_ONE(name) \
-  friend TWINLEAP_INLINE Pack name(Pack a) { return of(native::name(a.v[I])...); }
+  friend TWINLEAP_INLINE Pack name(const Pack& a) { return of(native::name(a.v[I])...); }
 #define TWINLEAP_PACK_TWO(name) \
-  friend TWINLEAP_INLINE Pack name(Pack a, Pack b) { return of(native::name(a.v[I], b.v[I])...); }
+  friend TWINLEAP_INLINE Pack name(const Pack& a, const Pack& b) { return of(native::name(a.v[I], b.v[I])...); }
 
   TWINLEAP_OPERATOR(+) TWINLEAP_OPERATOR(-) TWINLEAP_OPERATOR(*) TWINLEAP_OPERATOR(/)
   TWINLEAP_OPERATOR(&) TWINLEAP_OPERATOR(|) TWINLEAP_OPERATOR(^)
@@ -57,22 +67,28 @@ struct Pack {
   TWINLEAP_LIBRARY_FUNCTIONS(TWINLEAP_PACK_ONE, TWINLEAP_PACK_TWO)
   TWINLEAP_PACK_ONE(sqrt) TWINLEAP_PACK_ONE(floor) TWINLEAP_PACK_ONE(quick_reciprocal)
 
-  friend TWINLEAP_INLINE Pack operator-(Pack a) { return of(-a.v[I]...); }
+  friend TWINLEAP_INLINE Pack operator-(const Pack& a) { return of(-a.v[I]...); }
   // clang-format on
-  friend TWINLEAP_INLINE Pack operator<<(Pack a, int places) { return of((a.v[I] << places)...); }
-  friend TWINLEAP_INLINE Pack operator>>(Pack a, int places) { return of((a.v[I] >> places)...); }
+  friend TWINLEAP_INLINE Pack operator<<(const Pack& a, int places) { return of((a.v[I] << places)...); }
+  friend TWINLEAP_INLINE Pack operator>>(const Pack& a, int places) { return of((a.v[I] >> places)...); }
 
-  friend TWINLEAP_INLINE Pack fma(Pack a, Pack b, Pack c) {
+  friend TWINLEAP_INLINE Pack fma(const Pack& a, const Pack& b, const Pack& c) {
     return of(native::fma(a.v[I], b.v[I], c.v[I])...);
   }
-  friend TWINLEAP_INLINE Pack abs(Pack a) {
+  friend TWINLEAP_INLINE Pack fms(const Pack& a, const Pack& b, const Pack& c) {
+    return of(native::fms(a.v[I], b.v[I], c.v[I])...);
+  }
+  friend TWINLEAP_INLINE Pack fnma(const Pack& a, const Pack& b, const Pack& c) {
+    return of(native::fnma(a.v[I], b.v[I], c.v[I])...);
+  }
+  friend TWINLEAP_INLINE Pack abs(const Pack& a) {
     using Bits = native::Vector<BitsOf<T>>;
     return of((Bits(a.v[I]) & (~BitsOf<T>(0) >> 1))...);
   }
-  friend TWINLEAP_INLINE Pack where(Mask condition, Pack yes, Pack no) {
+  friend TWINLEAP_INLINE Pack where(const Mask& condition, const Pack& yes, const Pack& no) {
     return of((condition.v[I] ? yes.v[I] : no.v[I])...);
   }
-  friend TWINLEAP_INLINE bool any_bit(Pack bits, Pack among) {
+  friend TWINLEAP_INLINE bool any_bit(const Pack& bits, const Pack& among) {
     return native::any_bit((bits.v[I] | ...), among.v[0]);
   }
 
@@ -81,7 +97,7 @@ struct Pack {
     reinterpret_cast<T*>(a.v)[index] = value;
   }
   /// For a value that all vectors share. The compiler then computes what follows from it only once.
-  friend TWINLEAP_INLINE Pack first_vector(Pack a) { return of((void(I), a.v[0])...); }
+  friend TWINLEAP_INLINE Pack first_vector(const Pack& a) { return of((void(I), a.v[0])...); }
 };
 
 template <class T, int... I>
@@ -93,12 +109,12 @@ struct Traits<Pack<T, I...>> {
 };
 
 template <class T, int... I>
-TWINLEAP_INLINE Pack<BitsOf<T>, I...> to_bits(Pack<T, I...> x) {
+TWINLEAP_INLINE Pack<BitsOf<T>, I...> to_bits(const Pack<T, I...>& x) {
   return Pack<BitsOf<T>, I...>::of(x.v[I]...);
 }
 
 template <class Bits, int... I>
-TWINLEAP_INLINE auto from_bits(Pack<Bits, I...> x) {
+TWINLEAP_INLINE auto from_bits(const Pack<Bits, I...>& x) {
   return Pack<decltype(from_bits(Bits{})), I...>::of(x.v[I]...);
 }
 

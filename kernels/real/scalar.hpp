@@ -74,6 +74,18 @@ TWINLEAP_RENAMED(library_cos, cos)
 TWINLEAP_INLINE double fma(double a, double b, double c) { return TWINLEAP_LIBRARY(fma)(a, b, c); }
 TWINLEAP_INLINE float fma(float a, float b, float c) { return TWINLEAP_LIBRARY(fmaf)(a, b, c); }
 
+/// a b - c
+template <Number T>
+TWINLEAP_INLINE T fms(T a, T b, T c) {
+  return fma(a, b, -c);
+}
+
+/// c - a b
+template <Number T>
+TWINLEAP_INLINE T fnma(T a, T b, T c) {
+  return fma(-a, b, c);
+}
+
 template <Number T>
 TWINLEAP_INLINE T quick_reciprocal(T x) {
   return T(1) / x;

@@ -88,13 +88,18 @@ TWINLEAP_INLINE SinCos<Real> sincos_of_quarter_turn(Real x) {
   }
 }
 
-/// Replaces the lanes that are out of range by the library's values.
 template <bool Cosine, class Real>
-TWINLEAP_OUTLINE __attribute__((cold, const)) Real mend(Real result, Real x, Real rounded) {
+TWINLEAP_OUTLINE __attribute__((cold)) void ask_library(Real& result, const Real& x, const Real& rounded) {
   for (int i = 0; i < Traits<Real>::lanes; ++i) {
     if (!out_of_range(lane(rounded, i))) continue;
     set_lane(result, i, Cosine ? library_cos(lane(x, i)) : library_sin(lane(x, i)));
   }
+}
+
+/// Replaces the lanes that are out of range. Only the arguments, which are copies, have to be in memory.
+template <bool Cosine, class Real>
+TWINLEAP_INLINE Real mend(Real result, Real x, Real rounded) {
+  ask_library<Cosine>(result, x, rounded);
   return result;
 }
 

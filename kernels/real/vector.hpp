@@ -75,26 +75,45 @@ TWINLEAP_INLINE V sqrt(V x) {
 }
 #endif
 
+// g++ folds a sign into the instruction only when the negated value has no other use, so it is told.
+// clang-format off
+#if TWINLEAP_VECTOR_BYTES == 64
+#define TWINLEAP_FUSED(ours, theirs)                                                                           \
+  TWINLEAP_INLINE Doubles ours(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_##theirs##pd512_mask(a, b, c, -1, 4); } \
+  TWINLEAP_INLINE Floats ours(Floats a, Floats b, Floats c) { return __builtin_ia32_##theirs##ps512_mask(a, b, c, -1, 4); }
+#elif TWINLEAP_VECTOR_BYTES == 32 && defined(__FMA__)
+#define TWINLEAP_FUSED(ours, theirs)                                                                           \
+  TWINLEAP_INLINE Doubles ours(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_##theirs##pd256(a, b, c); } \
+  TWINLEAP_INLINE Floats ours(Floats a, Floats b, Floats c) { return __builtin_ia32_##theirs##ps256(a, b, c); }
+#endif
+// clang-format on
+
 #if __has_builtin(__builtin_elementwise_fma)
 template <class V>
 TWINLEAP_INLINE V fma(V a, V b, V c) {
   return __builtin_elementwise_fma(a, b, c);
 }
-#elif TWINLEAP_VECTOR_BYTES == 64
-constexpr int current_rounding = 4;
-TWINLEAP_INLINE Doubles fma(Doubles a, Doubles b, Doubles c) {
-  return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, current_rounding);
-}
-TWINLEAP_INLINE Floats fma(Floats a, Floats b, Floats c) {
-  return __builtin_ia32_vfmaddps512_mask(a, b, c, -1, current_rounding);
-}
-#elif TWINLEAP_VECTOR_BYTES == 32 && defined(__FMA__)
-TWINLEAP_INLINE Doubles fma(Doubles a, Doubles b, Doubles c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
-TWINLEAP_INLINE Floats fma(Floats a, Floats b, Floats c) { return __builtin_ia32_vfmaddps256(a, b, c); }
+#elif defined(TWINLEAP_FUSED)
+TWINLEAP_FUSED(fma, vfmadd)
 #else
 template <class V>
 TWINLEAP_INLINE V fma(V a, V b, V c) {
   return by_lane([](auto x, auto y, auto z) { return kernels::fma(x, y, z); }, a, b, c);
+}
+#endif
+
+#if defined(TWINLEAP_FUSED) && !defined(__clang__)
+TWINLEAP_FUSED(fms, vfmsub)
+TWINLEAP_FUSED(fnma, vfnmadd)
+#else
+template <class V>
+TWINLEAP_INLINE V fms(V a, V b, V c) {
+  return fma(a, b, -c);
+}
+
+template <class V>
+TWINLEAP_INLINE V fnma(V a, V b, V c) {
+  return fma(-a, b, c);
 }
 #endif
 
@@ -107,7 +126,7 @@ TWINLEAP_INLINE V quick_reciprocal(V x) {
   V estimate;
   if constexpr (is_double) asm("vrcp14pd %1, %0" : "=v"(estimate) : "v"(x));
   if constexpr (!is_double) asm("vrcp14ps %1, %0" : "=v"(estimate) : "v"(x));
-  V error = fma(-x, estimate, one);
+  V error = fnma(x, estimate, one);
   const V miss = error;
   V result = fma(estimate, error, estimate);
   if constexpr (is_double) result = fma(result, error * error, result);
