@@ -36,14 +36,13 @@ Expr halved_step(Model& model, Expr step) {
   return graph.multiply(half, graph.apply(Op::select, span, graph.divide(span, steps), step));
 }
 
-/// A scheme of higher order too: it is quicker there, and errs less even where both runs take the same steps.
+/// With a scheme of order 10, which is quick there, and errs less even where both runs take the same steps.
 void tighten_tolerance(Method& method, Tolerance& tolerance) {
   for (double* part : {&tolerance.relative, &tolerance.absolute})
     *part = std::max(*part / 256, std::min(*part, 1e-16));
-  const std::string_view name = method.scheme.order < 8 ? "kahan_li8" : "sofroniou10";
   Method plain{.time_transform = method.time_transform, .divergence_limit = method.divergence_limit};
   for (const Scheme& scheme : schemes())
-    if (scheme.name == name) plain.scheme = scheme;
+    if (scheme.name == "sofroniou10") plain.scheme = scheme;
   method = plain;
 }
 

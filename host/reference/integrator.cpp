@@ -31,7 +31,7 @@ Integrator::Integrator(const Model& model)
       segment_(model, stepper_),
       roughness_(model, symbols_),
       measures_(model, symbols_),
-      stops_(model, symbols_, measures_),
+      stops_(model, symbols_, stepper_, measures_),
       recorder_(model, symbols_) {}
 
 void Integrator::set_member(std::uint64_t member) {
@@ -159,14 +159,13 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Ledg
     end.elapsed = span_.length();
     end.time = span_.until;
   }
-  int status = stops_.within(segment_);
+  const int status = stops_.within(segment_, trajectory, counted);
   if (!recorder_.record(trajectory, segment_, reaches_until && status == kernels::running))
     return kernels::running;  // The step is taken again when there is room.
 
   trajectory.ledger = counted;
   measures_.update(trajectory, segment_);
   trajectory.phase = end;
-  if (status == kernels::running) status = stops_.after_step(trajectory);
   return status == kernels::running && reaches_until ? kernels::ok : status;
 }
 

@@ -19,6 +19,13 @@ class Segment {
     return stepper_.step(start, length, end_);
   }
 
+  /// Becomes the part of another segment up to a place.
+  void take_part_of(Segment& whole, double place) {
+    start_ = whole.start_;
+    length_ = place;
+    end_ = whole.at(place);
+  }
+
   const Phase& start() const { return *start_; }
   Phase& end() { return end_; }
   double length() const { return length_; }
@@ -39,8 +46,12 @@ class Segment {
   /// Where f(phase), which is negative at the place `after` and not at the end, changes its sign.
   template <class Function>
   double locate(Function f, double after = 0) {
-    const auto f_of_place = [&](double place) { return f(at(place)); };
-    return find_root(f_of_place, {after, f_of_place(after)}, {length_, f(end_)}, 1e-14 * std::abs(length_));
+    return locate_by_place([&](double place) { return f(at(place)); }, after);
+  }
+
+  template <class Function>
+  double locate_by_place(Function f, double after = 0) {
+    return find_root(f, {after, f(after)}, {length_, f(length_)}, 1e-14 * std::abs(length_));
   }
 
   /// The place with this elapsed time, or the nearer end when there is none.
