@@ -44,7 +44,10 @@ void ExtendedSpace::apply(const Operators& operators, double step, Phase& phase)
 }
 
 void ExtendedSpace::move(Half& half, const Operator& op, int copy, double length, Phase& phase) {
-  if (!op.shares_evaluation) evaluate(half, phase, op.j, op.k);
+  using enum Operator::Rates;
+  if (op.rates == evaluated || op.rates == kept) evaluate(half, phase, op.j, op.k);
+  if (op.rates == kept) half.kept_rates.assign(half.rates.begin(), half.rates.end());
+  if (op.rates == recalled) half.rates = half.kept_rates;
   const std::span<double> moved = phase.copy(copy);
   for (std::size_t i = 0; i < half.components.size(); ++i)
     moved[half.components[i]] += length * half.rates[i];

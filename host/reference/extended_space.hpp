@@ -29,6 +29,7 @@ class ExtendedSpace {
     std::vector<std::size_t> components;
     Evaluator evaluator;
     std::span<const double> rates;
+    std::vector<double> kept_rates;
   };
   static Half half_of(const Model& model, Side side);
 

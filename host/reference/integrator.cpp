@@ -131,7 +131,7 @@ int Integrator::try_step(Trajectory& trajectory) {
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
     const double error = relative_error(model_, *model_.tolerance, end, stepper_.gaps());
-    counted.step = plan.length * step_growth(error, model_.method.scheme.order);
+    counted.step = next_step(plan.length, error, model_.method.scheme.order, counted.last_ideal_step);
     if (!(error <= 1)) {
       ++counted.rejected_steps;
       trajectory.ledger = counted;

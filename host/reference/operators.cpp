@@ -95,7 +95,16 @@ void mark_shared_evaluations(Operators& step) {
   for (auto op = step.begin(); op != step.end(); ++op) {
     for (auto earlier = std::make_reverse_iterator(op); earlier != step.rend(); ++earlier) {
       if (is_map(*earlier) || !same_flow(*earlier, *op)) break;
-      if (earlier->kind == op->kind) op->shares_evaluation = true;
+      if (earlier->kind == op->kind) op->rates = Operator::Rates::shared;
+    }
+  }
+}
+
+void share_first_evaluations(std::vector<Operators>& sequences) {
+  for (Operators& sequence : sequences) {
+    for (Operator& op : sequence) {
+      if (!same_flow(op, sequence.front())) break;
+      op.rates = &sequence == &sequences.front() ? Operator::Rates::kept : Operator::Rates::recalled;
     }
   }
 }
@@ -117,6 +126,7 @@ std::vector<Operators> spell_out(const Method& method, bool has_momenta) {
     if (!has_momenta) std::erase_if(sequence, [](const Operator& op) { return op.kind == Kind::momenta; });
     mark_shared_evaluations(sequence);
   }
+  if (sequences.size() > 1) share_first_evaluations(sequences);
   return sequences;
 }
 

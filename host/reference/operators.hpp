@@ -15,11 +15,17 @@ struct Operator {
     mix,
     rotate,  ///< Tao's rotation, for a leapfrog of length s.
   };
+  enum class Rates {
+    evaluated,
+    shared,    ///< Those of the last operator of its kind.
+    kept,      ///< Evaluated at the step's start, and kept for extrapolation's other sequences,
+    recalled,  ///< which begin with them.
+  };
   Kind kind = Kind::coordinates;
   int j = 0, k = 0;
-  double fraction = 1;             ///< s, over the step.
-  Weights weights;                 ///< Of a mixing map.
-  bool shares_evaluation = false;  ///< Its rates are those of the last operator of its kind.
+  double fraction = 1;  ///< s, over the step.
+  Weights weights;      ///< Of a mixing map.
+  Rates rates = Rates::evaluated;
 };
 
 using Operators = std::vector<Operator>;

@@ -6,14 +6,28 @@
 
 namespace twinleap::reference {
 
-double step_growth(double error, int order) {
-  constexpr double safety = 0.8, least = 0.2, most = 4;
-  if (error == 0) return most;
-  if (!std::isfinite(error)) return least;
-  const int exponent = std::ilogb(error);
-  const double logarithm = exponent + (std::scalbn(error, -exponent) - 1);
-  const double power = -logarithm / (order + 1), whole = std::floor(power);
-  return std::clamp(safety * std::scalbn(1 + (power - whole), static_cast<int>(whole)), least, most);
+namespace {
+
+/// x^exponent, by a logarithm that is linear between powers of two, and its inverse.
+double rough_power(double x, double exponent) {
+  const int octave = std::ilogb(x);
+  const double power = exponent * (octave + (std::scalbn(x, -octave) - 1)), whole = std::floor(power);
+  return std::scalbn(1 + (power - whole), static_cast<int>(whole));
+}
+
+}  // namespace
+
+double next_step(double tried, double error, int order, double& last_ideal) {
+  constexpr double safety = 0.8, least = 0.2, most = 4, most_room = 5;
+  if (!std::isfinite(error)) return least * tried;
+  const double room = error == 0 ? most_room : std::min(most_room, rough_power(error, -1.0 / (order + 1)));
+  double trend = 1;
+  if (error <= 1) {
+    const double ideal = std::abs(tried) * room;
+    if (ideal < last_ideal) trend = ideal / last_ideal;
+    last_ideal = ideal;
+  }
+  return tried * std::clamp(safety * room * trend, least, most);
 }
 
 double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,

@@ -4,8 +4,10 @@
 
 namespace twinleap::reference {
 
-/// How much longer the next step is than one whose error, over the tolerance, was `error`.
-double step_growth(double error, int order);
+/// The step to try after one whose error, over the tolerance, was `error`. `last_ideal` is the length that
+/// would just have met the tolerance at the last accepted step, or 0 before the first; an accepted step
+/// updates it.
+double next_step(double tried, double error, int order, double& last_ideal);
 
 /// The error of a step over the tolerance: E.
 double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,

@@ -16,8 +16,9 @@ struct Ledger {
   int status = kernels::running;
   bool begun = false, measuring = false, last_try_finite = true;
   Span span;
-  double step = 0;         ///< The next one to try, signed.
-  double fixed_steps = 0;  ///< How many the run takes; 0 by tolerance or under a transformation.
+  double step = 0;             ///< The next one to try, signed.
+  double last_ideal_step = 0;  ///< The step controller's memory.
+  double fixed_steps = 0;      ///< How many the run takes; 0 by tolerance or under a transformation.
   double steps = 0, rejected_steps = 0, evaluations = 0, roughness = 0;
   double measured_since = 0;  ///< The elapsed time at the measures' start.
   double fli = 0, megno_sum = 0, megno_y = 0, megno_integral = 0;
