@@ -1,0 +1,161 @@
+#include "check/check.hpp"
+
+#include <gmock/gmock.h>
+
+#include "check/sample.hpp"
+#include "numerics/engines.hpp"
+#include "numerics/jobs.hpp"
+
+namespace twinleap::test {
+namespace {
+
+using testing::HasSubstr;
+
+const std::string regular_orbits =
+    job({geodesic, R"("step": "P/50", "until": "2*P", "measure": ["energy_error"],
+    "trajectory": {"count": 9}, "sweep": {"e": {"from": 0, "to": 0.6, "count": 1000}})"});
+
+std::string chaotic_orbits(const std::string& settings) {
+  return job({R"j("system": {"equations": {"x": "10*(y - x)", "y": "x*(28 - z) - y", "z": "x*y - 8/3*z"}},
+      "sweep": {"x0": [1, 2, 3]}, "initial": {"x": "x0", "y": 1, "z": 20}, "until": 60)j",
+              settings});
+}
+
+CheckReport check_job(const std::string& text, const EngineFactory& factory) {
+  return check_engine(model_of(text), factory, {.members = 16, .threads = 1});
+}
+
+/// An engine that solves a slightly different problem.
+EngineFactory altering(const std::function<void(Model&)>& alter) {
+  return [=](Model model) {
+    alter(model);
+    return std::make_unique<WrappedEngine>(std::move(model));
+  };
+}
+
+EngineFactory with_a_rate_off_by(double error) {
+  return altering([=](Model& model) {
+    Expr& rate = model.flow.state[1].rate;
+    rate = model.graph.multiply(rate, model.graph.constant(1 + error));
+  });
+}
+
+/// Sound, with other rounding.
+EngineFactory with_other_sums() {
+  return altering([](Model& model) { model.method.compensated = !model.method.compensated; });
+}
+
+class SpoilingEngine : public WrappedEngine {
+ public:
+  SpoilingEngine(const Model& model, std::function<void(Rows&)> spoil)
+      : WrappedEngine(model), spoil_(std::move(spoil)) {}
+
+  std::future<Rows> finish() override {
+    Rows rows = WrappedEngine::finish().get();
+    spoil_(rows);
+    return std::async(std::launch::deferred, [rows] { return rows; });
+  }
+
+ private:
+  std::function<void(Rows&)> spoil_;
+};
+
+EngineFactory spoiling(const std::function<void(Rows&)>& spoil) {
+  return [=](const Model& model) { return std::make_unique<SpoilingEngine>(model, spoil); };
+}
+
+class Check : public testing::Test {
+ protected:
+  void SetUp() override { SKIP_UNLESS(on("reference")); }
+
+  static CheckDifference fault_in(const CheckReport& report) {
+    EXPECT_FALSE(report.passed()) << report.text();
+    EXPECT_THAT(report.text(), HasSubstr("FAILED"));
+    return report.comparisons.back().fault.value_or(CheckDifference{});
+  }
+};
+
+TEST_F(Check, SamplesFromTheFirstMemberToTheLast) {
+  for (const std::uint64_t size : {1ULL, 2ULL, 31ULL, 32ULL, 33ULL, 4096ULL, 1ULL << 62}) {
+    for (const std::size_t wanted : {2, 7, 18, 32}) {
+      const check_detail::Members members = check_detail::spread_sample(size, wanted);
+      ASSERT_EQ(members.size(), std::min<std::uint64_t>(size, wanted));
+      EXPECT_EQ(members.front(), 0);
+      EXPECT_EQ(members.back(), size - 1);
+      EXPECT_EQ(std::adjacent_find(members.begin(), members.end(), std::greater_equal<>()), members.end());
+    }
+  }
+}
+
+TEST_F(Check, AcceptsOtherRoundingOnRegularOrbits) {
+  const CheckReport report = check_job(regular_orbits, with_other_sums());
+  EXPECT_TRUE(report.passed()) << report.text();
+  EXPECT_EQ(report.comparisons[0].sensitive, 0);
+  EXPECT_GT(report.comparisons[0].largest.size, 0);
+  EXPECT_LT(report.comparisons[0].largest.size, 1e-12);
+}
+
+TEST_F(Check, FindsASmallFaultOnRegularOrbits) {
+  EXPECT_LT(fault_in(check_job(regular_orbits, with_a_rate_off_by(1e-11))).size, 1e-9);
+}
+
+TEST_F(Check, NamesTheMemberAndTheColumn) {
+  const auto in_the_last_member = [](double change) {
+    return spoiling([=](Rows& rows) {
+      if (rows.first_member + rows.size() == 1000) rows.column(3).back() += change;
+    });
+  };
+  for (const double change : {1e-8, double{NAN}}) {
+    const CheckReport report = check_job(regular_orbits, in_the_last_member(change));
+    EXPECT_EQ(fault_in(report).member, 999);
+    EXPECT_THAT(report.text(), HasSubstr("in 'phi' of member 999"));
+  }
+}
+
+TEST_F(Check, FindsAWrongStatusOrRecording) {
+  const EngineFactory wrong_status = spoiling([](Rows& rows) { rows.status[0] = kernels::diverged; });
+  EXPECT_EQ(fault_in(check_job(regular_orbits, wrong_status)).got, "diverged");
+  const EngineFactory wrong_column =
+      altering([](Model& model) { model.recordings[0].columns[1].formula = model.time; });
+  EXPECT_EQ(fault_in(check_job(regular_orbits, wrong_column)).column, "mean r of trajectory");
+}
+
+TEST_F(Check, TellsChaosFromAFault) {
+  for (const char* settings : {R"("step": 0.025)", R"("tolerance": 1e-8)"}) {
+    SCOPED_TRACE(settings);
+    const CheckReport sound = check_job(chaotic_orbits(settings), with_other_sums());
+    EXPECT_TRUE(sound.passed()) << sound.text();
+    ASSERT_EQ(sound.comparisons.size(), 2);
+    EXPECT_GT(sound.comparisons[0].largest.size, 0.01);
+    EXPECT_EQ(sound.comparisons[0].sensitive, 3);
+    EXPECT_EQ(sound.comparisons[1].sensitive, 0);
+  }
+  const CheckReport faulty = check_job(chaotic_orbits(R"("step": 0.025)"), with_a_rate_off_by(1e-11));
+  EXPECT_LT(fault_in(faulty).size, 1e-8);
+  EXPECT_LT(faulty.comparisons.back().span_fraction, 0.1);
+  EXPECT_LT(fault_in(check_job(chaotic_orbits(R"("tolerance": 1e-8)"), with_a_rate_off_by(1e-6))).size, 1e-3);
+}
+
+TEST_F(Check, ChaosDoesNotExcuseANaN) {
+  const EngineFactory with_a_nan = spoiling([](Rows& rows) { rows.column(1)[0] = NAN; });
+  EXPECT_EQ(fault_in(check_job(chaotic_orbits(R"("step": 0.04)"), with_a_nan)).column, "x");
+}
+
+TEST_F(Check, CanBeAbandoned) {
+  const CheckOptions options{.poll = [] { throw std::domain_error("enough"); }};
+  EXPECT_THROW(check_engine(model_of(chaotic_orbits(R"("step": 1e-9)")), with_other_sums(), options),
+               std::domain_error);
+}
+
+TEST(CheckOfKernels, PassesOnChaosInFloat) {
+  SKIP_UNLESS(!on("reference"));
+  const CheckReport report = check_job(chaotic_orbits(R"("step": 0.04, "precision": "float")"),
+                                       engine_factory(backend_under_test()));
+  EXPECT_TRUE(report.passed()) << report.text();
+  ASSERT_EQ(report.comparisons.size(), 2);
+  EXPECT_EQ(report.comparisons[0].sensitive, 3);
+  EXPECT_LT(report.comparisons[1].largest.size, 1e-4);
+}
+
+}  // namespace
+}  // namespace twinleap::test
