@@ -18,7 +18,8 @@ bool is_standard_output(const std::filesystem::path& path) {
 
 Options interactive_options(const Arguments& arguments, const std::filesystem::path& output) {
   Options options = arguments.options;
-  options.cancelled = signal_noted;
+  // A stream leaves nothing to wind up, and a reader that has paused would hold the run for ever.
+  if (!is_stream(output)) options.cancelled = signal_noted;
   options.warning = print_warning;
   const bool rows_go_to_terminal = is_standard_output(output) && ::isatty(STDOUT_FILENO) != 0;
   if (!arguments.quiet && !rows_go_to_terminal) options.progress = show_progress;

@@ -100,10 +100,12 @@ void Checkpoint::begin(const Output& output, const std::string& job, const Origi
     for (const std::filesystem::path& path : damaged) ::unlink(path.c_str());
     inherit(std::move(ledger), states, origin, notices);
   } else {
+    if (is_damaged)  // There is no telling how much work lies beyond the damage.
+      refuse_checkpoint(folder_, "the checkpoint is damaged", "Continue from what is sound with --resume");
     if (ledger.seconds > 0) {
       const std::string cause = fmt::format("an unfinished run{} left {} of work here",
                                             same_job ? "" : " of another job", duration_text(ledger.seconds));
-      if (ledger.seconds >= ledger.precious_after || is_damaged)
+      if (ledger.seconds >= ledger.precious_after)
         refuse_checkpoint(folder_, cause, same_job ? "Continue it with --resume" : "Choose another output");
       notices.warn(fmt::format("{}: {}; without --resume it is discarded", folder_.string(), cause));
     }

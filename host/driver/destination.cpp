@@ -79,6 +79,18 @@ Output checked_output(const Model& model, Output output, const std::vector<Sourc
   return output;
 }
 
+void warn_of_leftovers(const Model& model, const std::filesystem::path& path, Notices& notices) {
+  if (wants_hdf5(path) || is_stream(path)) return;
+  for (const char* name : {"section", "trajectory"}) {
+    const std::filesystem::path points = csv_recording_path(path, {name});
+    const bool replaced = std::any_of(model.recordings.begin(), model.recordings.end(),
+                                      [&](const Recording& recording) { return recording.name == name; });
+    if (std::error_code ignored; !replaced && std::filesystem::exists(points, ignored))
+      notices.warn(
+          fmt::format("{} is left from an earlier run: this job records no {}", points.string(), name));
+  }
+}
+
 std::unique_ptr<ResultWriter> open_writer(const Model& model, const Origin& origin,
                                           const std::filesystem::path& path, int threads) {
   if (wants_hdf5(path)) return make_hdf5_writer(model, {origin.backend, origin.target}, path);

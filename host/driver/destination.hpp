@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/ledger.hpp"
+#include "driver/notices.hpp"
 #include "output/result_writer.hpp"
 
 namespace twinleap {
@@ -20,6 +21,9 @@ void check_result_path(const Model& model, const std::filesystem::path& path,
 
 /// Checks the output likewise, and returns it with the path of the file that a shard goes to.
 Output checked_output(const Model& model, Output output, const std::vector<Source>& sources);
+
+/// Warns of a CSV of points that an earlier job left beside the result, and that would pass for part of it.
+void warn_of_leftovers(const Model& model, const std::filesystem::path& path, Notices& notices);
 
 std::unique_ptr<ResultWriter> open_writer(const Model& model, const Origin& origin,
                                           const std::filesystem::path& path, int threads);

@@ -168,6 +168,7 @@ Summary merge(const std::vector<std::filesystem::path>& shards, const std::files
   const Model model = read_job({set.jobs.front(), files.front().path});
   for (const ShardFile& file : files) require_whole(file, model);
   check_result_path(model, output, sources);
+  warn_of_leftovers(model, output, notices);
 
   const Origin origin = common_origin(files, notices);
   const std::unique_ptr<ResultWriter> writer = open_writer(model, origin, output, options.threads);

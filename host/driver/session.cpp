@@ -99,6 +99,7 @@ Summary Session::to_file(const Output& output, int threads, Notices& notices) co
   const std::unique_ptr<ResultWriter> writer =
       is_shard ? nullptr : open_writer(model, origin, output.path, threads);
   const std::unique_ptr<Checkpoint> checkpoint = open_checkpoint(output, model, origin, notices);
+  if (!is_shard) warn_of_leftovers(model, output.path, notices);
   try {
     Summary summary =
         compute(members_of(output.shard, model.ensemble.size), *checkpoint, writer.get(), notices);

@@ -16,7 +16,7 @@ namespace {
 constexpr int most_threads = 4096;
 /// A batch's rows are in memory a few times over on their way to the journal.
 constexpr std::size_t most_batch_bytes = 32 << 20;
-constexpr std::uint64_t members_per_cpu_thread = 64, members_per_multiprocessor = 512;
+constexpr std::uint64_t members_per_cpu_thread = 64, members_per_multiprocessor = 1024;
 
 std::vector<int> chosen_devices(const Options& options) {
   std::vector<int> present;
@@ -44,7 +44,8 @@ Backend asked_backend(const Options& options) {
 Worker make_worker(const Model& model, const Options& options, const EngineFactory& factory,
                    std::uint64_t least) {
   Worker worker{with_error_estimate(model, factory)};
-  const std::size_t fitting = most_batch_bytes / (RowLayout(model).columns * sizeof(double));
+  // A batch that leaves a large device partly idle would cost more than its memory saves.
+  const std::size_t fitting = std::max(most_batch_bytes / (RowLayout(model).columns * sizeof(double)), least);
   const std::size_t most =
       options.batch_size > 0 ? options.batch_size : std::min(worker.engine->batch_size(), fitting);
   worker.appetite = {least, std::max<std::size_t>(most, 1)};

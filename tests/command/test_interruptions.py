@@ -10,7 +10,7 @@ import pytest
 from command import every_backend, frames, needs_simulator, plain, springs, wait_until
 
 # Spans that keep a few members busy for some tenths of a second.
-LONG = {"reference": 1500, "cpu": 50_000, "cuda": 60}
+LONG = {"reference": 1500, "cpu": 50_000, "cuda": 400}
 
 
 def saved_progress(twinleap):
@@ -44,7 +44,7 @@ def test_an_interrupt_inside_a_batch_changes_no_bit(twinleap, backend):
     twinleap.job(springs(count=3, span=LONG[backend], samples=50))
     twinleap("run", "job.json", "-o", "unbroken.csv")
     process = twinleap.start("run", "job.json", "--checkpoint-every", 0.01, "--threads", 1)
-    wait_until(lambda: saved_progress(twinleap) > 0)
+    wait_until(lambda: saved_progress(twinleap) > 0 or process.poll() is not None)
     process.send_signal(signal.SIGTERM)
     twinleap.end(process, 143)
     assert 0 < saved_progress(twinleap) < 3
@@ -139,6 +139,14 @@ def test_a_device_with_no_space_is_a_failure(twinleap):
         "No space left"
         in twinleap("run", "job.json", "-o", "/dev/full", "--backend", "reference", status=1).stderr
     )
+
+
+def test_a_signal_ends_a_run_whose_reader_has_paused(twinleap):
+    twinleap.job(plain(springs(count=20_000, span=0.05)))
+    process = twinleap.start("run", "job.json", "-o", "-", "--backend", "reference")
+    process.stdout.read(1000)
+    process.terminate()
+    assert process.wait(30) == 143
 
 
 def test_a_second_run_on_one_output_is_refused(twinleap):

@@ -122,6 +122,12 @@ def test_warnings_say_what_to_change(twinleap):
     assert (twinleap / "job.section.csv").read_text() == "member,w,span,h,t,x,p\n"
 
 
+def test_points_of_an_earlier_job_are_kept_with_a_warning(twinleap):
+    (twinleap / "job.section.csv").write_text("earlier")
+    assert "job.section.csv is left from an earlier run" in twinleap("run", "job.json").stderr
+    assert (twinleap / "job.section.csv").read_text() == "earlier"
+
+
 def test_a_terminal_gets_a_bar_with_the_time_left(twinleap):
     twinleap.job(springs(span=1e12))
     screen, terminal = pty.openpty()

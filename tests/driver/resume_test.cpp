@@ -113,6 +113,8 @@ TEST_F(Resuming, DamageIsReportedAndComputedAgain) {
     std::string bytes = text(name);
     bytes[bytes.size() - 3] ^= 1;
     put(name, bytes);
+    output.resume = false;
+    expect_refusal("damaged");
     output.resume = true;
     EXPECT_THAT(run().warnings, ElementsAre(HasSubstr("damaged")));
     expect_whole_result();
