@@ -117,6 +117,20 @@ class Command:
         assert process.returncode == status, err
         return subprocess.CompletedProcess(process.args, status, out, err)
 
+    def slow_job(self, make, output, seconds=0.5):
+        """Lengthens the job `make(span)` until there is time to interrupt it here, and leaves its result."""
+
+        def processor_seconds(span):
+            self.job(make(span))
+            before = os.times().children_user
+            self("run", "job.json", "-o", output, "--threads", 1)
+            return os.times().children_user - before
+
+        span = 100
+        processor_seconds(1)  # This one compiles.
+        while (took := processor_seconds(span)) < seconds:
+            span *= min(20, 1.4 * seconds / max(took, 0.01))
+
     def stop_all(self):
         for process in self.started:
             process.terminate()

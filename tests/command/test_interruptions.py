@@ -9,9 +9,6 @@ import time
 import pytest
 from command import every_backend, frames, needs_simulator, plain, springs, wait_until
 
-# Spans that keep a few members busy for some tenths of a second.
-LONG = {"reference": 1500, "cpu": 50_000, "cuda": 400}
-
 
 def saved_progress(twinleap):
     return max((frame["done"] for path in twinleap.states("job.csv") for frame in frames(path)), default=0)
@@ -41,8 +38,7 @@ def test_signals_end_an_endless_trajectory_and_keep_its_progress(twinleap):
 @every_backend
 def test_an_interrupt_inside_a_batch_changes_no_bit(twinleap, backend):
     twinleap.backend = backend
-    twinleap.job(springs(count=3, span=LONG[backend], samples=50))
-    twinleap("run", "job.json", "-o", "unbroken.csv")
+    twinleap.slow_job(lambda span: springs(count=3, span=span, samples=50), "unbroken.csv")
     process = twinleap.start("run", "job.json", "--checkpoint-every", 0.01, "--threads", 1)
     wait_until(lambda: saved_progress(twinleap) > 0 or process.poll() is not None)
     process.send_signal(signal.SIGTERM)
@@ -67,12 +63,9 @@ def test_an_interrupt_inside_a_batch_changes_no_bit(twinleap, backend):
 )
 def test_kills_at_random_moments(twinleap, backend, output):
     twinleap.backend = backend
-    twinleap.job(springs(count=8, span=[LONG[backend] / 4, LONG[backend] / 40], samples=200))
     unbroken = output.replace("job", "unbroken")
+    twinleap.slow_job(lambda span: springs(count=8, span=[span, span / 10], samples=200), unbroken, 0.15)
     flags = ["--batch-size", 6, "--threads", 1]
-    began = time.monotonic()
-    twinleap("run", "job.json", "-o", unbroken, *flags)
-    longest = min(0.3, (time.monotonic() - began) / 4)
 
     moments, kills = random.Random(2015), 0
     while True:
@@ -80,7 +73,7 @@ def test_kills_at_random_moments(twinleap, backend, output):
             "run", "job.json", "-o", output, "--resume", "--checkpoint-every", 0.01, *flags
         )
         try:
-            process.wait(moments.uniform(0, longest * 1.1**kills))
+            process.wait(moments.uniform(0, 0.08 * 1.1**kills))
         except subprocess.TimeoutExpired:
             process.kill()
         assert process.communicate()[1] == ""

@@ -50,8 +50,7 @@ def test_each_rank_takes_a_gpu_of_its_own(twinleap):
 
 
 def test_ranks_stop_and_resume_in_another_number(twinleap):
-    twinleap.job(springs(count=2, span=1e5, samples=100))
-    twinleap("run", "job.json", "-o", "single.csv")
+    twinleap.slow_job(lambda span: springs(count=2, span=span, samples=100), "single.csv")
     launcher = start_ranks(twinleap, 2, "job.json", "--checkpoint-every", 0.02)
     wait_until(lambda: len(twinleap.states("job.csv")) == 2)
     ranks = Path(f"/proc/{launcher.pid}/task/{launcher.pid}/children").read_text().split()

@@ -72,7 +72,7 @@ def test_shards_of_different_back_ends_get_a_warning(twinleap):
 
 
 def test_a_shard_is_resumed_and_has_no_name_until_whole(twinleap):
-    twinleap.job(springs(count=2, span=50_000))
+    twinleap.slow_job(lambda span: springs(count=2, span=span), "single.csv")
     first, second = shard_names(2)
     process = twinleap.start("run", "job.json", "--shard", "2/2", "--checkpoint-every", 0.01)
     wait_until(lambda: twinleap.states(second))
@@ -82,7 +82,6 @@ def test_a_shard_is_resumed_and_has_no_name_until_whole(twinleap):
     twinleap.refuses("merge", "job.csv", saying="missing shard 2/2")
     twinleap("run", "job.json", "--shard", "2/2", "--resume")
     twinleap("merge", first, second)
-    twinleap("run", "job.json", "-o", "single.csv")
     assert twinleap.result("job") == twinleap.result("single")
 
 
