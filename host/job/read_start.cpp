@@ -125,12 +125,27 @@ void read_requirements(Reading& reading, Level level) {
   }
 }
 
+/// A metric may be degenerate by value though not by its form. When that differs by member it is a status.
+void check_metric_at_start(Reading& reading) {
+  Model& model = reading.model;
+  const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
+  const std::span<const Expr> momenta = std::span(symbols).subspan(symbols.size() / 2);
+  const Expr hamiltonian = model.hamiltonian.value();
+  const std::vector<Expr> ones(momenta.size(), reading.graph.constant(1));
+  const Expr probe = reading.graph.substitute({&hamiltonian, 1}, momenta, ones).front();
+  const std::optional<double> value = reading.graph.constant_value(at_start(model, probe));
+  if (!value || std::isfinite(*value)) return;
+  reading.job["system"]["metric"].refuse(
+      "the metric is degenerate or singular at the start",
+      "start away from its horizons and axes, and check that no term is missing");
+}
+
 void check_starts_are_finite(const Reading& reading, const Field& initial) {
   for (const Variable& variable : reading.model.variables) {
     const std::optional<double> value = reading.graph.constant_value(variable.initial);
     if (!value || std::isfinite(*value)) continue;
     initial[variable.name].refuse(
-        fmt::format("this start is {} for every member", *value),
+        fmt::format("this start is {} for every member", std::isnan(*value) ? "NaN" : "infinite"),
         "look for a root of a negative number or a division by 0, here or in the parameters");
   }
 }
@@ -154,6 +169,7 @@ void read_start(Reading& reading) {
   resolve_starts(reading, initial);
 
   read_requirements(reading, Level::member);
+  if (reading.signature) check_metric_at_start(reading);
   const Expr exists = solved ? at_start(reading.model, *solved) : reading.graph.constant(1);
   reading.require(exists, "no_real_start",
                   "no real momentum gives this energy here; change the energy, or the rest of the start");

@@ -189,7 +189,8 @@ Condition Scope::condition(const Field& field, Level level, const std::map<std::
 
 double Scope::number(const Field& field) {
   const double value = graph_.constant_value(formula(field, Level::constant)).value();
-  if (!std::isfinite(value)) field.refuse(fmt::format("this is {}", value), "give a finite number");
+  if (!std::isfinite(value))
+    field.refuse(std::isnan(value) ? "this is NaN" : "this is infinite", "give a finite number");
   return value;
 }
 

@@ -61,6 +61,21 @@ void refuse_binary(std::string_view text, std::string_view name) {
   refuse(name, "this is not a text file", "a job is JSON, and a table is CSV: export a workbook as CSV");
 }
 
+/// Keeps what is valid UTF-8, since one stray byte should not garble the rest of a file.
+std::string from_code_page(std::string_view bytes) {
+  std::array<std::string, 256> characters;
+  std::string text;
+  while (true) {
+    const std::size_t valid = valid_utf8_length(bytes);
+    text += bytes.substr(0, valid);
+    if (valid == bytes.size()) return text;
+    std::string& character = characters[static_cast<unsigned char>(bytes[valid])];
+    if (character.empty()) character = convert_to_utf8(bytes.substr(valid, 1), "CP1252").value_or("\uFFFD");
+    text += character;
+    bytes.remove_prefix(valid + 1);
+  }
+}
+
 std::string to_utf8(std::string_view bytes, std::string_view name, std::vector<std::string>& warnings) {
   if (const char* encoding = wide_encoding(bytes)) {
     if (auto text = convert_to_utf8(bytes, encoding)) return std::move(*text);
@@ -70,19 +85,11 @@ std::string to_utf8(std::string_view bytes, std::string_view name, std::vector<s
   refuse_binary(bytes, name);
   const std::size_t valid = valid_utf8_length(bytes);
   if (valid == bytes.size()) return std::string(bytes);
-  const std::string place =
-      fmt::format("{}: line {}", name, 1 + std::count(bytes.begin(), bytes.begin() + valid, '\n'));
-  if (!bytes.starts_with("\xEF\xBB\xBF")) {
-    // Windows-1252 leaves five bytes undefined, which other code pages use.
-    for (const char* encoding : {"CP1252", "ISO-8859-1"}) {
-      auto text = convert_to_utf8(bytes, encoding);
-      if (!text) continue;
-      warnings.push_back(place + ": this is not UTF-8, so it was read as Windows-1252; " +
-                         "if names or labels look wrong, save the file as UTF-8");
-      return std::move(*text);
-    }
-  }
-  refuse(place, "this is not valid UTF-8", "save the file again as UTF-8");
+  warnings.push_back(fmt::format(
+      "{}: line {}: this is not UTF-8, so it was read as Windows-1252; if names or labels look wrong, save "
+      "the file as UTF-8",
+      name, 1 + std::count(bytes.begin(), bytes.begin() + valid, '\n')));
+  return from_code_page(bytes);
 }
 
 void unify_line_ends(std::string& text) {

@@ -38,6 +38,7 @@ std::string_view json_remedy(std::string_view before, std::string_view rest, std
     return "the job has ended before this: check the braces above";
   if (previous == ',' && (next == '}' || next == ']')) return "remove the comma before this";
   if (next == '\'' || rest.starts_with("“") || rest.starts_with("”")) return "use straight double quotes: \"";
+  if (next == '`') return "remove the ``` lines around the job";
   if (next == '#') return "a comment begins with //";
   if (rest.starts_with("\u00A0")) return "this is a no-break space: type an ordinary one";
   if (rest.starts_with("−")) return "type the minus sign as -";

@@ -77,7 +77,7 @@ TEST(BadInput, SpanAndAccuracy) {
   expect_refused({
       {R"j("step": 0)j", "step: the step is 0", "tolerance"},
       {R"j("step": "0/0")j", "step: this is", "finite"},
-      {R"j("step": "sqrt(-k)")j", "nan", "finite"},
+      {R"j("step": "sqrt(-k)")j", "NaN", "finite"},
       {R"j("step": 1e-20)j", "1e+20 steps", "lengthen"},
       {R"j("until": "1/0")j", "until: this is inf", "finite"},
       {R"j("step": 1, "tolerance": 1e-9)j", "exclude each other", "keep"},
@@ -127,6 +127,8 @@ TEST(BadInput, TheStart) {
       {R"j("parameters": {"p": 2})j", "inside_separatrix", "raise p", R"j({"system": "kerr"})j"},
       {metric + R"j("-dt^2"})j", "system.metric", "degenerate"},
       {metric + R"j("(dt + dx)^2"})j", "system.metric", "degenerate"},
+      {metric + R"j("-x*dt^2 + dx^2"}, "initial": {"t": 0, "x": 0, "p_x": 1})j", "degenerate or singular",
+       "horizons"},
       {metric + R"j("-dt^2 + dx"})j", "system.metric", "two differentials"},
       {metric + R"j("-dt^2 + dx^2"}, "until": "dt")j", "may not depend on 'dt'", "line element"},
   });

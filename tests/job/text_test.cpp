@@ -29,6 +29,7 @@ TEST(Encodings, AllGiveTheSameText) {
   std::vector<std::string> warnings;
   EXPECT_EQ(decode_text("\n\xE9 \xB5 \x96", "file", warnings), "\né µ –");
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("file: line 2: this is not UTF-8")));
+  EXPECT_EQ(decode_text("θ \xE9 \x81", "file", warnings), "θ é \uFFFD") << "a stray byte spoils nothing else";
   EXPECT_THAT(refusal({as_bytes(marked, false) + "x"}), HasSubstr("damaged"));
 }
 
