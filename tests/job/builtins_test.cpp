@@ -157,6 +157,12 @@ TEST(KerrCamera, TheShadowsEdgeIsBardeens) {
   }
 }
 
+TEST(KerrCamera, RaysOnTheFlatEdgeOfAnExtremalShadowEnd) {
+  const JobResult result = run_builtin("kerr_camera", R"j("parameters": {"spin": 1, "alpha": -2},
+      "sweep": {"beta": [0, 0.8, 1.6]}, "max_steps": 1e5)j");
+  EXPECT_EQ(result.count("captured"), 3);
+}
+
 TEST(KerrCamera, UpIsUp) {
   const JobResult result = run_builtin(
       "kerr_camera", R"j("parameters": {"alpha": 100, "beta": 200}, "stop": {"beside": "x < 0"})j");
