@@ -44,8 +44,8 @@ class JobWriter {
     constant("int", "slots", source.state_slots);
     source.text = text();
     source.real_bytes = is_float() ? sizeof(float) : sizeof(double);
-    source.point_size = layout_.entries.size();
-    source.field_cost = rates_.cost + static_cast<double>(source.point_size);
+    source.events = observers_.events.size();
+    source.field_cost = rates_.cost + static_cast<double>(layout_.entries.size());
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
     source.step_cost = (rounds * step_.flows + 2) * source.field_cost + 30;
     for (const Recording& recording : model_.recordings) {

@@ -23,7 +23,7 @@ struct KernelSource {
   std::size_t record_width = 0;  ///< 0 when the job records nothing.
   double step_cost = 0;          ///< Roughly the arithmetic instructions in one step.
   double field_cost = 0;         ///< And in one evaluation of the field.
-  std::size_t point_size = 0;    ///< The moving variables and the tangent vectors' components.
+  std::size_t events = 0;        ///< The kinds that a step is tested for.
   std::vector<double> listed_times;
 };
 

@@ -92,6 +92,13 @@ std::string Toolchain::adopt(const std::string& compiler) {
   compiler_name_ = macro("__clang__").empty()
                        ? fmt::format("g++ {}.{}", macro("__GNUC__"), macro("__GNUC_MINOR__"))
                        : fmt::format("clang {}.{}", macro("__clang_major__"), macro("__clang_minor__"));
+  if (macro("__clang__").empty()) {
+    // These passes take a third of the time on such long straight-line code, and gain nothing.
+    command_.insert(command_.end(),
+                    {"-fno-tree-pre", "-fno-tree-pta", "-fno-tree-vrp", "-fno-gcse", "-fno-code-hoisting",
+                     "-fno-schedule-insns2", "--param=sccvn-max-alias-queries-per-access=100",
+                     "--param=dse-max-alias-queries-per-store=16"});
+  }
   const bool avx512 = !macro("__AVX512DQ__").empty(), avx2 = !macro("__AVX2__").empty();
   const bool neon = !macro("__aarch64__").empty();
   vector_name_ = avx512 ? "AVX-512" : avx2 ? "AVX2" : neon ? "NEON" : "128-bit vectors";

@@ -58,15 +58,16 @@ struct Search {
   TWINLEAP_INLINE Mask refine(Mask lanes, Real margin) {
     margin = orientation * margin;
     const Real moved = fraction - last_fraction, correction = margin * moved / (margin - last_margin);
-    // A small correction proves something only when it comes from the slope nearby.
+    // A small correction proves something only from a slope nearby, on a margin that secants could follow.
+    const Mask by_secants = probes < Real(secant_probes);
     const Mask found = abs(margin) <= close_enough || high - low <= Real(precision) ||
-                       (abs(correction) <= Real(precision) && abs(moved) <= Real(0x1p-10)) ||
+                       (by_secants && abs(correction) <= Real(precision) && abs(moved) <= Real(0x1p-10)) ||
                        probes >= Real(most_probes);
     const Mask open = lanes && !found, past = margin >= Real(0);
     assign(open && past, high, fraction);
     assign(open && !past, low, fraction);
     const Real secant = fraction - correction;
-    const Mask useful = secant > low && secant < high && probes < Real(secant_probes);
+    const Mask useful = secant > low && secant < high && by_secants;
     assign(open, last_fraction, fraction);
     assign(open, last_margin, margin);
     assign(open, fraction, where(useful, secant, Real(0.5) * (low + high)));

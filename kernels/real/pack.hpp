@@ -65,7 +65,7 @@ struct Pack {
   TWINLEAP_COMPARISON(<) TWINLEAP_COMPARISON(<=) TWINLEAP_COMPARISON(>) TWINLEAP_COMPARISON(>=)
   TWINLEAP_COMPARISON(==) TWINLEAP_COMPARISON(!=)
   TWINLEAP_LIBRARY_FUNCTIONS(TWINLEAP_PACK_ONE, TWINLEAP_PACK_TWO)
-  TWINLEAP_PACK_ONE(sqrt) TWINLEAP_PACK_ONE(floor) TWINLEAP_PACK_ONE(quick_reciprocal)
+  TWINLEAP_PACK_ONE(sqrt) TWINLEAP_PACK_ONE(floor) TWINLEAP_PACK_TWO(larger) TWINLEAP_PACK_TWO(smaller)
 
   friend TWINLEAP_INLINE Pack operator-(const Pack& a) { return of(-a.v[I]...); }
   // clang-format on
@@ -80,6 +80,18 @@ struct Pack {
   }
   friend TWINLEAP_INLINE Pack fnma(const Pack& a, const Pack& b, const Pack& c) {
     return of(native::fnma(a.v[I], b.v[I], c.v[I])...);
+  }
+  /// 1/x to within an ulp; on AVX-512 without the divider, by Newton's steps from an estimate.
+  friend TWINLEAP_INLINE Pack quick_reciprocal(const Pack& x) {
+#if TWINLEAP_VECTOR_BYTES == 64
+    const Pack estimate = of(native::estimate_reciprocal(x.v[I])...);
+    // At 0 and at infinity the estimate is exact and its error NaN, for which any number will do.
+    const Pack error = smaller(fnma(x, estimate, Pack(1)), Pack(1));
+    const Pack result = fma(estimate, error, estimate);
+    return sizeof(T) == 8 ? fma(result, error * error, result) : result;
+#else
+    return Pack(1) / x;
+#endif
   }
   friend TWINLEAP_INLINE Pack abs(const Pack& a) {
     using Bits = native::Vector<BitsOf<T>>;

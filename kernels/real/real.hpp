@@ -52,17 +52,6 @@ TWINLEAP_INLINE void assign(Mask condition, Real& target, Real value) {
   target = where(condition, value, target);
 }
 
-/// These two give b when either is NaN, as the CPU's instructions do.
-template <class Real>
-TWINLEAP_INLINE Real larger(Real a, Real b) {
-  return where(a > b, a, b);
-}
-
-template <class Real>
-TWINLEAP_INLINE Real smaller(Real a, Real b) {
-  return where(a < b, a, b);
-}
-
 /// The larger, and NaN for good once `value` has been NaN.
 template <class Real>
 TWINLEAP_INLINE Real worst(Real so_far, Real value) {

@@ -91,6 +91,17 @@ TWINLEAP_INLINE T quick_reciprocal(T x) {
   return T(1) / x;
 }
 
+/// These two give b when either is NaN, as the CPU's instructions do.
+template <Number T>
+TWINLEAP_INLINE T larger(T a, T b) {
+  return a > b ? a : b;
+}
+
+template <Number T>
+TWINLEAP_INLINE T smaller(T a, T b) {
+  return a < b ? a : b;
+}
+
 template <class T>
 TWINLEAP_INLINE T where(bool condition, T yes, T no) {
   return condition ? yes : no;

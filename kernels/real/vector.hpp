@@ -61,18 +61,21 @@ TWINLEAP_INLINE V floor(V x) {
 }
 
 #if TWINLEAP_VECTOR_BYTES > 16
-template <class V>
-TWINLEAP_INLINE V sqrt(V x) {
-  V root;
-  if constexpr (sizeof(x[0]) == 8) asm("vsqrtpd %1, %0" : "=v"(root) : "v"(x));
-  if constexpr (sizeof(x[0]) == 4) asm("vsqrtps %1, %0" : "=v"(root) : "v"(x));
-  return root;
-}
+// clang-format off
+#define TWINLEAP_INSTRUCTION(name, operands, ...)                                          \
+  V result;                                                                                \
+  if constexpr (sizeof(result[0]) == 8) asm(name "pd " operands : "=v"(result) : __VA_ARGS__); \
+  if constexpr (sizeof(result[0]) == 4) asm(name "ps " operands : "=v"(result) : __VA_ARGS__); \
+  return result
+
+template <class V> TWINLEAP_INLINE V sqrt(V x) { TWINLEAP_INSTRUCTION("vsqrt", "%1, %0", "v"(x)); }
+template <class V> TWINLEAP_INLINE V larger(V a, V b) { TWINLEAP_INSTRUCTION("vmax", "%2, %1, %0", "v"(a), "v"(b)); }
+template <class V> TWINLEAP_INLINE V smaller(V a, V b) { TWINLEAP_INSTRUCTION("vmin", "%2, %1, %0", "v"(a), "v"(b)); }
 #else
-template <class V>
-TWINLEAP_INLINE V sqrt(V x) {
-  return by_lane([](auto a) { return kernels::sqrt(a); }, x);
-}
+template <class V> TWINLEAP_INLINE V sqrt(V x) { return by_lane([](auto a) { return kernels::sqrt(a); }, x); }
+template <class V> TWINLEAP_INLINE V larger(V a, V b) { return a > b ? a : b; }
+template <class V> TWINLEAP_INLINE V smaller(V a, V b) { return a < b ? a : b; }
+// clang-format on
 #endif
 
 // g++ folds a sign into the instruction only when the negated value has no other use, so it is told.
@@ -118,20 +121,10 @@ TWINLEAP_INLINE V fnma(V a, V b, V c) {
 #endif
 
 #if TWINLEAP_VECTOR_BYTES == 64
-/// 1/x to within an ulp, without the divider: a 14-bit estimate and Newton's steps.
+/// 1/x to 14 bits.
 template <class V>
-TWINLEAP_INLINE V quick_reciprocal(V x) {
-  constexpr bool is_double = sizeof(x[0]) == 8;
-  const V one = V{} + 1;
-  V estimate;
-  if constexpr (is_double) asm("vrcp14pd %1, %0" : "=v"(estimate) : "v"(x));
-  if constexpr (!is_double) asm("vrcp14ps %1, %0" : "=v"(estimate) : "v"(x));
-  V error = fnma(x, estimate, one);
-  const V miss = error;
-  V result = fma(estimate, error, estimate);
-  if constexpr (is_double) result = fma(result, error * error, result);
-  // At 0 and at infinity the estimate is exact, and the steps give NaN.
-  return miss == miss ? result : estimate;  // NOLINT(misc-redundant-expression)
+TWINLEAP_INLINE V estimate_reciprocal(V x) {
+  TWINLEAP_INSTRUCTION("vrcp14", "%1, %0", "v"(x));
 }
 
 template <class V>
@@ -141,11 +134,6 @@ TWINLEAP_INLINE bool any_bit(V bits, V among) {
   return lanes != 0;
 }
 #else
-template <class V>
-TWINLEAP_INLINE V quick_reciprocal(V x) {
-  return 1 / x;
-}
-
 template <class V>
 TWINLEAP_INLINE bool any_bit(V bits, V among) {
 #if TWINLEAP_VECTOR_BYTES == 32

@@ -1,0 +1,2 @@
+twinleap_test_program(kernels)
+twinleap_add_test(kernels COMMAND test_kernels)
