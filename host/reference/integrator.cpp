@@ -109,7 +109,8 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
       plan.length = longest;
       plan.last = !model_.flow.elapsed;
     } else if (!(std::abs(plan.length) * rate >= least)) {
-      return {ledger.last_try_finite ? kernels::step_too_small : kernels::nonfinite};
+      segment_.take(trajectory.phase, plan.length);
+      return {all_finite(segment_.end().point) ? kernels::step_too_small : kernels::nonfinite};
     } else if (!model_.flow.elapsed) {
       plan.length = (elapsed + plan.length) - elapsed;  // So that the steps add up to the time exactly.
     }
@@ -127,7 +128,6 @@ int Integrator::try_step(Trajectory& trajectory) {
   Ledger counted = trajectory.ledger;
   const Phase& end = segment_.end();
   const double roughness = roughness_(trajectory.phase, end, stepper_.gaps());
-  counted.last_try_finite = all_finite(end.point) && all_finite(stepper_.gaps());
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
     const double error = relative_error(model_, *model_.tolerance, end, stepper_.gaps());
@@ -137,7 +137,7 @@ int Integrator::try_step(Trajectory& trajectory) {
       trajectory.ledger = counted;
       return kernels::running;
     }
-  } else if (!counted.last_try_finite) {
+  } else if (!all_finite(end.point) || !all_finite(stepper_.gaps())) {
     return kernels::nonfinite;
   } else if (!(roughness <= model_.method.divergence_limit)) {
     return kernels::diverged;

@@ -14,7 +14,7 @@ struct Tally {
 /// The numbers of a trajectory that do not depend on the model's size.
 struct Ledger {
   int status = kernels::running;
-  bool begun = false, measuring = false, last_try_finite = true;
+  bool begun = false, measuring = false;
   Span span;
   double step = 0;             ///< The next one to try, signed.
   double last_ideal_step = 0;  ///< The step controller's memory.

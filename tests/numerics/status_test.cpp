@@ -71,14 +71,15 @@ TEST(Statuses, AtAFixedStep) {
 
 TEST(Statuses, ByTolerance) {
   const JobResult result = run_fates({{.status = "step_too_small", .a = 1},
-                                      {.status = "nonfinite", .b = 1, .c = 1.5},
+                                      {.status = "nonfinite", .b = 1, .c = -1},
                                       {.status = "max_steps", .k = -1e6},
                                       {.status = "ok", .x0 = 0, .k = -3, .until = 20}},
                                      R"j("tolerance": 1e-8, "stop": {"unused": "x < -h"})j");
   EXPECT_CLOSE(result["t"][0], 1.0, 1e-7);
   EXPECT_GT(result["x"][0], 1e12);
-  EXPECT_CLOSE(result["t"][1], 1.5, 1e-12);
-  EXPECT_CLOSE(result["x"][1], 1 + std::pow(1.5, 1.5) * 2 / 3, 1e-6);
+  EXPECT_EQ(result["t"][1], 0);
+  EXPECT_EQ(result["x"][1], 1);
+  EXPECT_EQ(result["steps"][1], 0);
   EXPECT_EQ(result["steps"][2] + result["rejected_steps"][2], 2000);
   EXPECT_GT(result["rejected_steps"][2], 0);
   // At a rest point only the tangent vector has an error to keep the steps short.
