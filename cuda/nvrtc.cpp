@@ -27,6 +27,7 @@ namespace {
 struct Nvrtc {
   void* library = open();
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that is being declared
 #define TWINLEAP_IMPORT(name) decltype(&::name) name = reinterpret_cast<decltype(&::name)>(find(#name))
   TWINLEAP_IMPORT(nvrtcVersion);
   TWINLEAP_IMPORT(nvrtcGetErrorString);
