@@ -61,7 +61,8 @@ struct Model {
   Expr from, until, transient;  ///< Of the inputs alone, as is `step`.
   std::optional<Expr> step;     ///< Exactly one of `step` and `tolerance` is set.
   std::optional<Tolerance> tolerance;
-  double max_steps = 0;  ///< Tried steps; infinite for no limit.
+  std::optional<Expr> max_step;  ///< By tolerance, the most by which one step advances the time.
+  double max_steps = 0;          ///< Tried steps; infinite for no limit.
   Method method;
   Precision precision = Precision::float64;
 
