@@ -29,5 +29,6 @@ endforeach()
 set(TWINLEAP_PYTHON_PROGRAM ${Python_EXECUTABLE} CACHE INTERNAL "")
 function(twinleap_add_pytest name)
   twinleap_add_test(${name} COMMAND ${TWINLEAP_PYTHON_PROGRAM} -m pytest -q -p no:cacheprovider ${ARGN}
-                    ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python:${PROJECT_SOURCE_DIR}/tests/python)
+                    ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python:${PROJECT_SOURCE_DIR}/tests/python
+                                PYTHONPYCACHEPREFIX=${PROJECT_BINARY_DIR}/pycache PYTHONDONTWRITEBYTECODE=)
 endfunction()

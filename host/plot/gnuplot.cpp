@@ -164,6 +164,19 @@ class Script {
     }
   }
 
+  std::string layer_of(const Trace& trace) const {
+    if (trace.stroke == Stroke::dots)
+      return fmt::format("'-' using 1:2:3 with points pt 7 ps {} lw 0.01 lc rgb variable",
+                         trace.size * dot_unit_);
+    if (trace.stroke == Stroke::line)
+      return fmt::format("'-' using 1:2:3 with lines lw {} lc rgb variable", trace.size);
+    // With a colour for each segment the pattern would begin anew in each, and short ones would look solid.
+    const auto first = std::find_if(trace.marks.begin(), trace.marks.end(),
+                                    [](const Mark& mark) { return std::isfinite(mark.x); });
+    return fmt::format("'-' using 1:2 with lines lw {} dt {} lc rgb {}", trace.size, dash_pattern,
+                       first == trace.marks.end() ? ink : first->colour);
+  }
+
   void draw() {
     const int columns = figure_.width, rows = figure_.height;
     std::vector<std::string> layers;
@@ -171,12 +184,7 @@ class Script {
       layers.push_back(
           fmt::format("'-' binary array=({},{}) dx={} dy={} origin=({},{}) format='%uchar' with rgbimage",
                       columns, rows, 1.0 / columns, 1.0 / rows, 0.5 / columns, 0.5 / rows));
-    for (const auto& trace : figure_.traces)
-      layers.push_back(trace.stroke == Stroke::dots
-                           ? fmt::format("'-' using 1:2:3 with points pt 7 ps {} lw 0.01 lc rgb variable",
-                                         trace.size * dot_unit_)
-                           : fmt::format("'-' using 1:2:3 with lines lw {} dt {} lc rgb variable", trace.size,
-                                         trace.stroke == Stroke::dashes ? dash_pattern : "solid"));
+    for (const auto& trace : figure_.traces) layers.push_back(layer_of(trace));
     layers.emplace_back("-1 with lines lc palette frac 0");  // out of sight; it brings the colour bar
     add("plot {}", fmt::join(layers, ", "));
     for (const Rgb pixel : figure_.raster)
@@ -196,7 +204,7 @@ class Script {
     add("e");
   }
 
-  static constexpr const char* dash_pattern = "(4,6)";
+  static constexpr const char* dash_pattern = "(8,12)";
 
   const Figure& figure_;
   std::vector<Tick> x_ticks_, y_ticks_, bar_ticks_;
