@@ -30,6 +30,12 @@ class Setting:
         prepare = self.method.survey if to_survey and self.method.survey else self.method.prepare
         return prepare(self.workload, self.value, self.option)
 
+    def rung_for(self, accuracy: float) -> int:
+        """The rung that should give an accuracy, if this one gives the workload's own."""
+        ladder = self.method.ladder
+        rung = self.rung + round(math.log10(self.workload.accuracy / accuracy) / ladder.decades)
+        return min(max(rung, ladder.rungs[0]), ladder.rungs[-1])
+
     def error(self, run: Run) -> float:
         return self.workload.error(run.values, truth(self.workload))
 

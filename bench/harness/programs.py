@@ -76,5 +76,6 @@ def first_run_seconds(job: Job) -> float:
 
 
 def shrunk(job: Job) -> Job:
-    """The same kernel, with little to do."""
-    return job | {"sweep": {name: axis | {"count": 2} for name, axis in job["sweep"].items()}}
+    """The same kernel, with little to do. Fewer members than this would get one with less interleaving."""
+    count = round(64 ** (1 / len(job["sweep"])))
+    return job | {"sweep": {name: axis | {"count": count} for name, axis in job["sweep"].items()}}

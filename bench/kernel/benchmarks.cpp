@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <cstdlib>
 #include <numeric>
 
 #include "backend/backends.hpp"
@@ -50,7 +51,7 @@ void by_hand(benchmark::State& state) {
 void odeint_rkf78(benchmark::State& state) {
   const std::vector<Orbit> starts = geodesic_starts();
   static const double tolerance = [&] {
-    double loosest = 1e-12;
+    double loosest = 1e-11;
     while (geodesic_error(integrate_with_odeint(starts, loosest), true_orbits()) > accuracy) loosest /= 1.5;
     return loosest;
   }();
@@ -76,11 +77,13 @@ void peak(benchmark::State& state) {
   state.counters["vector_instructions"] = chains * rounds;
 }
 
-/// Of a few members, cut short. Their count fills every group of interleaved vectors.
+/// Of one vector of members, cut short. Interleaving more would only repeat the same arithmetic.
 std::optional<double> instructions_a_member(const std::string& keys, int steps) {
-  constexpr int members = 480;
+  constexpr int members = lanes;
   const Model model = geodesic_model(keys + R"(, "max_steps": )" + std::to_string(steps));
+  setenv("TWINLEAP_VECTORS", "1", 1);
   const auto engine = make_cpu_engine(model, 1);
+  unsetenv("TWINLEAP_VECTORS");
   engine->start(0, members);
   const auto count = count_vector_instructions([&] {
     while (engine->advance(std::chrono::hours(1)).live > 0) {

@@ -1,6 +1,5 @@
 """Work against precision, with the method that won for each side at the workload's accuracy."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,11 +40,8 @@ STYLES: dict[str, dict[str, Any]] = {
 
 
 def _ladder(calibrated: Setting, members: int) -> list[Setting]:
-    """Rungs that should give ACCURACIES, reckoned from the one that gives the workload's own."""
-    ladder, workload = calibrated.method.ladder, calibrated.workload
-    rungs = {calibrated.rung + round(math.log10(workload.accuracy / a) / ladder.decades) for a in ACCURACIES}
-    rungs = {min(max(rung, ladder.rungs[0]), ladder.rungs[-1]) for rung in rungs}
-    return [replace(calibrated, rung=rung, workload=workload.resized(members)) for rung in sorted(rungs)]
+    rungs = sorted({calibrated.rung_for(accuracy) for accuracy in ACCURACIES})
+    return [replace(calibrated, rung=rung, workload=calibrated.workload.resized(members)) for rung in rungs]
 
 
 def _curves(workload: Workload) -> dict[str, list[Entry]]:

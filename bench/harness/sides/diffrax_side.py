@@ -16,32 +16,35 @@ from harness.workloads import Workload
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_platforms", "cpu")
 
-CHUNKS = {"chunks of 128": 128, "chunks of 32": 32, "chunks of 512": 512}
+# The members in a chunk, and what holds a state. Under vmap, a tuple keeps each variable's values together.
+OPTIONS: dict[str, tuple[int, Any]] = {
+    "tuples, chunks of 256": (256, tuple),
+    "tuples, chunks of 64": (64, tuple),
+    "arrays, chunks of 128": (128, jnp.stack),
+}
 
 
 @functools.cache
-def _compiled(name: str, solver: str, chunk: int) -> tuple[Any, float]:
+def _compiled(name: str, option: str) -> tuple[Any, float]:
     """The solver for one chunk, with the tolerance as an argument; and its compile time."""
-    equations = BY_HAND[name]
-    term = diffrax.ODETerm(
-        lambda t, state, parameters: jnp.stack(equations.rates(jnp, t, *state, *parameters))
-    )
+    equations, (chunk, pack) = BY_HAND[name], OPTIONS[option]
+    term = diffrax.ODETerm(lambda t, state, parameters: pack(equations.rates(jnp, t, *state, *parameters)))
 
     def solve(state: Any, parameters: Any, tolerance: Any) -> Any:
         solution = diffrax.diffeqsolve(
             term,
-            getattr(diffrax, solver)(),
+            diffrax.Dopri8(),
             t0=0.0,
             t1=SPANS[name],
             dt0=None,
-            y0=state,
-            args=parameters,
+            y0=pack(list(state)),
+            args=tuple(parameters),
             stepsize_controller=diffrax.PIDController(rtol=tolerance, atol=tolerance),
             adjoint=diffrax.ForwardMode(),  # A plain loop, which keeps nothing for a backward pass.
             max_steps=None,
             throw=False,
         )
-        return solution.ys[0]
+        return jnp.hstack(jax.tree.leaves(solution.ys)).ravel()
 
     begin = time.process_time()
     shapes = np.zeros((chunk, len(equations.variables))), np.zeros((chunk, len(equations.parameters))), 1.0
@@ -49,9 +52,9 @@ def _compiled(name: str, solver: str, chunk: int) -> tuple[Any, float]:
     return compiled, time.process_time() - begin
 
 
-def _prepare(solver: str, workload: Workload, tolerance: float, option: str) -> Runner:
-    equations, chunk = BY_HAND[workload.name], CHUNKS[option]
-    solve, _ = _compiled(workload.name, solver, chunk)
+def _prepare(workload: Workload, tolerance: float, option: str) -> Runner:
+    equations, chunk = BY_HAND[workload.name], OPTIONS[option][0]
+    solve, _ = _compiled(workload.name, option)
     members = np.minimum(np.arange(-(-workload.size // chunk) * chunk), workload.size - 1).reshape(-1, chunk)
     start, parameters = (rows.T[members] for rows in equations.start(workload))
 
@@ -70,14 +73,8 @@ def _prepare(solver: str, workload: Workload, tolerance: float, option: str) -> 
 
 
 def _compile_time(method: Method, workload: Workload, tolerance: float, option: str) -> float:
-    return _compiled(workload.name, method.name, CHUNKS[option])[1]
+    return _compiled(workload.name, option)[1]
 
 
-def _methods(name: str) -> list[Method]:
-    return [
-        Method(solver, tolerance_ladder(), functools.partial(_prepare, solver), list(CHUNKS))
-        for solver in ("Dopri8", "Tsit5")
-    ]
-
-
-SIDE = Side("Diffrax", _methods, members=1024, compile_time=_compile_time)
+DOPRI8 = Method("Dopri8", tolerance_ladder(), _prepare, list(OPTIONS))
+SIDE = Side("Diffrax", lambda workload: [DOPRI8], members=256, compile_time=_compile_time)

@@ -9,20 +9,24 @@ from harness.programs import first_run_seconds, run_engine
 from harness.side import Ladder, Method, Run, Runner, Side, tolerance_ladder
 from harness.workloads import Job, Workload
 
-# The label, the job's `method`, and the order.
-SCHEMES: list[tuple[str, dict[str, Any], int]] = [
-    *(
-        (f"extrapolation {order}", {"scheme": "extrapolation", "order": order}, order)
-        for order in (10, 8, 12)
-    ),
-    ("blanes_moan6", {"scheme": "blanes_moan6"}, 6),
-    ("sofroniou10", {"scheme": "sofroniou10"}, 10),
-    ("kahan_li8", {"scheme": "kahan_li8"}, 8),
+# The label, the job's `method`, and the order. The likeliest winner comes first, so that calibration can give
+# the others up early.
+Scheme = tuple[str, dict[str, Any], int]
+EXTRAPOLATIONS: list[Scheme] = [
+    (f"extrapolation {order}", {"scheme": "extrapolation", "order": order}, order) for order in (10, 8, 12)
 ]
+SCHEMES = {
+    "step": [
+        *EXTRAPOLATIONS,
+        ("blanes_moan6", {"scheme": "blanes_moan6"}, 6),
+        ("sofroniou10", {"scheme": "sofroniou10"}, 10),
+    ],
+    "tolerance": EXTRAPOLATIONS,
+}
 
 # For each g, the length of the run in the new time if the orbit were Newtonian.
 TRANSFORMATIONS = {
-    "G": {"r^2": "20*pi/L", "r": "10*P/a"},
+    "G": {"r": "10*P/a", "r^2": "20*pi/L"},
     "K": {"S": "20*pi/L"},
 }
 
@@ -94,14 +98,16 @@ def _method(name: str, method: dict[str, Any], order: int, control: str) -> Meth
 
 
 def _plain_methods(control: str, workload: str) -> list[Method]:
-    return [_method(*scheme, control) for scheme in SCHEMES]
+    return [_method(*scheme, control) for scheme in SCHEMES[control]]
 
 
 def _transformed_methods(workload: str) -> list[Method]:
     return [
-        _method(f"{name}, g = {g}", method | {"time_transform": g}, order, "step")
+        _method(f"{name}, g = {g}", method | {"time_transform": g}, order, control)
         for g in TRANSFORMATIONS.get(workload, {})
-        for name, method, order in SCHEMES
+        for control in ("tolerance", "step")
+        for name, method, order in SCHEMES[control]
+        if control == "tolerance" or order >= 10
     ]
 
 
