@@ -19,7 +19,7 @@ constexpr int plain_steps = 2240;
 const std::string plain_keys =
     R"("method": {"scheme": "blanes_moan6"}, "step": "10*P/)" + std::to_string(plain_steps) + '"';
 const std::string transformed_keys =
-    R"("method": {"scheme": "sofroniou10", "time_transform": "r^2"}, "step": "2*pi/L/21")";
+    R"("method": {"scheme": "extrapolation", "order": 12, "time_transform": "r"}, "step": "10*P/a/125")";
 
 const std::vector<Orbit>& true_orbits() {
   static const std::vector<Orbit> orbits = integrate_with_odeint(geodesic_starts(), 1e-16);

@@ -44,7 +44,7 @@ def _from_textbook(job: Job) -> Job:
         "time": "tau",
         "hamiltonian": TEXTBOOK_KERR,
     }
-    return job | {"system": system, "initial": job["initial"] | {"p_t": {"energy": -0.5, "sign": 1}}}
+    return job | {"system": system, "initial": job["initial"] | {"p_t": {"energy": -0.5, "sign": -1}}}
 
 
 def _feature_rows(plan: Plan) -> list[list[str]]:

@@ -7,7 +7,7 @@ from harness.paths import BUILD
 from harness.race import Plan
 from harness.report import at_least, at_most, figure, target_table
 
-METHODS = {"plain": "`blanes_moan6`", "transformed": "`sofroniou10` with g = r^2"}
+METHODS = {"plain": "`blanes_moan6`", "transformed": "`extrapolation` of order 12 with g = r"}
 
 
 def run(plan: Plan) -> str:

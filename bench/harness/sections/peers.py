@@ -48,11 +48,11 @@ def _best(times: dict[Side, float], sides: Sequence[Side]) -> float:
 def _target_rows(name: str, times: dict[Side, float]) -> list[list[str]]:
     ours = _best(times, twinleap_side.TUNED)
     over_heyoka = 2 if name == "G" else 1.5
-    plain = _best(times, (heyoka_side.PLAIN, heyoka_side.FROM_HAMILTONIAN))
-    rows = [[f"{name}: x heyoka", *at_least(plain / ours, over_heyoka)]]
-    if heyoka_side.WITH_TRANSFORMATION in times:
-        ratio = times[heyoka_side.WITH_TRANSFORMATION] / ours
-        rows.append([f"{name}: x heyoka with a time transformation", *at_least(ratio, over_heyoka)])
+    rows = [
+        [f"{name}: x {side.name}", *at_least(times[side] / ours, over_heyoka)]
+        for side in HEYOKA
+        if side in times
+    ]
     fixed = times[twinleap_side.FIXED]
     if name == "G":
         rows.append(["G: x Boost.odeint", *at_least(times[odeint_side.SIDE] / ours, 8)])

@@ -49,7 +49,7 @@ def _curves(workload: Workload) -> dict[str, list[Entry]]:
     method = twinleap_side.BY_TOLERANCE_ALONE
     starts = {
         TUNED: tuned,
-        UNTUNED: replace(tuned, method=method, rung=method.ladder.guess(workload.accuracy)),
+        UNTUNED: replace(tuned, method=method, rung=method.ladder.guess(workload.accuracy / 100)),
     }
     starts |= {setting.side.name: setting for setting in on_other_backends(tuned)}
     starts |= {side.name: s for side in PEERS for s in calibrate(side, workload, workload.accuracy)[:1]}
