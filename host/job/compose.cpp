@@ -117,7 +117,8 @@ Json with_override(const Field& job, const Json& builtin, Table& table, const st
   }
   if (is_among(name, {"step", "tolerance"}))
     return json.with("step", {}).with("tolerance", {}).with(name, Json(formula));
-  if (is_among(name, {"from", "until", "transient", "max_steps"})) return json.with(name, Json(formula));
+  if (is_among(name, {"from", "until", "transient", "max_step", "max_steps"}))
+    return json.with(name, Json(formula));
   job.refuse(fmt::format("cannot set {}: the job has no such parameter", in_quotes(name)),
              suggest_among(name, known));
 }
@@ -142,10 +143,10 @@ Json written_out_method(const Field& method) {
 
 void check_top_level(const Field& job) {
   if (!job.json().object()) job.refuse_type("a job as an object: {\"system\": ..}");
-  job.allow_only({"$schema",   "title",   "description", "system",    "parameters", "define",
-                  "sweep",     "table",   "initial",     "require",   "from",       "until",
-                  "transient", "step",    "tolerance",   "max_steps", "method",     "precision",
-                  "stop",      "measure", "invariants",  "section",   "trajectory", "plot"});
+  job.allow_only({"$schema",    "title",    "description", "system", "parameters", "define",    "sweep",
+                  "table",      "initial",  "require",     "from",   "until",      "transient", "step",
+                  "tolerance",  "max_step", "max_steps",   "method", "precision",  "stop",      "measure",
+                  "invariants", "section",  "trajectory",  "plot"});
   for (const char* key : {"$schema", "title", "description"}) {
     if (job[key]) job[key].text();
   }

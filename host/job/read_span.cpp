@@ -51,6 +51,16 @@ void read_step(Reading& reading, const Field& step, std::optional<double> span) 
   }
 }
 
+void read_max_step(Reading& reading, const Field& field) {
+  if (reading.model.step) {
+    field.refuse("'max_step' bounds the steps that a tolerance chooses, and this job has a 'step'",
+                 "remove this, or give a 'tolerance' in place of 'step'");
+  }
+  const Expr longest = reading.finite_formula(field);
+  if (reading.graph.is_zero(longest)) field.refuse("the longest step is 0", "give a length, or remove this");
+  reading.model.max_step = longest;
+}
+
 void read_transient(Reading& reading, const Field& transient, std::optional<double> span) {
   reading.model.transient = reading.finite_formula(transient);
   const std::optional<double> length = reading.graph.constant_value(reading.model.transient);
@@ -84,6 +94,7 @@ void read_span(Reading& reading) {
     model.tolerance =
         job["tolerance"] ? read_tolerance(reading, job["tolerance"]) : Tolerance{fallback, fallback};
   }
+  if (job["max_step"]) read_max_step(reading, job["max_step"]);
   const bool counted = model.step && !job["method"]["time_transform"];
   model.max_steps = counted ? HUGE_VAL : defaults::max_steps;
   if (job["max_steps"])

@@ -21,7 +21,16 @@ ExtendedSpace::Half ExtendedSpace::half_of(const Model& model, Side side) {
     components.push_back(i);
     rates.push_back(all[i].rate);
   }
-  return {components, evaluator_of(model, rates), {}};
+  Graph graph = model.graph;
+  if (side == Side::coordinate) {
+    const Expr g = model.method.time_transform.value_or(graph.constant(1));
+    std::size_t next = all.size();
+    for (const std::size_t m : integrated_means(model)) {
+      components.push_back(next++);
+      rates.push_back(graph.multiply(g, model.measures[m].formula));
+    }
+  }
+  return {components, Evaluator(graph, rates), {}};
 }
 
 void ExtendedSpace::set_member(double from, double omega) {
@@ -74,7 +83,8 @@ void ExtendedSpace::rates(Phase& phase, double time_into_step, std::span<double>
 }
 
 double ExtendedSpace::weight_of(Weights weights, std::size_t component) const {
-  return components_[component].side == Side::coordinate ? weights.q : weights.p;
+  const bool momentum = component < components_.size() && components_[component].side == Side::momentum;
+  return momentum ? weights.p : weights.q;
 }
 
 // std::lerp is exact for the weights 0 and 1, and for equal copies.

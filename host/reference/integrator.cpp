@@ -22,8 +22,9 @@ bool all_finite(std::span<const double> values) {
 Integrator::Integrator(const Model& model)
     : model_(model),
       symbols_(model),
-      settings_(evaluator_of(model, {model.from, model.until, model.transient, model.step.value_or(Expr{}),
-                                     model.method.omega})),
+      settings_(
+          evaluator_of(model, {model.from, model.until, model.transient,
+                               model.step.value_or(model.max_step.value_or(Expr{})), model.method.omega})),
       initial_(evaluator_of_each(model, all_components(model.flow), &Component::initial)),
       requirements_(evaluator_of_each(model, model.requirements, &Requirement::holds)),
       time_rate_(evaluator_of(model, {model.method.time_transform.value_or(Expr{})})),
@@ -50,6 +51,11 @@ void Integrator::proceed(Trajectory& trajectory) {
 
 double Integrator::time_rate(const Phase& phase) {
   return model_.flow.elapsed ? time_rate_(symbols_.at(phase))[0] : 1;
+}
+
+bool Integrator::ends_finite() {
+  const std::span<const double> gaps = stepper_.gaps();
+  return all_finite(gaps) && all_finite(std::span(segment_.end().point).first(gaps.size()));
 }
 
 int Integrator::begin(Trajectory& trajectory) {
@@ -81,11 +87,12 @@ int Integrator::begin(Trajectory& trajectory) {
 
 int Integrator::choose_first_step(Trajectory& trajectory) {
   Ledger& ledger = trajectory.ledger;
+  if ((model_.step || model_.max_step) && (given_step_ == 0 || !std::isfinite(given_step_)))
+    return kernels::bad_step;
   if (model_.tolerance) {
     ledger.step = span_.length() / (1024 * time_rate(trajectory.phase));
     return kernels::running;
   }
-  if (given_step_ == 0 || !std::isfinite(given_step_)) return kernels::bad_step;
   if (model_.flow.elapsed) {
     ledger.step = span_.direction() * given_step_;
     return kernels::running;
@@ -102,6 +109,7 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
   if (ledger.fixed_steps == 0) {
     const double rate = time_rate(trajectory.phase);
     if (!(rate > 0)) return {kernels::bad_step};
+    if (model_.max_step) plan.length = std::clamp(plan.length, -given_step_ / rate, given_step_ / rate);
     const double longest = (model_.flow.elapsed ? 1.25 : 1) * (span_.length() - elapsed) / rate;
     const double least = std::max(0x1p-50 * std::abs(elapsed), 0x1p-100 * std::abs(span_.length()));
     if (longest == 0) return {kernels::bad_step};
@@ -110,7 +118,7 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
       plan.last = !model_.flow.elapsed;
     } else if (!(std::abs(plan.length) * rate >= least)) {
       segment_.take(trajectory.phase, plan.length);
-      return {all_finite(segment_.end().point) ? kernels::step_too_small : kernels::nonfinite};
+      return {ends_finite() ? kernels::step_too_small : kernels::nonfinite};
     } else if (!model_.flow.elapsed) {
       plan.length = (elapsed + plan.length) - elapsed;  // So that the steps add up to the time exactly.
     }
@@ -137,7 +145,7 @@ int Integrator::try_step(Trajectory& trajectory) {
       trajectory.ledger = counted;
       return kernels::running;
     }
-  } else if (!all_finite(end.point) || !all_finite(stepper_.gaps())) {
+  } else if (!ends_finite()) {
     return kernels::nonfinite;
   } else if (!(roughness <= model_.method.divergence_limit)) {
     return kernels::diverged;

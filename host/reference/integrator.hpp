@@ -35,6 +35,8 @@ class Integrator {
 
   Plan plan_step(const Trajectory& trajectory);
   double time_rate(const Phase& phase);
+  /// Of the step just taken.
+  bool ends_finite();
 
   const Model& model_;
   Symbols symbols_;
@@ -46,7 +48,7 @@ class Integrator {
   Stops stops_;
   Recorder recorder_;
   Span span_;
-  double given_step_ = 0;
+  double given_step_ = 0;  ///< `step` or, by tolerance, `max_step`.
 };
 
 }  // namespace twinleap::reference

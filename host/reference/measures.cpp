@@ -5,7 +5,9 @@
 namespace twinleap::reference {
 
 Measures::Measures(const Model& model, Symbols& symbols)
-    : model_(model), symbols_(symbols), tangents_(model), opening_(model) {
+    : model_(model), symbols_(symbols), integrals_(model.measures.size()), tangents_(model), opening_(model) {
+  std::size_t next = all_components(model.flow).size();
+  for (const std::size_t m : integrated_means(model)) integrals_[m] = next++;
   for (const Measure& m : model.measures)
     formulas_.push_back(evaluator_of(model, {m.formula, m.derivatives[0], m.derivatives[1], m.angle}));
 }
@@ -79,6 +81,11 @@ void Measures::tally(Tally& tally, std::size_t measure, Segment& segment, const 
       break;
     }
     case MeasureKind::mean: {
+      if (const std::optional<std::size_t> i = integrals_[measure]) {
+        const double piece = end.point[*i] - (after == 0 ? 0 : first.point[*i]);
+        tally.value += segment.length() < 0 ? -piece : piece;
+        break;
+      }
       const Reading a = read(measure, first), b = read(measure, end);
       const double h = end.elapsed - first.elapsed;
       tally.value += std::abs(h) * ((a.value + b.value) / 2 + h * (a.rate - b.rate) / 10 +

@@ -33,6 +33,8 @@ class Measures {
   const Model& model_;
   Symbols& symbols_;
   std::vector<Evaluator> formulas_;
+  std::vector<std::optional<std::size_t>>
+      integrals_;  ///< For each measure, the component that integrates it.
   Tangents tangents_;
   Phase opening_;
 };

@@ -21,10 +21,19 @@ inline std::vector<Component> all_components(const Flow& flow) {
   return all;
 }
 
-/// A trajectory at one moment, over all_components.
+/// The measures whose integrals over a step are further coordinates, after all_components. Nothing reads
+/// them.
+inline std::vector<std::size_t> integrated_means(const Model& model) {
+  std::vector<std::size_t> means;
+  for (std::size_t m = 0; m < model.measures.size(); ++m)
+    if (model.measures[m].kind == MeasureKind::mean && model.method.copies > 1) means.push_back(m);
+  return means;
+}
+
+/// A trajectory at one moment, over all_components and integrated_means.
 struct Phase {
   explicit Phase(const Model& model)
-      : point(all_components(model.flow).size()),
+      : point(all_components(model.flow).size() + integrated_means(model).size()),
         base(point.size()),
         offsets(point.size() * model.method.copies) {}
 

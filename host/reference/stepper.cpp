@@ -47,6 +47,7 @@ void Stepper::set_member(double from, double omega) {
 
 StepOutcome Stepper::step(const Phase& start, double length, Phase& end) {
   end = start;
+  for (std::size_t i = gaps_.size(); i < end.point.size(); ++i) end.point[i] = 0;  // The means' integrals.
   for (int c = 0; c < model_.method.copies; ++c)
     for (std::size_t i = model_.flow.state.size(); i < end.point.size(); ++i) end.copy(c)[i] = end.point[i];
 
@@ -116,6 +117,7 @@ StepOutcome Stepper::iterate(const Phase& start, Round round) {
 /// The unknown is mu.
 StepOutcome Stepper::symmetric_step(double length, Phase& phase) {
   return iterate(phase, [&] {
+    phase.offsets = before_iteration_;
     for (std::size_t i = 0; i < unknown_.size(); ++i) {
       phase.copy(0)[i] = before_iteration_[i] + unknown_[i];
       phase.copy(1)[i] = before_iteration_[i] - unknown_[i];

@@ -17,7 +17,7 @@ class Stepper {
   void set_member(double from, double omega);
   /// The length is in the new time, under a transformation. `end` is not `start`.
   StepOutcome step(const Phase& start, double length, Phase& end);
-  /// Of each component, in the last step.
+  /// Of each of all_components, in the last step.
   std::span<const double> gaps() const { return gaps_; }
 
  private:

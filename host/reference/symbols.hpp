@@ -8,9 +8,11 @@ namespace twinleap::reference {
 /// The values that formulas read.
 class Symbols {
  public:
-  explicit Symbols(const Model& model) : model_(model), values_(model.graph.symbol_count()) {
+  explicit Symbols(const Model& model) : model_(model), values_(model.graph.symbol_count() + 1) {
     for (const Component& component : all_components(model.flow))
       components_.push_back(model.graph[component.symbol].symbol);
+    // The integrals have no symbols, and share a spare value.
+    components_.resize(components_.size() + integrated_means(model).size(), model.graph.symbol_count());
   }
 
   void set_member(std::uint64_t member) {

@@ -12,7 +12,7 @@ from . import _core
 # Overrides of these names change the job's keys. Any other name is a parameter.
 JOB_KEYS = frozenset(
     {"title", "description", "system", "parameters", "define", "sweep", "table", "initial", "require", "plot"}
-    | {"from", "until", "transient", "step", "tolerance", "max_steps", "method", "precision"}
+    | {"from", "until", "transient", "step", "tolerance", "max_step", "max_steps", "method", "precision"}
     | {"stop", "measure", "invariants", "section", "trajectory"}
 )
 _MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants"})

@@ -83,9 +83,7 @@ class ExactRotor : public testing::TestWithParam<RotorCase> {
         exact.stops ? NAN : std::abs(exact.time_at(exact.sign * 3 * pi) - exact.time_at(exact.sign * pi));
     EXPECT_CLOSE(result["min_q"][i], exact.stops ? -exact.radius / 2 : -exact.radius, tolerance);
     EXPECT_CLOSE(result["max_q"][i], exact.stops ? exact.q(exact.opening) : exact.radius, tolerance);
-    // Its rule is of order 6 whatever the scheme's.
-    EXPECT_CLOSE(result["mean_drive"][i], exact.radius * exact.radius * mean_cosine,
-                 std::max(tolerance, 1e-7));
+    EXPECT_CLOSE(result["mean_drive"][i], exact.radius * exact.radius * mean_cosine, tolerance);
     EXPECT_CLOSE(result["radial_period"][i], turn, tolerance);
     EXPECT_CLOSE(result["precession"][i], 3 * turn - 2 * pi, tolerance);
     EXPECT_CLOSE(result["radius_drift"][i], 0.0, tolerance);
