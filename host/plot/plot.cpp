@@ -60,8 +60,8 @@ bool is_whole_picture(const std::filesystem::path& path, const std::string& form
 
 /// RESULT.section.csv stands for the section of RESULT.csv, which holds its members' statuses.
 std::filesystem::path main_file(const std::filesystem::path& path, PlotOptions& options) {
-  const auto stem = path.stem(),
-             main = path.parent_path() / (stem.stem().string() + path.extension().string());
+  const auto stem = path.stem();
+  auto main = path.parent_path() / (stem.stem().string() + path.extension().string());
   std::error_code ignored;
   const bool is_recording = stem.extension() == ".section" || stem.extension() == ".trajectory";
   if (!is_recording || is_hdf5_file(path) || !std::filesystem::exists(main, ignored)) return path;

@@ -70,7 +70,7 @@ std::vector<Tick> log_ticks(const Scale& scale, int wanted) {
 std::string pretty_number(double value, int digits) {
   const double size = std::abs(value);
   if (size == 0) return "0";
-  const std::string text = fmt::format("{:.{}e}", value, digits - 1);
+  std::string text = fmt::format("{:.{}e}", value, digits - 1);
   const std::size_t e = text.find('e');
   if (e == text.npos) return text;
   if (size >= 0.99999e-3 && size < 1e5)

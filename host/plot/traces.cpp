@@ -88,8 +88,8 @@ struct Lines {
 Lines group_into_lines(RowList rows, const std::vector<const Series*>& keys, const Series* order) {
   const auto before = [](const std::vector<const Series*>& columns, std::size_t a, std::size_t b) {
     for (const auto* column : columns)
-      if (const auto sign = std::strong_order(column->values[a], column->values[b]); sign != 0)
-        return sign < 0;
+      if (const auto sign = std::strong_order(column->values[a], column->values[b]); std::is_neq(sign))
+        return std::is_lt(sign);
     return false;
   };
   if (order) {
