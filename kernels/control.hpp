@@ -14,20 +14,24 @@ struct Plan {
 
 template <class Job, class Real>
 TWINLEAP_INLINE Plan<Real> plan_step(const Trajectory<Job, Real>& x) {
-  const Real step = Job::adaptive ? x.next_step : x.template read<typename Job::Step>(x.now);
+  Real step = Job::adaptive ? x.next_step : x.template read<typename Job::Step>(x.now);
+  const Real pace = x.template read<typename Job::Transform>(x.now);
+  if constexpr (Job::limits_length) {
+    const Real longest = x.template read<typename Job::MaxStep>(x.now) / pace;
+    step = smaller(longest, abs(step)) * x.direction();
+  }
   if constexpr (Job::transformed) {
-    const Real pace = x.template read<typename Job::Transform>(x.now);
     const Real reach = Real(-1.25) * x.now.elapsed.beyond(x.span());
     const auto last = abs(step) * pace > abs(reach);
     return {rarely(last) ? where(last, reach / pace, step) : step, last, pace};
   } else if constexpr (Job::adaptive) {
     const Real remaining = -x.now.elapsed.beyond(x.span());
     const auto last = abs(step) >= abs(remaining);
-    return {where(last, remaining, step), last, Real(1)};
+    return {where(last, remaining, step), last, pace};
   } else {
     // The last step's number comes in two parts, which float holds exactly.
     const Real high = x.template read<typename Job::LastStepHigh>(x.now);
-    return {step, x.steps.beyond(high) >= x.template read<typename Job::LastStepLow>(x.now), Real(1)};
+    return {step, x.steps.beyond(high) >= x.template read<typename Job::LastStepLow>(x.now), pace};
   }
 }
 

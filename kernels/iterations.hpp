@@ -63,7 +63,7 @@ TWINLEAP_INLINE void implicit_midpoint(Extended<Job, Real>& x, Trial<Job, Real>&
 /// Finds the mu for which copies that start at z +- mu end at z' -+ mu (Jayawardana and Ohsawa 2023).
 template <class Job, class Real>
 TWINLEAP_INLINE void symmetric_projection(Extended<Job, Real>& x, Trial<Job, Real>& trial) {
-  constexpr int size = point_size<Job>;
+  constexpr int size = carried_size<Job>;
   Real start[size], mu[Job::state_size];
   TWINLEAP_UNROLL for (int i = 0; i < size; ++i) start[i] = x.z[0][i];
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) mu[i] = Real(0);

@@ -12,7 +12,7 @@ template <class JobType, class RealType>
 struct Extended {
   using Job = JobType;
   using Real = RealType;
-  static constexpr int size = point_size<Job>;
+  static constexpr int size = carried_size<Job>;
 
   const Trajectory<Job, Real>& trajectory;
   Real time, h;  ///< The step's start and length.

@@ -13,6 +13,7 @@ TWINLEAP_INLINE void clone(const Moment<Job, Real>& now, Extended<Job, Real>& x)
     TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) {
       x.z[c][i] = kept > 0 && i < Job::state_size ? now.copy[kept > 1 ? c : 0][i] : now.point[i];
     }
+    TWINLEAP_UNROLL for (int i = point_size<Job>; i < carried_size<Job>; ++i) x.z[c][i] = Real(0);
   }
 }
 
@@ -32,7 +33,7 @@ TWINLEAP_INLINE void project(const Extended<Job, Real>& x, Moment<Job, Real>& en
   }
 }
 
-/// Fills the trial's point, copies and gaps.
+/// Fills the trial's point, copies, gaps and integrals.
 template <class Job, class Real>
 TWINLEAP_INLINE void take_step(const Trajectory<Job, Real>& trajectory, Real h, Trial<Job, Real>& trial) {
   Extended<Job, Real> x{trajectory, trajectory.time(trajectory.now), h};
@@ -53,6 +54,8 @@ TWINLEAP_INLINE void take_step(const Trajectory<Job, Real>& trajectory, Real h, 
   TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) trial.gap[i] = gap(x, i);
   if constexpr (Job::coupling == Coupling::swap) mix(x, 1, 0);
   project(x, trial.end);
+  TWINLEAP_UNROLL for (int i = 0; i < Job::integrals; ++i) trial.integral[i] =
+      project(x, point_size<Job> + i);
 }
 
 }  // namespace twinleap::kernels

@@ -13,8 +13,13 @@ namespace twinleap::kernels {
 
 enum class Coupling { none, project, swap, symmetric, tao };
 
+/// The state and the tangent vectors: what has to be finite and accurate.
 template <class Job>
-constexpr int point_size = Job::state_size + Job::tangents* Job::tangent_size;
+constexpr int point_size = Job::state_size + (Job::tangents * Job::tangent_size);
+
+/// During a step the point is followed by the integrals of means, which start from 0.
+template <class Job>
+constexpr int carried_size = point_size<Job> + Job::integrals;
 
 /// Whether the copies stay apart between steps.
 template <class Job>
@@ -141,7 +146,8 @@ struct Trajectory {
 template <class Job, class Real>
 struct Trial {
   Moment<Job, Real> end;
-  Real gap[point_size<Job>];  ///< Between the copies, before the coupling. Signed.
+  Real gap[point_size<Job>];                ///< Between the copies, before the coupling. Signed.
+  Real integral[room_for<Job::integrals>];  ///< Over this step.
   /// Tangent vector j was the sum of factor[j][i] times the orthonormal vectors i <= j.
   Real factor[room_for<Job::tangents>][room_for<Job::tangents>];
   MaskOf<Real> unsettled;  ///< An iteration did not converge.

@@ -69,18 +69,29 @@ std::string Declarations::measure(std::size_t index, const std::string& type) {
   return name;
 }
 
-Statements Declarations::rates() {
+std::map<std::uint32_t, std::string> Declarations::stage_names() {
   auto names = point_names("z");
   names[number(model_.time)] = "t";
   if (const auto elapsed = model_.flow.elapsed) {
     names[number(model_.time)] = fmt::format("{}::value(x, x.now) + {}", plain_formula(model_.from),
                                              names.at(number(model_.flow.state[*elapsed].symbol)));
   }
+  return names;
+}
+
+Statements Declarations::integrand(Expr formula) {
+  const auto transform = model_.method.time_transform;
+  Optimised parts = optimise_formulas(model_, std::array{formula, transform.value_or(formula)});
+  const Expr rate = transform ? parts.graph.multiply(parts.roots[0], parts.roots[1]) : parts.roots[0];
+  return writer_.write(parts.graph, {&rate, 1}, 1, look_up_in(stage_names()));
+}
+
+Statements Declarations::rates() {
   const Optimised flow = optimise_flow(model_);
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());
   for (const PointLayout::Entry& entry : layout_.entries) roots.push_back(flow.roots[entry.rate]);
-  return writer_.write(flow.graph, roots, layout_.state_size, look_up_in(names));
+  return writer_.write(flow.graph, roots, layout_.state_size, look_up_in(stage_names()));
 }
 
 Statements Declarations::start(std::span<const Expr> roots) const {

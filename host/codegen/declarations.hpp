@@ -21,6 +21,8 @@ class Declarations {
 
   /// The flow's rates from `z` and `t`, in the layout's order.
   Statements rates();
+  /// The rate of a formula's integral by the time, likewise.
+  Statements integrand(Expr formula);
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
 
@@ -32,6 +34,7 @@ class Declarations {
  private:
   std::uint32_t number(Expr symbol) const { return model_.graph[symbol].symbol; }
   std::map<std::uint32_t, std::string> point_names(std::string_view array) const;
+  std::map<std::uint32_t, std::string> stage_names();
   std::string declare(const Graph& graph, Expr root);
 
   const Model& model_;

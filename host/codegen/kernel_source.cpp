@@ -94,14 +94,16 @@ class JobWriter {
     constant("int", "state_coordinates", layout_.state_coordinates);
     constant("int", "tangents", model_.flow.tangents.size());
     constant("int", "tangent_size", layout_.tangent_size);
+    constant("int", "integrals", observers_.integrands.size());
     constant("int", "variables", model_.variables.size());
     constant("int", "degrees_of_freedom", model_.variables.size() / 2);
     const auto elapsed = model_.flow.elapsed;
     constant("int", "elapsed_variable", elapsed ? layout_.place_of(model_.flow.state[*elapsed].symbol) : 0);
     function_of_index(
         "bool", "is_coordinate",
-        fmt::format("return i < state_size ? i < state_coordinates : (i - state_size) % {} < {};",
-                    std::max<std::size_t>(layout_.tangent_size, 1), layout_.tangent_coordinates));
+        fmt::format("return i < state_size ? i < state_coordinates : i >= {} || (i - state_size) % {} < {};",
+                    layout_.entries.size(), std::max<std::size_t>(layout_.tangent_size, 1),
+                    layout_.tangent_coordinates));
     std::string still, places;
     for (std::size_t i = 0; i < layout_.entries.size(); ++i) {
       if (model_.graph.is_zero(layout_.entries[i].component->rate)) still += fmt::format("case {}: ", i);
@@ -139,6 +141,7 @@ class JobWriter {
     constant("bool", "adaptive", model_.tolerance.has_value());
     constant("bool", "transformed", model_.flow.elapsed.has_value());
     constant("bool", "starts_at_zero", setup.is_zero(model_.from));
+    constant("bool", "limits_length", model_.max_step.has_value());
     constant("bool", "limits_steps", std::isfinite(model_.max_steps));
     constant("bool", "shared_clock",
              device_ == Device::cpu && rates_.has_clock_function && model_.step &&
@@ -154,6 +157,7 @@ class JobWriter {
     alias("Direction", timing_.direction);
     alias("Transient", timing_.transient);
     alias("Step", timing_.step);
+    alias("MaxStep", timing_.max_step);
     alias("LastStepHigh", timing_.last_step_high);
     alias("LastStepLow", timing_.last_step_low);
     const auto transform = model_.method.time_transform;
@@ -199,6 +203,12 @@ class JobWriter {
       const bool is_coordinate = layout_.entries[i].component->side == Side::coordinate;
       members_ += fmt::format("    if constexpr ({}) rate[{}] = {};\n", is_coordinate ? "MovesQ" : "MovesP",
                               i, rates_.results[i]);
+    }
+    std::size_t place = layout_.entries.size();
+    for (const Expr integrand : observers_.integrands) {
+      const Statements code = declarations_.integrand(integrand);
+      members_ += fmt::format("    if constexpr (MovesQ) {{\n{}    rate[{}] = {};\n    }}\n", code.text,
+                              place++, code.results[0]);
     }
     members_ += "  }\n";
   }

@@ -7,7 +7,8 @@
 namespace twinleap {
 namespace {
 
-std::string measure_type(const Model& model, std::size_t index, Declarations& declare) {
+std::string measure_type(const Model& model, std::size_t index, Declarations& declare,
+                         std::vector<Expr>& integrands) {
   const Measure& m = model.measures[index];
   const auto type = [&](std::string_view name, const auto&... arguments) {
     std::string text = fmt::format("{}<{}", name, index);
@@ -19,8 +20,12 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
     case MeasureKind::minimum: return type("Extreme", declare.formula(m.formula), -1);
     case MeasureKind::maximum: return type("Extreme", declare.formula(m.formula), 1);
     case MeasureKind::mean: {
+      if (model.method.copies > 1) {
+        integrands.push_back(m.formula);
+        return type("Mean", integrands.size() - 1);
+      }
       const std::string height = declare.formula(m.formula), slope = declare.formula(m.derivatives[0]);
-      return type("Mean", height, slope, declare.formula(m.derivatives[1]));
+      return type("HermiteMean", height, slope, declare.formula(m.derivatives[1]));
     }
     case MeasureKind::final_value: return type("Final", declare.formula(m.formula));
     case MeasureKind::precession: return type("ChangePerTurn", declare.formula(m.angle), true);
@@ -79,7 +84,7 @@ std::string recording_type(const Recording& recording, std::size_t number, std::
 
 Observers::Observers(const Model& model, Declarations& declarations) {
   for (std::size_t i = 0; i < model.measures.size(); ++i) {
-    measures.push_back(declarations.measure(i, measure_type(model, i, declarations)));
+    measures.push_back(declarations.measure(i, measure_type(model, i, declarations, integrands)));
   }
   if (model.flow.elapsed) events.emplace_back("Landing");
   for (const Stop& stop : model.stops) {

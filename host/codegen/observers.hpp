@@ -12,6 +12,7 @@ struct Observers {
   Observers(const Model& model, Declarations& declarations);
 
   std::vector<std::string> measures;
+  std::vector<Expr> integrands;               ///< Of the means that the method integrates.
   std::vector<std::string> events;            ///< In the order in which a step deals with them.
   std::vector<std::string> stops, schedules;  ///< Those of the events that a start needs too.
 };

@@ -41,6 +41,10 @@ MemberTiming::MemberTiming(const Model& model, Graph& graph) {
     }
   }
   if (model.step) require_usable(*model.step);
+  if (model.max_step) {
+    max_step = magnitude(*model.max_step);
+    require_usable(max_step);
+  }
   for (const Recording& recording : model.recordings) {
     if (!recording.crossing && recording.schedule.listed.empty()) require_usable(recording.schedule.every);
   }

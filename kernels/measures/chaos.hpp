@@ -62,15 +62,10 @@ struct Megno : Measure<Index, 5> {
   static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
     using Real = typename X::Real;
     Real* kept = trial.end.kept[Index];
-    const auto add = [kept](int slot, Real term) {
-      const Sum<Real> sum = Sum<Real>{kept[slot], kept[slot + 1]}.plus(term);
-      kept[slot] = sum.value;
-      kept[slot + 1] = sum.dropped;
-    };
     const Real before = larger(x.measured_time(x.now), Real(0)), after = x.measured_time(trial.end);
-    add(moment, (before + after) * log(trial.factor[0][0]));
+    accumulate(kept + moment, (before + after) * log(trial.factor[0][0]));
     const Real y = where(after > Real(0), kept[moment] * quick_reciprocal(after), Real(0));
-    add(integral, Real(0.5) * (after - before) * (kept[last_y] + y));
+    accumulate(kept + integral, Real(0.5) * (after - before) * (kept[last_y] + y));
     kept[last_y] = y;
   }
   template <class X, class Instant>

@@ -61,9 +61,32 @@ struct Extreme : Measure<Index, 1> {
   }
 };
 
-/// The two-point Hermite rule needs nothing from inside a step, so it serves every method.
+/// The mean of the formula that the method integrates as Trial::integral[Integral].
+template <int Index, int Integral>
+struct Mean : Measure<Index, 3> {
+  enum { integral, dropped, last_piece };
+
+  /// Inside a step, the piece up to here is taken off beforehand. At the run's start there is none.
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    at.kept[Index][integral] = -at.kept[Index][last_piece];
+    at.kept[Index][dropped] = typename X::Real(0);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& /*x*/, Tried& trial) {
+    auto* kept = trial.end.kept[Index];
+    kept[last_piece] = trial.integral[Integral];
+    accumulate(kept + integral, kept[last_piece]);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    return per_time(x, at, at.kept[Index][integral] * x.direction());
+  }
+};
+
+/// A single copy cannot carry an integral. The two-point Hermite rule needs nothing from inside a step.
 template <int Index, class Formula, class Slope, class Curvature>
-struct Mean : Measure<Index, 6> {
+struct HermiteMean : Measure<Index, 6> {
   enum { integral, dropped, elapsed, height, slope, curvature };
 
   template <class X, class Instant>
@@ -88,9 +111,7 @@ struct Mean : Measure<Index, 6> {
     const Real h = b[elapsed] - a[elapsed];
     const Real bend = fma(h * Real(1.0 / 12), a[curvature] + b[curvature], a[slope] - b[slope]);
     const Real piece = h * fma(h * Real(0.1), bend, Real(0.5) * (a[height] + b[height]));
-    const Sum<Real> sum = Sum<Real>{a[integral], a[dropped]}.plus(piece);
-    b[integral] = sum.value;
-    b[dropped] = sum.dropped;
+    accumulate(b + integral, piece);
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {

@@ -21,6 +21,14 @@ struct Measure {
   static TWINLEAP_INLINE void update(const X& /*x*/, Tried& /*trial*/) {}
 };
 
+/// Adds to a compensated sum that is kept in two slots.
+template <class Real>
+TWINLEAP_INLINE void accumulate(Real* slots, Real term) {
+  const Sum<Real> sum = Sum<Real>{slots[0], slots[1]}.plus(term);
+  slots[0] = sum.value;
+  slots[1] = sum.dropped;
+}
+
 /// An amount over the time since the measures started; NaN while that is 0.
 template <class X, class Instant, class Real>
 TWINLEAP_INLINE Real per_time(const X& x, const Instant& at, Real amount) {
