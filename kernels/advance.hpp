@@ -54,6 +54,7 @@ template <class Job, class Real>
 TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder) {
   using Mask = MaskOf<Real>;
   constexpr bool has_events = Job::Events::size > 0;
+  x.recall_time();
   const Plan<Real> plan = plan_step(x);
   const Real fraction = has_events ? x.search.fraction : Real(1);
 

@@ -78,7 +78,8 @@ TWINLEAP_INLINE void store(const Batch& batch, Uint32 place, const Trajectory<Jo
 }
 
 template <class Job, class Real>
-TWINLEAP_INLINE Real progress(const Trajectory<Job, Real>& x) {
+TWINLEAP_INLINE Real progress(Trajectory<Job, Real>& x) {
+  x.recall_time();
   return x.now.elapsed.value / x.span();
 }
 
@@ -127,6 +128,7 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
   const Setup<Job> setup(batch, place);
   Trajectory<Job, typename Job::Scalar> x;
   load(batch, place, x);
+  x.recall_time();
   double* cell = batch.rows + place;
   const auto put = [&](double value) {
     *cell = value;

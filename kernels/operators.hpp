@@ -28,6 +28,7 @@ struct Extended {
 template <class Scalar>
 struct Stage {
   Scalar length, clock;
+  Scalar duration;  ///< The length times the step, in a job that has only one step.
 };
 
 /// The field at (q^J, p^K), or one half of it.
@@ -43,7 +44,7 @@ TWINLEAP_INLINE void evaluate(const Space& x, Stage<Scalar> stage, Real* rate) {
 template <int J, int K, bool MovesQ, bool MovesP, class Space, class Scalar, class Real>
 TWINLEAP_INLINE void move(Space& x, Stage<Scalar> stage, const Real* rate) {
   using Job = typename Space::Job;
-  const Real s = Real(stage.length) * x.h;
+  const Real s = Job::has_one_step ? Real(stage.duration) : Real(stage.length) * x.h;
   TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
     if (!Job::moves(i)) continue;
     if (Job::is_coordinate(i) && MovesQ) x.z[K][i] = fma(s, rate[i], x.z[K][i]);

@@ -30,6 +30,10 @@ constexpr bool keeps_copies =
 template <class Job>
 constexpr bool watches_energy = Job::copies == 1 && Job::has_energy;
 
+/// With equal steps that nothing cuts short, the time follows from their count and is not stored.
+template <class Job>
+constexpr bool stores_time = Job::adaptive || Job::Events::size > 0;
+
 constexpr int slots_of_a_measure = 6;
 
 /// The state at one time, with the measures up to then.
@@ -73,7 +77,7 @@ struct Moment {
     TWINLEAP_UNROLL for (int c = 0; c < kept_copies; ++c) {
       TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) visit(m.copy[c][i]...);
     }
-    decltype(elapsed)::zip(visit, m.elapsed...);
+    if constexpr (stores_time<Job>) decltype(elapsed)::zip(visit, m.elapsed...);
     if constexpr (watches_energy<Job>) {
       visit(m.energy...);
       visit(m.power...);
@@ -105,6 +109,9 @@ struct Trajectory {
     return Formula::value(*this, at);
   }
   TWINLEAP_INLINE Real span() const { return read<typename Job::Span>(now); }
+  TWINLEAP_INLINE void recall_time() {
+    if constexpr (!stores_time<Job>) now.elapsed.value = steps.value * read<typename Job::Step>(now);
+  }
   /// 1 or -1.
   TWINLEAP_INLINE Real direction() const { return read<typename Job::Direction>(now); }
   TWINLEAP_INLINE Real time(const Instant& at) const {

@@ -28,8 +28,9 @@ class JobWriter {
         declarations_(model, layout_),
         timing_(model, declarations_.setup()),
         rates_(declarations_.rates()),
-        step_(compose_step(model)),
-        observers_(model, declarations_) {}
+        observers_(model, declarations_),
+        only_step_(find_only_step()),
+        step_(compose_step(model, only_step_.value_or(0))) {}
 
   KernelSource write() && {
     describe_point();
@@ -76,6 +77,13 @@ class JobWriter {
     members_ += fmt::format("  static TWINLEAP_INLINE constexpr {} {}(int i) {{ {} }}\n", type, name, body);
   }
 
+  /// Events try shorter steps, so a job with any has no such step.
+  std::optional<double> find_only_step() {
+    if (!model_.step || !observers_.events.empty()) return std::nullopt;
+    const auto step = declarations_.setup().constant_value(timing_.step);
+    constexpr double largest = 1e30;  // the table is a constant expression, which must not overflow in float
+    return step && std::abs(*step) < largest ? step : std::nullopt;
+  }
   bool is_float() const { return model_.precision == Precision::float32; }
   bool measures(MeasureKind kind) const {
     return std::any_of(model_.measures.begin(), model_.measures.end(),
@@ -143,9 +151,9 @@ class JobWriter {
     constant("bool", "starts_at_zero", setup.is_zero(model_.from));
     constant("bool", "limits_length", model_.max_step.has_value());
     constant("bool", "limits_steps", std::isfinite(model_.max_steps));
+    constant("bool", "has_one_step", only_step_.has_value());
     constant("bool", "shared_clock",
-             device_ == Device::cpu && rates_.has_clock_function && model_.step &&
-                 observers_.events.empty() && setup.constant_value(timing_.step) &&
+             device_ == Device::cpu && rates_.has_clock_function && only_step_ &&
                  setup.constant_value(model_.from));
     real("max_steps", model_.max_steps);
     real("relative_tolerance", tolerance.relative);
@@ -267,8 +275,9 @@ class JobWriter {
   Declarations declarations_;
   MemberTiming timing_;
   Statements rates_;
-  ComposedStep step_;
   Observers observers_;
+  std::optional<double> only_step_;
+  ComposedStep step_;
   std::string members_;
 };
 

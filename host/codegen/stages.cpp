@@ -224,7 +224,7 @@ void write_extrapolation(const std::vector<Call>& calls, int runs, ComposedStep&
 
 }  // namespace
 
-ComposedStep compose_step(const Model& model) {
+ComposedStep compose_step(const Model& model, double only_step) {
   ComposedStep step;
   if (model.method.scheme.family == Family::implicit_midpoint) {
     const auto has = [&](Side side) {
@@ -237,8 +237,8 @@ ComposedStep compose_step(const Model& model) {
   const std::vector<Call> calls = StepBuilder(model).build();
   step.table = "TWINLEAP_TABLE Stage<Precision> stages[] = {\n";
   for (const Call& call : calls) {
-    step.table +=
-        fmt::format("  {{Precision({}), Precision({})}},\n", literal(call.length()), literal(call.clock));
+    step.table += fmt::format("  {{Precision({0}), Precision({1}), Precision({0}) * Precision({2})}},\n",
+                              literal(call.length()), literal(call.clock), literal(only_step));
     step.flows += call.is_flow() ? 1 : 0;
     step.evaluations += parts_moved(call);
   }

@@ -15,6 +15,7 @@ struct ComposedStep {
   int evaluations = 0;  ///< Of f and of g, counted apart.
 };
 
-ComposedStep compose_step(const Model& model);
+/// `only_step` is the length of every step of every member, where there is such a thing.
+ComposedStep compose_step(const Model& model, double only_step = 0);
 
 }  // namespace twinleap

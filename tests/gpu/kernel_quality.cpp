@@ -75,9 +75,8 @@ TEST(SimulatedCounts, VanDerPolIsWithinATenthOfAHandWrittenKernel) {
   EXPECT_LE(cost_beside_hand_written(bench::van_der_pol), 1.1);
 }
 
-// The aim is 1.1 here too, and it is missed. This only keeps the figure in docs/gpu.md from getting worse.
-TEST(SimulatedCounts, SchwarzschildKeepsItsDocumentedCost) {
-  EXPECT_LE(cost_beside_hand_written(bench::schwarzschild), 1.16);
+TEST(SimulatedCounts, SchwarzschildMatchesAHandWrittenKernel) {
+  EXPECT_LE(cost_beside_hand_written(bench::schwarzschild), 1.1);
 }
 
 TEST(SimulatedCounts, TheStepLoopTouchesNoMemory) {
