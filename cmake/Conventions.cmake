@@ -29,12 +29,18 @@ macro(twinleap_require package debian_name)
   endif()
 endmacro()
 
-# Adds the .cpp files of a folder to a target, as one unit when TWINLEAP_UNITY is on.
+# Adds the .cpp files of a folder to a target, as one unit when TWINLEAP_UNITY is on. So file-local names
+# must differ within a unit.
 function(twinleap_folder_sources target folder)
   cmake_path(ABSOLUTE_PATH folder NORMALIZE)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(${target} PRIVATE ${sources})
   file(RELATIVE_PATH group ${PROJECT_SOURCE_DIR} ${folder})
+  if(target STREQUAL twinleap)
+    # The library is two units, since the standard headers cost more than most of its folders.
+    string(REGEX REPLACE "^host/(algebra|codegen|cpu|formula|job|model|support|text)/?$" "front" group ${group})
+    string(REGEX REPLACE "^host/.*" "back" group ${group})
+  endif()
   string(MAKE_C_IDENTIFIER ${group} group)
   if(sources)
     set_source_files_properties(${sources} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})

@@ -5,6 +5,7 @@
 #include "cli/signals.hpp"
 #include "cli/terminal.hpp"
 
+// NOLINTNEXTLINE(bugprone-exception-escape): print throws only for standard output.
 int main(int argc, char** argv) {
   using namespace twinleap;
   const auto report = [](const char* message, int status) {

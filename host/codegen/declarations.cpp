@@ -7,7 +7,7 @@
 namespace twinleap {
 namespace {
 
-std::map<std::uint32_t, Expr> fixed_symbols(const Model& model) {
+std::map<std::uint32_t, Expr> values_of_fixed_symbols(const Model& model) {
   std::map<std::uint32_t, Expr> fixed;
   for (const Input& input : model.ensemble.inputs) fixed[model.graph[input.symbol].symbol] = input.symbol;
   for (const Component& c : model.flow.state) {
@@ -28,7 +28,7 @@ FormulaWriter::Moving look_up_in(const std::map<std::uint32_t, std::string>& nam
 Declarations::Declarations(const Model& model, const PointLayout& layout)
     : model_(model),
       layout_(layout),
-      writer_(model.graph, fixed_symbols(model), number(model.time)),
+      writer_(model.graph, values_of_fixed_symbols(model), number(model.time)),
       at_moment_(point_names("at.point")) {
   at_moment_[number(model.time)] = "x.time(at)";
 }

@@ -8,6 +8,7 @@
 #include "backend/backends.hpp"
 #include "cpu/interleave.hpp"
 #include "cpu/loaded_kernel.hpp"
+#include "cpu/stack.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -97,6 +98,8 @@ class CpuEngine final : public Engine {
   };
 
   std::size_t member_bytes() const { return source_.state_slots * source_.real_bytes; }
+  /// Generous: a step holds about a dozen copies of the state, and a large state has one vector.
+  std::size_t stack_bytes() const { return 24 * source_.state_slots * toolchain_.vector_bytes(); }
   std::size_t record_capacity() const {
     return std::max<std::size_t>((1 << 18) / source_.record_width, 1024);
   }
@@ -130,7 +133,7 @@ class CpuEngine final : public Engine {
     constexpr Uint32 share = 512;
 #pragma omp parallel for schedule(dynamic) num_threads(threads_) if (members.count > share)
     for (Uint32 first = 0; first < members.count; first += share) {
-      kernel(members, first, std::min(first + share, members.count));
+      with_stack(stack_bytes(), [&] { kernel(members, first, std::min(first + share, members.count)); });
     }
   }
 
@@ -155,7 +158,7 @@ class CpuEngine final : public Engine {
         .context = &deadline};
     const kernels::Batch members = batch();
 #pragma omp parallel num_threads(team)
-    kernel_.advance(members, queue);
+    with_stack(stack_bytes(), [&] { kernel_.advance(members, queue); });
   }
 
   const Model& model_;

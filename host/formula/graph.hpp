@@ -33,8 +33,7 @@ double evaluate(Op op, double a, double b, double c);
 /// A node of a Graph. A node's arguments always have smaller ids than the node.
 struct Expr {
   std::uint32_t id = 0;
-  auto operator<=>(const Expr&) const =
-      default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 misreads the 0
+  auto operator<=>(const Expr&) const = default;
 };
 
 struct Node {

@@ -12,30 +12,32 @@ constexpr double energy_rounding = 8 * std::numeric_limits<double>::epsilon();
 constexpr int newton_steps = 24;
 
 /// A node with its graph, so that formulas below read as formulas.
-struct Term {
+struct MomentumTerm {
   Graph* graph;
   Expr e;
 
-  Term operator()(Op op, Term b, Term c) const { return {graph, graph->apply(op, e, b.e, c.e)}; }
-  Term operator()(Op op, Term b) const { return {graph, graph->apply(op, e, b.e)}; }
-  Term operator()(Op op) const { return {graph, graph->apply(op, e)}; }
-  Term number(double x) const { return {graph, graph->constant(x)}; }
-  Term nan() const { return number(std::numeric_limits<double>::quiet_NaN()); }
-  Term abs() const { return (*this)(Op::abs); }
-  Term sqrt() const { return (*this)(Op::sqrt); }
-  Term choose(Term yes, Term no) const { return (*this)(Op::select, yes, no); }
+  MomentumTerm operator()(Op op, MomentumTerm b, MomentumTerm c) const {
+    return {graph, graph->apply(op, e, b.e, c.e)};
+  }
+  MomentumTerm operator()(Op op, MomentumTerm b) const { return {graph, graph->apply(op, e, b.e)}; }
+  MomentumTerm operator()(Op op) const { return {graph, graph->apply(op, e)}; }
+  MomentumTerm number(double x) const { return {graph, graph->constant(x)}; }
+  MomentumTerm nan() const { return number(std::numeric_limits<double>::quiet_NaN()); }
+  MomentumTerm abs() const { return (*this)(Op::abs); }
+  MomentumTerm sqrt() const { return (*this)(Op::sqrt); }
+  MomentumTerm choose(MomentumTerm yes, MomentumTerm no) const { return (*this)(Op::select, yes, no); }
 
-  Term operator-() const { return (*this)(Op::negate); }
-  Term operator+(Term b) const { return (*this)(Op::add, b); }
-  Term operator-(Term b) const { return (*this)(Op::subtract, b); }
-  Term operator*(Term b) const { return (*this)(Op::multiply, b); }
-  Term operator*(double x) const { return *this * number(x); }
-  Term operator/(Term b) const { return (*this)(Op::divide, b); }
-  Term operator<(Term b) const { return (*this)(Op::less, b); }
-  Term operator<=(Term b) const { return (*this)(Op::less_equal, b); }
-  Term operator&&(Term b) const { return (*this)(Op::min, b); }
-  Term operator||(Term b) const { return (*this)(Op::max, b); }
-  Term operator!() const { return number(1) - *this; }
+  MomentumTerm operator-() const { return (*this)(Op::negate); }
+  MomentumTerm operator+(MomentumTerm b) const { return (*this)(Op::add, b); }
+  MomentumTerm operator-(MomentumTerm b) const { return (*this)(Op::subtract, b); }
+  MomentumTerm operator*(MomentumTerm b) const { return (*this)(Op::multiply, b); }
+  MomentumTerm operator*(double x) const { return *this * number(x); }
+  MomentumTerm operator/(MomentumTerm b) const { return (*this)(Op::divide, b); }
+  MomentumTerm operator<(MomentumTerm b) const { return (*this)(Op::less, b); }
+  MomentumTerm operator<=(MomentumTerm b) const { return (*this)(Op::less_equal, b); }
+  MomentumTerm operator&&(MomentumTerm b) const { return (*this)(Op::min, b); }
+  MomentumTerm operator||(MomentumTerm b) const { return (*this)(Op::max, b); }
+  MomentumTerm operator!() const { return number(1) - *this; }
 };
 
 /// The degree of f as a polynomial in p; above 2 when it is none.
@@ -71,49 +73,51 @@ struct Parabola {
     const Expr slope = derivative(graph, hamiltonian, p), zero;
     const std::array whole{derivative(graph, slope, p), slope, hamiltonian};
     const std::vector<Expr> at_zero = graph.substitute(whole, {&p, 1}, {&zero, 1});
-    const Term rest{&graph, at_zero[2]}, wanted{&graph, energy};
-    a = Term{&graph, at_zero[0]} * 0.5;
+    const MomentumTerm rest{&graph, at_zero[2]}, wanted{&graph, energy};
+    a = MomentumTerm{&graph, at_zero[0]} * 0.5;
     b = {&graph, at_zero[1]};
     c = rest - wanted;
     size = rest.abs() + wanted.abs();
   }
-  Term a, b, c, size;
+  MomentumTerm a, b, c, size;
 };
 
 /// The root at which dH/dp has the sign `slope`. A start at a turning point survives rounding.
-Solution quadratic_root(const Parabola& f, Term slope) {
-  const Term zero = f.a.number(0), discriminant = f.b * f.b - f.a * f.c * 4;
-  const Term out_of_reach = discriminant < -(f.b * f.b + f.a.abs() * f.size * 4) * energy_rounding;
-  const Term none = out_of_reach || (f.a(Op::equal, zero) && slope * f.b <= zero);  // a line has one slope
-  const Term velocity = slope * (discriminant < zero).choose(zero, discriminant).sqrt();
-  const Term root = (zero < slope * f.b).choose(-f.c * 2 / (f.b + velocity), (velocity - f.b) / (f.a * 2));
+Solution quadratic_root(const Parabola& f, MomentumTerm slope) {
+  const MomentumTerm zero = f.a.number(0), discriminant = f.b * f.b - f.a * f.c * 4;
+  const MomentumTerm out_of_reach = discriminant < -(f.b * f.b + f.a.abs() * f.size * 4) * energy_rounding;
+  const MomentumTerm none =
+      out_of_reach || (f.a(Op::equal, zero) && slope * f.b <= zero);  // a line has one slope
+  const MomentumTerm velocity = slope * (discriminant < zero).choose(zero, discriminant).sqrt();
+  const MomentumTerm root =
+      (zero < slope * f.b).choose(-f.c * 2 / (f.b + velocity), (velocity - f.b) / (f.a * 2));
   return {none.choose(zero.nan(), root).e, (!none).e};
 }
 
 /// Newton's method for u = |p|, kept between a point that falls short of the energy and one that does not.
-Solution newton_root(const Parabola& near, Expr hamiltonian, Expr p, Term energy, Term sign) {
+Solution newton_root(const Parabola& near, Expr hamiltonian, Expr p, MomentumTerm energy, MomentumTerm sign) {
   Graph& graph = *sign.graph;
   const std::array both{hamiltonian, derivative(graph, hamiltonian, p)};
-  const auto miss_and_slope = [&](Term u) {
+  const auto miss_and_slope = [&](MomentumTerm u) {
     const Expr momentum = (sign * u).e;
     const std::vector<Expr> values = graph.substitute(both, {&p, 1}, {&momentum, 1});
-    return std::pair(Term{&graph, values[0]} - energy, sign * Term{&graph, values[1]});
+    return std::pair(MomentumTerm{&graph, values[0]} - energy, sign * MomentumTerm{&graph, values[1]});
   };
-  const Term zero = sign.number(0), one = sign.number(1), far = sign.number(1e30);
-  const Term side = (zero < near.c).choose(one, -one), guess = (near.c / near.a).abs().sqrt();
-  Term u = (zero < guess && guess < far).choose(guess, one), low = zero, high = far;
+  const MomentumTerm zero = sign.number(0), one = sign.number(1), far = sign.number(1e30);
+  const MomentumTerm side = (zero < near.c).choose(one, -one), guess = (near.c / near.a).abs().sqrt();
+  MomentumTerm u = (zero < guess && guess < far).choose(guess, one), low = zero, high = far;
   for (int i = 0; i < newton_steps; ++i) {
     const auto [miss, slope] = miss_and_slope(u);
-    const Term falls_short = zero < miss * side, next = u - miss / slope;
+    const MomentumTerm falls_short = zero < miss * side, next = u - miss / slope;
     low = falls_short.choose(u, low);
     high = falls_short.choose(high, u);
-    const Term top = high(Op::min, u * 8);
+    const MomentumTerm top = high(Op::min, u * 8);
     u = (low <= next && next <= top).choose(next, (low + top) * 0.5);
   }
   const auto [miss, slope] = miss_and_slope(u);
-  const Term size = (near.size < far).choose(near.size, energy.abs());  // H may be singular at p = 0
-  const Term at_rest = near.c.abs() <= size * energy_rounding;
-  const Term settled = miss.abs() <= (size + (u * slope).abs()) * 1e-12 && miss.abs() < far;
+  const MomentumTerm size = (near.size < far).choose(near.size, energy.abs());  // H may be singular at p = 0
+  const MomentumTerm at_rest = near.c.abs() <= size * energy_rounding;
+  const MomentumTerm settled = miss.abs() <= (size + (u * slope).abs()) * 1e-12 && miss.abs() < far;
   return {at_rest.choose(zero, settled.choose(sign * u, zero.nan())).e, (at_rest || settled).e};
 }
 
@@ -121,9 +125,10 @@ Solution newton_root(const Parabola& near, Expr hamiltonian, Expr p, Term energy
 
 Solution solve_momentum(Graph& graph, Expr hamiltonian, Expr p, Expr energy, Expr sign) {
   const Parabola f(graph, hamiltonian, p, energy);
-  const Term zero{&graph, {}}, one = zero.number(1), unit = (Term{&graph, sign} < zero).choose(-one, one);
+  const MomentumTerm zero{&graph, {}}, one = zero.number(1),
+                                       unit = (MomentumTerm{&graph, sign} < zero).choose(-one, one);
   if (degree_in(graph, hamiltonian, p) > 2) return newton_root(f, hamiltonian, p, {&graph, energy}, unit);
-  const Term slope = f.a(Op::equal, zero).choose(f.b(Op::sign), unit * f.a(Op::sign));
+  const MomentumTerm slope = f.a(Op::equal, zero).choose(f.b(Op::sign), unit * f.a(Op::sign));
   return quadratic_root(f, slope);
 }
 

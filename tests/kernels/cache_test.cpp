@@ -14,7 +14,7 @@ class Cache : public testing::Test {
  protected:
   /// How many times `key` has been built, after one more request for it.
   int request(const std::string& key) {
-    const std::string contents = "bytes of " + key;
+    std::string contents = "bytes of " + key;
     const auto build = [&] {
       ++builds_;
       return contents;

@@ -115,6 +115,22 @@ TEST(Cpu, AReciprocalOfInfinityIsZero) {
   EXPECT_NEAR(result["y"][0], std::log(810.0 / 800), 1e-15);
 }
 
+TEST(Cpu, ALargeSpectrumIsThatOfItsMatrix) {
+  // Decoupled decays. Once the transient has sorted the vectors, the exponents are the rates.
+  constexpr int size = 30;
+  std::string equations, initial;
+  for (int i = 1; i <= size; ++i) {
+    equations += fmt::format(R"({}"x{}": "-{}*x{}")", i > 1 ? ", " : "", i, i, i);
+    initial += fmt::format(R"({}"x{}": 1)", i > 1 ? ", " : "", i);
+  }
+  const auto result =
+      run_job(fmt::format(R"({{"system": {{"equations": {{{}}}}}, "initial": {{{}}}, "transient": 20,
+    "until": 21, "tolerance": 1e-8, "measure": ["lyapunov_spectrum"]}})",
+                          equations, initial),
+              "cpu");
+  for (int i = 1; i <= size; ++i) EXPECT_NEAR(result[fmt::format("lyapunov_{}", i)][0], -i, 1e-6);
+}
+
 TEST(Cpu, SaysSoWhenThereIsNoCompiler) {
   const Setting compiler("TWINLEAP_CXX", "no-such-compiler");
   EXPECT_THAT([] { describe_cpu_backend(); }, testing::ThrowsMessage<BackendUnavailable>(
