@@ -114,13 +114,13 @@ void Checkpoint::begin(const Output& output, const std::string& job, const Origi
     journal_.clear();
     journal_.append(job_frame(job, output.shard, std::min(interval_, always_precious_seconds)));
   }
-  journal_.append(origin_frame(origin, session_));
+  journal_.append(origin_frame(origin, sitting_));
 }
 
 void Checkpoint::inherit(Ledger ledger, const std::vector<SavedState>& states, const Origin& origin,
                          Notices& notices) {
   earlier_seconds_ = ledger.seconds;
-  session_ = ledger.origins.empty() ? 0 : ledger.origins.rbegin()->first + 1;
+  sitting_ = ledger.origins.empty() ? 0 : ledger.origins.rbegin()->first + 1;
   open_ = std::move(ledger.open);
   inheritance_.finished = std::move(ledger.finished);
 
@@ -130,7 +130,7 @@ void Checkpoint::inherit(Ledger ledger, const std::vector<SavedState>& states, c
     if (batch.journal_length > journal_.length() || !open_.leads_to(batch)) {
       ::unlink(state.path.c_str());  // It builds on frames that were lost.
     } else if (!is_inherited(inheritance_, {batch.first, batch.count})) {
-      const Origin& saver = ledger.origins[batch.session];
+      const Origin& saver = ledger.origins[batch.sitting];
       if (saver.backend == origin.backend && saver.version == origin.version)
         inheritance_.under_way.push_back(state);
       else
@@ -142,7 +142,7 @@ void Checkpoint::inherit(Ledger ledger, const std::vector<SavedState>& states, c
   holds_work_ = !inheritance_.finished.empty() || !states.empty();
 
   const auto other = std::find_if(ledger.origins.begin(), ledger.origins.end(),
-                                  [&](const auto& session) { return session.second != origin; });
+                                  [&](const auto& sitting) { return sitting.second != origin; });
   if (other != ledger.origins.end())
     notices.warn(
         fmt::format("{}: the checkpoint was made on {} and this run is on {}, so the last bits may differ "

@@ -10,7 +10,7 @@
 
 namespace twinleap {
 
-/// What earlier sessions leave to this one. No member is in two of these.
+/// What earlier sittings leave to this one. No member is in two of these.
 struct Inheritance {
   std::map<std::uint64_t, StoredBatch> finished;
   std::vector<SavedState> under_way;
@@ -30,7 +30,7 @@ class Checkpoint {
   ~Checkpoint();
 
   Inheritance take_inheritance() { return std::move(inheritance_); }
-  std::uint32_t session() const { return session_; }
+  std::uint32_t sitting() const { return sitting_; }
   /// Infinite for a nameless journal.
   double interval() const { return interval_; }
   bool is_durable() const { return !folder_.empty(); }
@@ -54,7 +54,7 @@ class Checkpoint {
   std::filesystem::path folder_;
   Journal journal_;
   Inheritance inheritance_;
-  std::uint32_t session_ = 0;
+  std::uint32_t sitting_ = 0;
   double interval_ = std::numeric_limits<double>::infinity();
   double earlier_seconds_ = 0;
   Stopwatch age_;

@@ -64,7 +64,7 @@ std::optional<Frame> Coordinator::take(const Appetite& appetite) {
     MemberRange& free = to_begin_.front();
     const std::uint64_t count = std::min(free.count, share(appetite));
     assignment.header = {
-        .kind = FrameKind::rows, .session = checkpoint_.session(), .first = free.first, .count = count};
+        .kind = FrameKind::rows, .sitting = checkpoint_.sitting(), .first = free.first, .count = count};
     free = {free.first + count, free.count - count};
     members_to_begin_ -= count;
     if (free.count == 0) to_begin_.pop_front();

@@ -15,13 +15,13 @@ struct FrameHeader {
   std::uint32_t checksum = 0;  ///< CRC-32 of the rest of the header, and the payload.
   FrameKind kind = FrameKind::job;
   std::uint64_t length = 0;   ///< Of the payload.
-  std::uint32_t session = 0;  ///< The run, or resumption, that began the batch; with `first`, its identity.
+  std::uint32_t sitting = 0;  ///< The run, or resumption, that began the batch; with `first`, its identity.
   std::uint32_t recording = 0;
   std::uint64_t first = 0, count = 0;  ///< The batch's members.
   std::uint64_t runs = 0;              ///< The batch's frames of points before this frame.
   std::uint64_t journal_length = 0;    ///< Of a state: how much of the journal it builds on.
   double done = 0;                     ///< Of a state: Advance::done.
-  double seconds = 0;                  ///< The time that all sessions together had run.
+  double seconds = 0;                  ///< The time that all sittings together had run.
 };
 static_assert(sizeof(FrameHeader) == 72 && std::endian::native == std::endian::little);
 

@@ -21,8 +21,8 @@ Origin parse_origin(const std::string& text) {
 
 }  // namespace
 
-Frame origin_frame(const Origin& origin, std::uint32_t session) {
-  return {{.kind = FrameKind::origin, .session = session},
+Frame origin_frame(const Origin& origin, std::uint32_t sitting) {
+  return {{.kind = FrameKind::origin, .sitting = sitting},
           text_bytes(fmt::format("{}\n{}\n{}", origin.backend, origin.version, origin.target))};
 }
 
@@ -42,13 +42,13 @@ MemberRange members_of(const Shard& shard, std::uint64_t members) {
 }
 
 bool OpenBatches::leads_to(const FrameHeader& header) const {
-  const auto found = points_.find({header.session, header.first});
+  const auto found = points_.find({header.sitting, header.first});
   return header.runs <= (found == points_.end() ? 0 : found->second.size());
 }
 
 std::optional<StoredBatch> OpenBatches::note(const FramePlace& place) {
   const FrameHeader& header = place.header;
-  const auto entry = points_.try_emplace({header.session, header.first}).first;
+  const auto entry = points_.try_emplace({header.sitting, header.first}).first;
   // A resumed batch makes again the points that came after its saved state.
   entry->second.resize(header.runs);
   if (header.kind == FrameKind::points) {
@@ -67,7 +67,7 @@ Ledger read_ledger(Journal& journal, const std::function<void()>& between) {
       ledger.shard = {header.first, header.count};
       ledger.precious_after = header.seconds;
     } else if (header.kind == FrameKind::origin) {
-      ledger.origins[header.session] = parse_origin(bytes_text(journal.payload(*place)));
+      ledger.origins[header.sitting] = parse_origin(bytes_text(journal.payload(*place)));
     } else if (ledger.open.leads_to(header)) {
       ledger.seconds = std::max(ledger.seconds, header.seconds);
       if (auto batch = ledger.open.note(*place)) ledger.finished[header.first] = std::move(*batch);

@@ -14,7 +14,7 @@ struct Origin {
   bool operator==(const Origin&) const = default;
 };
 
-Frame origin_frame(const Origin& origin, std::uint32_t session);
+Frame origin_frame(const Origin& origin, std::uint32_t sitting);
 std::string describe(const Origin& origin);
 
 struct MemberRange {
@@ -55,7 +55,7 @@ struct Ledger {
   Shard shard;
   double precious_after = 0;  ///< With this many seconds of work, it is discarded only on request.
   double seconds = 0;
-  std::map<std::uint32_t, Origin> origins;        ///< By session.
+  std::map<std::uint32_t, Origin> origins;        ///< By sitting.
   std::map<std::uint64_t, StoredBatch> finished;  ///< By first member.
   OpenBatches open;
 };

@@ -113,7 +113,7 @@ Origin common_origin(const std::vector<ShardFile>& files, Notices& notices) {
   Origin all = first;
   std::vector<Origin> seen{first};
   for (const ShardFile& file : files)
-    for (const auto& [session, origin] : file.ledger.origins) {
+    for (const auto& [sitting, origin] : file.ledger.origins) {
       if (std::count(seen.begin(), seen.end(), origin) > 0) continue;
       seen.push_back(origin);
       notices.warn(

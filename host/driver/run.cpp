@@ -1,6 +1,6 @@
 #include "driver/cluster.hpp"
 #include "driver/job_access.hpp"
-#include "driver/session.hpp"
+#include "driver/sitting.hpp"
 #include "output/memory_writer.hpp"
 #include "twinleap/twinleap.hpp"
 
@@ -13,8 +13,8 @@ Model read_and_warn(const Job& job, Notices& notices) {
   return model;
 }
 
-Summary with_times(Summary summary, const Session& session, const Stopwatch& age, double setup_seconds) {
-  if (!session.roster.has_real_timing) return summary;
+Summary with_times(Summary summary, const Sitting& sitting, const Stopwatch& age, double setup_seconds) {
+  if (!sitting.roster.has_real_timing) return summary;
   summary.seconds = age.seconds();
   summary.setup_seconds = setup_seconds;
   return summary;
@@ -29,14 +29,14 @@ Result run(const Job& job, const Options& options) {
   Result result;
   const std::unique_ptr<ResultWriter> writer = make_memory_writer(model, result);
   const Team team = make_team(model, options, notices);
-  const Session session{model, team};
+  const Sitting sitting{model, team};
   const double setup_seconds = age.seconds();
 
   notices.throw_if_cancelled();
   Checkpoint scratch(File::in_memory());
-  Summary summary = session.compute({0, model.ensemble.size}, scratch, writer.get(), notices);
+  Summary summary = sitting.compute({0, model.ensemble.size}, scratch, writer.get(), notices);
   writer->commit();
-  result.summary = with_times(std::move(summary), session, age, setup_seconds);
+  result.summary = with_times(std::move(summary), sitting, age, setup_seconds);
   return result;
 }
 
@@ -54,15 +54,15 @@ Summary run_to_file(const Job& job, const Output& output, const Options& options
   const Model model = read_and_warn(job, notices);
   const Output checked = checked_output(model, output, JobAccess::sources(job, model));
   const Team team = make_team(model, options, notices, ranks != nullptr ? seat_of(*ranks) : Seat{});
-  Session session{model, team};
+  Sitting sitting{model, team};
   if (others) {
-    others->enrol(model, output, session.roster);
-    session.serve_others = [&](Dispatcher& dispatcher) { others->serve(&dispatcher); };
+    others->enrol(model, output, sitting.roster);
+    sitting.serve_others = [&](Dispatcher& dispatcher) { others->serve(&dispatcher); };
   }
   const double setup_seconds = age.seconds();
-  Summary summary = session.to_file(checked, options.threads, notices);
+  Summary summary = sitting.to_file(checked, options.threads, notices);
   if (ranks != nullptr) summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
-  return with_times(std::move(summary), session, age, setup_seconds);
+  return with_times(std::move(summary), sitting, age, setup_seconds);
 }
 
 }  // namespace twinleap

@@ -16,7 +16,7 @@ constexpr std::string_view state_prefix = "state-", unfinished_state = "state-ne
 
 std::filesystem::path state_path(const std::filesystem::path& folder, const FrameHeader& batch,
                                  bool in_haste) {
-  return folder / fmt::format("{}{}-{}{}", state_prefix, batch.session, batch.first, in_haste ? "-last" : "");
+  return folder / fmt::format("{}{}-{}{}", state_prefix, batch.sitting, batch.first, in_haste ? "-last" : "");
 }
 
 std::vector<std::filesystem::path> state_paths(const std::filesystem::path& folder) {

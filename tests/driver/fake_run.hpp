@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "driver/session.hpp"
+#include "driver/sitting.hpp"
 #include "fake_engine.hpp"
 #include "fixtures.hpp"
 
@@ -32,7 +32,7 @@ class FakeRun : public InFolder {
 
   Summary run() {
     Notices notices(options);
-    return Session{model, team}.to_file(output, 1, notices);
+    return Sitting{model, team}.to_file(output, 1, notices);
   }
 
   void expect_whole_result() const {

@@ -1,4 +1,4 @@
-#include "driver/session.hpp"
+#include "driver/sitting.hpp"
 
 #include <fmt/format.h>
 
@@ -67,7 +67,7 @@ std::string with_way_on(const Error& error, const Checkpoint& checkpoint) {
 
 }  // namespace
 
-Summary Session::compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
+Summary Sitting::compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
                          Notices& notices) const {
   if (std::set(roster.targets.begin(), roster.targets.end()).size() > 1)
     notices.warn(
@@ -92,7 +92,7 @@ Summary Session::compute(MemberRange members, Checkpoint& checkpoint, ResultWrit
   return summary;
 }
 
-Summary Session::to_file(const Output& output, int threads, Notices& notices) const {
+Summary Sitting::to_file(const Output& output, int threads, Notices& notices) const {
   notices.throw_if_cancelled();
   const Origin origin = roster.origin();
   const bool is_shard = output.shard.count > 0;

@@ -8,7 +8,7 @@
 namespace twinleap {
 
 /// Engines that are ready to run a model.
-struct Session {
+struct Sitting {
   const Model& model;
   const Team& team;
   Roster roster = roster_of(team);                ///< With the engines of other ranks.
