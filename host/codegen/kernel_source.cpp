@@ -145,7 +145,7 @@ class JobWriter {
   void describe_control() {
     Graph& setup = declarations_.setup();
     const Tolerance tolerance = model_.tolerance.value_or(Tolerance{});
-    const double epsilon = is_float() ? 0x1p-23 : 0x1p-52, tiny = is_float() ? 1e-30 : 1e-300;
+    const double tiny = is_float() ? 1e-30 : 1e-300;
     constant("bool", "adaptive", model_.tolerance.has_value());
     constant("bool", "transformed", model_.flow.elapsed.has_value());
     constant("bool", "starts_at_zero", setup.is_zero(model_.from));
@@ -158,7 +158,7 @@ class JobWriter {
     real("max_steps", model_.max_steps);
     real("relative_tolerance", tolerance.relative);
     real("absolute_tolerance", std::max(tolerance.absolute, tiny));
-    real("tangent_tolerance", std::max({tolerance.relative, tolerance.absolute, 64 * epsilon}));
+    real("tangent_tolerance", tolerance.of_tangents);
     real("divergence_limit", model_.method.divergence_limit);
     alias("From", model_.from);
     alias("Span", timing_.span);

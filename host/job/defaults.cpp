@@ -1,5 +1,8 @@
 #include "job/defaults.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace twinleap::defaults {
 namespace {
 
@@ -15,8 +18,18 @@ int extrapolation_order(const Tolerance& tolerance) {
   return strictness(tolerance) >= 1e-6 ? 8 : strictness(tolerance) > 1e-11 ? 10 : 12;
 }
 
-bool compensated(Precision precision, const std::optional<Tolerance>& tolerance) {
-  return precision == Precision::float32 || (tolerance && strictness(*tolerance) < 1e-11);
+double rounding_floor(const Model& model) {
+  const double epsilon = model.precision == Precision::float32 ? 0x1p-23 : 0x1p-52;
+  return std::ldexp(epsilon, std::max(model.method.scheme.order, 6));
+}
+
+bool is_below_rounding(const Model& model) {
+  return model.tolerance && strictness(*model.tolerance) < rounding_floor(model);
+}
+
+bool compensated(const Model& model) {
+  return model.precision == Precision::float32 || is_below_rounding(model) ||
+         (model.tolerance && strictness(*model.tolerance) < 1e-11);
 }
 
 double divergence_limit(const Method& method) {

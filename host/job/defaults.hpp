@@ -16,7 +16,11 @@ inline constexpr std::string_view composition = "kahan_li6";
 double tolerance(Precision precision);
 /// By tolerance, extrapolation needs about half the evaluations of the other schemes at equal error.
 int extrapolation_order(const Tolerance& tolerance);
-bool compensated(Precision precision, const std::optional<Tolerance>& tolerance);
+/// The tightest tolerance that plain sums can meet. Below it the gap between the copies is rounding, which no
+/// shorter step reduces; a higher order amplifies that, and aims further below the tolerance.
+double rounding_floor(const Model& model);
+bool is_below_rounding(const Model& model);
+bool compensated(const Model& model);
 double divergence_limit(const Method& method);
 
 }  // namespace twinleap::defaults

@@ -141,8 +141,16 @@ void read_method(Reading& reading) {
   if (model.step && leaves_the_choice(field) && is_separable(model)) method.copies = 1;
   check_method(reading, field);
 
-  method.compensated = field["compensated"] ? field["compensated"].boolean()
-                                            : defaults::compensated(model.precision, model.tolerance);
+  method.compensated = field["compensated"] ? field["compensated"].boolean() : defaults::compensated(model);
+  if (!method.compensated && defaults::is_below_rounding(model)) {
+    field["compensated"].refuse("plain sums round by more than this tolerance allows",
+                                "remove this, or loosen the tolerance");
+  }
+  if (auto& tolerance = model.tolerance) {
+    // Tangent vectors never have compensated sums.
+    tolerance->of_tangents =
+        std::max({tolerance->relative, tolerance->absolute, defaults::rounding_floor(model)});
+  }
   const Field limit = field["divergence_limit"];
   method.divergence_limit = limit ? reading.scope.number(limit) : defaults::divergence_limit(method);
   if (method.divergence_limit <= 0)

@@ -29,6 +29,7 @@ struct Variable {
 /// A step may err by max(absolute, relative |x|) in a variable x.
 struct Tolerance {
   double relative = 0, absolute = 0;
+  double of_tangents = 0;  ///< Both parts, for the components of tangent vectors.
 };
 
 /// A member that fails it does not start.

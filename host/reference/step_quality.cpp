@@ -32,16 +32,13 @@ double next_step(double tried, double error, int order, double& last_ideal) {
 
 double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,
                       std::span<const double> gaps) {
-  const double eps = model.precision == Precision::float32 ? std::numeric_limits<float>::epsilon()
-                                                           : std::numeric_limits<double>::epsilon();
-  const double for_tangents = std::max({tolerance.relative, tolerance.absolute, 64 * eps});
   double error = 0;
   for (std::size_t i = 0; i < gaps.size(); ++i) {
     const double size = std::abs(end.point[i]);
     if (!std::isfinite(size)) return not_a_number;
     const double allowed = i < model.flow.state.size()
                                ? std::max(tolerance.absolute, tolerance.relative * size)
-                               : for_tangents * std::max(1.0, size);
+                               : tolerance.of_tangents * std::max(1.0, size);
     if (gaps[i] != 0) error = larger(error, gaps[i] / allowed);
   }
   return error;

@@ -20,6 +20,22 @@ TEST(LongSteps, AMeanIsAsAccurateAsTheOrbit) {
   }
 }
 
+TEST(LongSteps, RoundingInATangentVectorDoesNotShortenThem) {
+  const JobResult result =
+      run_job(R"j({"system": "van_der_pol", "until": 5, "tolerance": 1e-15, "max_steps": 1000,
+    "sweep": {"A": [1, 3, 5]}, "measure": ["lyapunov"]})j");
+  EXPECT_EQ(result.count("ok"), 3U);
+}
+
+TEST(LongSteps, AToleranceBelowRoundingNeedsCompensatedSums) {
+  const auto with = [](const char* method) {
+    return model_of(job({R"("system": "lorenz", "tolerance": 1e-10)", method}));
+  };
+  EXPECT_TRUE(with(R"("method": {"scheme": "extrapolation", "order": 24})").method.compensated);
+  EXPECT_THROW(with(R"("method": {"scheme": "extrapolation", "order": 24, "compensated": false})"),
+               InputError);
+}
+
 constexpr const char* steady_drift =
     R"j("system": {"equations": {"x": "1"}}, "initial": {"x": 0.5}, "until": 100,
   "section": {"surface": "sin(x)", "direction": "both"})j";
