@@ -8,6 +8,8 @@
 #include "cuda/devices.hpp"
 #include "cuda/runtime.hpp"
 #include "gpu/oscillators.hpp"
+#include "support/files.hpp"
+#include "support/setting.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -15,20 +17,8 @@ namespace {
 namespace fs = std::filesystem;
 using testing::HasSubstr;
 
-/// Sets TWINLEAP_SIMULATED_`name` while it lives.
-class SimulatorSetting {
- public:
-  SimulatorSetting(const std::string& name, const std::string& value) : name_("TWINLEAP_SIMULATED_" + name) {
-    setenv(name_.c_str(), value.c_str(), 1);
-  }
-  ~SimulatorSetting() { unsetenv(name_.c_str()); }
-
- private:
-  std::string name_;
-};
-
 TEST(SimulatedMemory, BatchesFitWhatIsFree) {
-  const SimulatorSetting memory("MEMORY", "100000");
+  const Setting memory("TWINLEAP_SIMULATED_MEMORY", "100000");
   const Model model = model_of(oscillators(1000));
   const auto engine = make_cuda_engine(model, 0);
   const std::size_t planned = engine->batch_size();
@@ -40,7 +30,7 @@ TEST(SimulatedMemory, BatchesFitWhatIsFree) {
 TEST(SimulatedMemory, RunningOutHalvesTheBatch) {
   const Model model = model_of(oscillators(1024));
   const JobResult expected = run_model(model, "cuda");
-  const SimulatorSetting limit("ALLOCATION_LIMIT", "30000");
+  const Setting limit("TWINLEAP_SIMULATED_ALLOCATION_LIMIT", "30000");
   const auto engine = make_cuda_engine(model, 0);
   EXPECT_THAT(engine->start(0, 1024), testing::AnyOf(64, 128, 256));
   EXPECT_EQ(run_engine(model, *engine).columns, expected.columns);
@@ -49,13 +39,13 @@ TEST(SimulatedMemory, RunningOutHalvesTheBatch) {
 TEST(SimulatedMemory, NoRoomForOneMemberIsAnError) {
   const Model model = model_of(oscillators(100));
   const auto engine = make_cuda_engine(model, 0);
-  const SimulatorSetting limit("ALLOCATION_LIMIT", "1");
+  const Setting limit("TWINLEAP_SIMULATED_ALLOCATION_LIMIT", "1");
   EXPECT_THAT([&] { engine->start(0, 100); }, testing::ThrowsMessage<Error>(HasSubstr("out of memory")));
 }
 
 TEST(SimulatedDevices, AWatchdogIsNoticed) {
   EXPECT_FALSE(gpu::has_watchdog(0));
-  const SimulatorSetting watchdog("WATCHDOG", "1");
+  const Setting watchdog("TWINLEAP_SIMULATED_WATCHDOG", "1");
   EXPECT_TRUE(gpu::has_watchdog(0));
 }
 
@@ -63,12 +53,9 @@ TEST(SimulatedDevices, AWatchdogIsNoticed) {
 class SimulatedCommand : public testing::Test {
  protected:
   SimulatedCommand() {
-    std::string pattern = fs::temp_directory_path() / "twinleap-gpu-XXXXXX";
-    folder_ = mkdtemp(pattern.data());
     fs::create_directory(libraries());
     std::ofstream(folder_ / "job.json") << oscillators(40);
   }
-  ~SimulatedCommand() override { fs::remove_all(folder_); }
 
   /// Searched before all others.
   fs::path libraries() const { return folder_ / "libraries"; }
@@ -80,7 +67,7 @@ class SimulatedCommand : public testing::Test {
         folder_.string(), settings, fs::path(TWINLEAP_LIBRARY_FILE).replace_filename("twinleap").string(),
         backend);
     const int status = std::system(command.c_str());
-    std::getline(std::ifstream(folder_ / "said"), said, '\0');
+    said = read_whole_file(folder_ / "said").value_or("");
     return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   }
 
@@ -101,7 +88,8 @@ class SimulatedCommand : public testing::Test {
   std::string said;
 
  private:
-  fs::path folder_;
+  ScratchFolder scratch_;
+  fs::path folder_ = scratch_.path();
 };
 
 TEST_F(SimulatedCommand, AutoTakesTheGpu) {

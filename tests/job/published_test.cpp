@@ -1,7 +1,4 @@
 // The files beside the code: the manual's jobs, the schema's names, and the fuzzer's inputs.
-#include <fstream>
-#include <sstream>
-
 #include "fuzz/targets.hpp"
 #include "job/jobs.hpp"
 
@@ -76,10 +73,8 @@ TEST(Fuzzing, ItsSeedsAndFindsDoNoHarm) {
     const auto targets = fuzz_targets();
     const auto target = targets.find(file.path().parent_path().filename());
     if (target == targets.end()) continue;
-    std::ostringstream bytes;
-    bytes << std::ifstream(file.path(), std::ios::binary).rdbuf();
     SCOPED_TRACE(file.path());
-    target->second(bytes.str());
+    target->second(project_file(file.path()));
     ++replayed;
   }
   EXPECT_GE(replayed, 7);

@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "setting.hpp"
 #include "support/files.hpp"
+#include "support/setting.hpp"
 
 namespace twinleap {
 namespace {

@@ -6,9 +6,9 @@
 
 #include "codegen/kernel_source.hpp"
 #include "codegen/stages.hpp"
-#include "setting.hpp"
 #include "support/process.hpp"
 #include "support/run.hpp"
+#include "support/setting.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
