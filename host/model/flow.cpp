@@ -81,13 +81,13 @@ void add_tangents(Model& model) {
   }
 }
 
-int derivatives_needed(MeasureKind kind) {
+int derivatives_needed(MeasureKind kind, const Method& method) {
   switch (kind) {
     case MeasureKind::minimum:
     case MeasureKind::maximum:
     case MeasureKind::precession:
     case MeasureKind::radial_period: return 1;
-    case MeasureKind::mean: return 2;
+    case MeasureKind::mean: return method.copies == 1 ? 2 : 0;
     default: return 0;
   }
 }
@@ -99,7 +99,7 @@ void differentiate_measures(Model& model) {
   rates.push_back(model.graph.constant(1));
   for (Measure& measure : model.measures) {
     Expr f = measure.formula;
-    for (int order = 0; order < derivatives_needed(measure.kind); ++order) {
+    for (int order = 0; order < derivatives_needed(measure.kind, model.method); ++order) {
       f = directional_derivative(model.graph, {&f, 1}, symbols, rates).front();
       measure.derivatives[order] = f;
     }
