@@ -6,6 +6,7 @@ option(TWINLEAP_TESTS "Build the tests and examples" OFF)
 option(TWINLEAP_BENCH "Build the benchmarks" OFF)
 option(TWINLEAP_PYTHON "Build the Python package" OFF)
 option(TWINLEAP_UNITY "Compile each folder as one unit: faster from scratch, slower after an edit" ON)
+option(TWINLEAP_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(TWINLEAP_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

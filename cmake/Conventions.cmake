@@ -15,6 +15,12 @@ if(TWINLEAP_WERROR)
   add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Werror>)
 endif()
 
+if(TWINLEAP_SANITIZE)
+  # At -O1 the instrumented library takes several times as long to compile.
+  set(CMAKE_CXX_FLAGS_RELEASE "-Og -g1")
+  string(APPEND CMAKE_CXX_FLAGS " -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer")
+endif()
+
 function(twinleap_add_if_present folder)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})

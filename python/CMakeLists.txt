@@ -26,7 +26,14 @@ foreach(source IN LISTS sources)
 endforeach()
 
 # twinleap_add_pytest(NAME arguments..): a test that can import that package and tests/python/support.py.
-set(TWINLEAP_PYTHON_PROGRAM ${Python_EXECUTABLE} CACHE INTERNAL "")
+set(interpreter ${Python_EXECUTABLE})
+if(TWINLEAP_SANITIZE)
+  # The interpreter has no sanitizer of its own, and never frees much of its memory.
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so OUTPUT_VARIABLE sanitizer
+                  OUTPUT_STRIP_TRAILING_WHITESPACE)
+  list(PREPEND interpreter env LD_PRELOAD=${sanitizer}:libstdc++.so.6 LSAN_OPTIONS=detect_leaks=0)
+endif()
+set(TWINLEAP_PYTHON_PROGRAM ${interpreter} CACHE INTERNAL "")
 function(twinleap_add_pytest name)
   twinleap_add_test(${name} COMMAND ${TWINLEAP_PYTHON_PROGRAM} -m pytest -q -p no:cacheprovider ${ARGN}
                     ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python:${PROJECT_SOURCE_DIR}/tests/python

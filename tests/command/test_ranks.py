@@ -24,6 +24,12 @@ MPIRUN = (
 )
 
 
+@pytest.fixture(autouse=True)
+def whole_stacks(twinleap):
+    """Open MPI's plug-ins leak and are unloaded, so only a deeper frame tells a sanitizer whose leak it is."""
+    twinleap.environment["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":fast_unwind_on_malloc=0"
+
+
 def start_ranks(twinleap, count, *arguments):
     return twinleap.launch([*MPIRUN, "-n", str(count), *twinleap.words("run", *arguments)])
 
