@@ -1,5 +1,9 @@
 """Bad input exits with 2, names the cause, and changes no file."""
 
+import math
+import os
+import resource
+
 import pytest
 from command import springs
 
@@ -74,3 +78,37 @@ def test_cuda_without_a_device_says_what_is_missing(twinleap):
     twinleap.environment["CUDA_VISIBLE_DEVICES"] = ""
     twinleap.refuses("run", "job.json", "--backend", "cuda", saying="cuda: ")
     assert "unavailable" in twinleap("devices").stdout
+
+
+def decay(rate="-x", **keys):
+    return {"system": {"equations": {"x": rate}}, "initial": {"x": 1}, "until": 1, "step": 0.5} | keys
+
+
+def cap_memory():
+    # AddressSanitizer reserves terabytes of addresses.
+    if "ASAN_OPTIONS" not in os.environ:
+        resource.setrlimit(resource.RLIMIT_DATA, (200 << 20, 200 << 20))
+
+
+@pytest.mark.parametrize(
+    ("job", "saying"),
+    [
+        (lambda: decay("x" + "+x" * 2_000_000), "longer than 4000000 bytes"),
+        (lambda: decay("(" * 100_000 + "x" + ")" * 100_000), "more than 200 deep"),
+        (lambda: decay(system={"equations": {f"x{i}": 1 for i in range(20_000)}}), "limit of 1024"),
+        (lambda: decay("a*x", sweep={"a": {"from": 1, "to": 2, "count": 1e13}}), "1000000000000"),
+        (lambda: decay("a*x", table="/dev/zero"), "not a text file"),
+    ],
+    ids=["length", "nesting", "variables", "members", "endless file"],
+)
+def test_a_passed_limit_is_refused_under_a_cap_on_memory(twinleap, job, saying):
+    twinleap.job(job())
+    assert saying in twinleap("run", "job.json", status=2, preexec_fn=cap_memory).stderr
+
+
+def test_a_tower_of_definitions_runs_under_a_cap_on_memory(twinleap):
+    """Written out, the rate would have 2^200 terms. It is -x."""
+    tower = {"d0": "-x"} | {f"d{i + 1}": f"(d{i} + max(d{i}, -9))/2" for i in range(200)}
+    twinleap.job(decay("d200", define=tower))
+    twinleap("run", "job.json", "--backend", "reference", "--threads", 1, preexec_fn=cap_memory)
+    assert float(twinleap.rows("job.csv")[0]["x"]) == pytest.approx(math.exp(-1), abs=1e-7)
