@@ -5,12 +5,15 @@
 #include <fmt/format.h>
 #include <nvrtc.h>
 
+#include <atomic>
+#include <exception>
 #include <filesystem>
 #include <memory>
 #include <vector>
 
 #include "codegen/cache.hpp"
 #include "support/embedded.hpp"
+#include "support/interruption.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::gpu {
@@ -35,6 +38,7 @@ struct Nvrtc {
   TWINLEAP_IMPORT(nvrtcGetSupportedArchs);
   TWINLEAP_IMPORT(nvrtcCreateProgram);
   TWINLEAP_IMPORT(nvrtcDestroyProgram);
+  TWINLEAP_IMPORT(nvrtcSetFlowCallback);
   TWINLEAP_IMPORT(nvrtcCompileProgram);
   TWINLEAP_IMPORT(nvrtcGetProgramLogSize);
   TWINLEAP_IMPORT(nvrtcGetProgramLog);
@@ -103,8 +107,10 @@ class Compilation {
                                               static_cast<int>(paths.size()), c_strings(texts).data(),
                                               c_strings(paths).data()));
     program_.reset(created);
+    nvrtc().expect(nvrtc().nvrtcSetFlowCallback(created, is_interrupted, this));
     const nvrtcResult result =
         nvrtc().nvrtcCompileProgram(created, static_cast<int>(options.size()), c_strings(options).data());
+    if (interrupted_) std::rethrow_exception(interruption_);
     if (result != NVRTC_SUCCESS)
       throw Error(fmt::format("cuda: NVRTC could not compile the job's kernel: {}\n{}",
                               nvrtc().nvrtcGetErrorString(result), log()));
@@ -117,6 +123,18 @@ class Compilation {
  private:
   using GetSize = nvrtcResult (*)(nvrtcProgram, std::size_t*);
   using GetBytes = nvrtcResult (*)(nvrtcProgram, char*);
+
+  /// NVRTC asks between its passes, perhaps from threads of its own. No exception may pass through it.
+  static int is_interrupted(void* payload, void* /*reserved*/) {
+    auto& compilation = *static_cast<Compilation*>(payload);
+    try {
+      if (!compilation.interrupted_) interruption_point();
+    } catch (...) {
+      compilation.interruption_ = std::current_exception();
+      compilation.interrupted_ = true;
+    }
+    return compilation.interrupted_ ? 1 : 0;
+  }
 
   std::string fetch(GetSize get_size, GetBytes get_bytes) const {
     std::size_t size = 0;
@@ -136,6 +154,8 @@ class Compilation {
     void operator()(nvrtcProgram program) const { nvrtc().nvrtcDestroyProgram(&program); }
   };
   std::unique_ptr<std::remove_pointer_t<nvrtcProgram>, Destroy> program_;
+  std::exception_ptr interruption_;
+  std::atomic<bool> interrupted_ = false;
 };
 
 /// The kernels write their fused multiply-adds out, so that the bits do not depend on the compiler's choices.

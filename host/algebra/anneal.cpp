@@ -2,6 +2,7 @@
 
 #include "algebra/circuit.hpp"
 #include "algebra/dice.hpp"
+#include "support/interruption.hpp"
 
 namespace twinleap {
 namespace {
@@ -170,8 +171,10 @@ void anneal(Circuit& circuit, int sweeps, std::uint64_t seed) {
   constexpr double hottest = 0.02, coolest = 0.004;
   Annealer annealer(circuit, seed);
   const int warm = sweeps * 7 / 8;
-  for (int i = 0; i < sweeps; ++i)
+  for (int i = 0; i < sweeps; ++i) {
+    interruption_point();
     annealer.sweep(i < warm ? hottest * std::pow(coolest / hottest, static_cast<double>(i) / warm) : 0);
+  }
 }
 
 }  // namespace twinleap

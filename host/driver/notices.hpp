@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "support/interruption.hpp"
 #include "twinleap/error.hpp"
 #include "twinleap/options.hpp"
 
@@ -19,7 +20,7 @@ class Stopwatch {
 /// The caller's callbacks, for use on the caller's thread.
 class Notices {
  public:
-  explicit Notices(const Options& options) : options_(options) {}
+  explicit Notices(const Options& options) : options_(options), interruptions_(options.cancelled) {}
 
   void warn(const std::string& warning) {
     warnings_.push_back(warning);
@@ -35,6 +36,7 @@ class Notices {
 
  private:
   const Options& options_;
+  InterruptionScope interruptions_;
   std::vector<std::string> warnings_;
 };
 

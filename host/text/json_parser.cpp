@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <unordered_set>
 
+#include "support/interruption.hpp"
 #include "text/json.hpp"
 #include "text/json_fault.hpp"
 #include "text/limits.hpp"
@@ -97,6 +98,7 @@ class JsonBuilder {
       refuse(place(), fmt::format("more than the limit of {} values", limits::json_values),
              "split the job, or describe the members with a sweep");
     }
+    if (values_ % 4096 == 0) interruption_point();
     if (open_.empty()) {
       result_ = std::move(value);
     } else if (open_.back().entries.empty()) {

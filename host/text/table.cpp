@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "support/interruption.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
@@ -87,6 +88,7 @@ class TableParser {
       if (!reader.next(row)) return false;
     } while (row.comment ||
              (row.hashed && (reader.delimiter() == blanks || row.cells.size() != names_.size())));
+    if (row.line % 4096 == 0) interruption_point();
     if (row.open_quote) refuse(place(row.line), "a quote is never closed", "close it, or remove it");
     while (row.cells.size() > names_.size() && row.cells.back().empty()) row.cells.pop_back();
     if (row.cells.size() > names_.size()) {

@@ -90,6 +90,14 @@ class Command:
     def job(self, job, name="job.json"):
         (self / name).write_text(json.dumps(job))
 
+    def meddle_with_the_compiler(self, line):
+        """Runs a line of shell before g++ builds the kernel whose source is "$kernel"."""
+        (self / "compiler").write_text(
+            f'#!/bin/sh\nfor kernel; do case $kernel in *.cpp) {line};; esac; done\nexec g++ "$@"\n'
+        )
+        (self / "compiler").chmod(0o755)
+        self.environment |= {"TWINLEAP_CXX": str(self / "compiler"), "TWINLEAP_CACHE": str(self / "cache")}
+
     def words(self, *arguments):
         program = BUILD / ("twinleap-simulated" if self.backend == "cuda" else "twinleap")
         choose = self.backend and arguments[:1] == ("run",) and "--backend" not in arguments

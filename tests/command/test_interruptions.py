@@ -1,7 +1,9 @@
 """Real signals, kills and failed writes. A resumed run must give the bytes of an unbroken one."""
 
+import os
 import random
 import resource
+import select
 import signal
 import subprocess
 import time
@@ -33,6 +35,19 @@ def test_signals_end_an_endless_trajectory_and_keep_its_progress(twinleap):
     assert min(delays) < 1
     assert twinleap.names() == ["job.csv", "job.csv.checkpoint", "job.json"]
     assert (twinleap / "job.csv").read_text() == "an earlier result"
+
+
+def test_a_signal_ends_the_compiler_and_leaves_no_files(twinleap):
+    os.mkfifo(twinleap / "alive")
+    (twinleap / "scratch").mkdir()
+    twinleap.environment["TMPDIR"] = str(twinleap / "scratch")
+    twinleap.meddle_with_the_compiler("sleep 100 >alive")
+    process = twinleap.start("run", "job.json")
+    with (twinleap / "alive").open() as pipe:
+        process.send_signal(signal.SIGINT)
+        twinleap.end(process, 130)
+        assert select.select([pipe], [], [], 30)[0], "the compiler's child still holds the pipe"
+    assert not list((twinleap / "scratch").iterdir())
 
 
 @every_backend

@@ -179,6 +179,12 @@ def test_check_and_bench_on_the_cpu(twinleap):
     assert twinleap.names() == ["job.json"]
 
 
+def test_check_fails_when_the_compiler_changes_a_number(twinleap):
+    twinleap.job({"system": {"equations": {"x": "-1.375*x"}}, "initial": {"x": 1}, "until": 1, "step": 0.1})
+    twinleap.meddle_with_the_compiler('sed -i s/1.375/1.375000001/ "$kernel"')
+    assert "x" in twinleap("check", "job.json", "--backend", "cpu", status=1).stdout
+
+
 @needs_simulator
 def test_a_gpu_is_found_and_checked_but_a_simulated_one_is_not_timed(twinleap):
     twinleap.backend = "cuda"

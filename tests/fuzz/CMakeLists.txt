@@ -4,7 +4,8 @@ if(TWINLEAP_FUZZ)
   find_package(fmt REQUIRED)
   find_package(nlohmann_json REQUIRED)
   # Only the code that reads input is built with the fuzzer's instrumentation.
-  add_executable(fuzz main.cpp ${PROJECT_SOURCE_DIR}/host/support/suggest.cpp)
+  add_executable(fuzz main.cpp ${PROJECT_SOURCE_DIR}/host/support/suggest.cpp
+                      ${PROJECT_SOURCE_DIR}/host/support/interruption.cpp)
   foreach(folder IN ITEMS text formula algebra model job)
     twinleap_folder_sources(fuzz ${PROJECT_SOURCE_DIR}/host/${folder})
   endforeach()

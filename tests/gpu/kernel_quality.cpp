@@ -5,6 +5,7 @@
 
 #include "bench/gpu/workloads.hpp"
 #include "gpu/oscillators.hpp"
+#include "support/interruption.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -34,6 +35,11 @@ TEST(Compilation, GivesCubinsFromTuringToBlackwell) {
 TEST(Compilation, AnErrorCarriesTheCompilersWords) {
   EXPECT_THAT([] { gpu::compile("int x = undeclared;", gpu::architecture_for(80)); },
               testing::ThrowsMessage<Error>(testing::HasSubstr("undeclared")));
+}
+
+TEST(Compilation, CanBeCancelled) {
+  const InterruptionScope scope([] { return true; });
+  EXPECT_THROW(gpu::compile("__global__ void never_cached() {}", gpu::architecture_for(80)), Cancelled);
 }
 
 TEST(Compilation, SpillsAreSeen) {

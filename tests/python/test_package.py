@@ -204,6 +204,17 @@ def test_other_threads_run_meanwhile_and_ctrl_c_is_answered():
     assert len(calls) < 2000
 
 
+def test_ctrl_c_is_answered_while_the_kernel_compiles(tmp_path, monkeypatch):
+    compiler = tmp_path / "compiler"
+    compiler.write_text(f"#!/bin/sh\nkill -INT {os.getpid()}\nsleep 60\ntouch '{tmp_path}/finished'\n")
+    compiler.chmod(0o755)
+    monkeypatch.setenv("TWINLEAP_CXX", str(compiler))
+    with pytest.raises(KeyboardInterrupt) as raised:
+        twinleap.run(OSCILLATOR, backend="cpu")
+    assert raised.value.__context__ is None
+    assert not (tmp_path / "finished").exists()
+
+
 def test_an_exception_in_the_progress_function_ends_the_run():
     with pytest.raises(ZeroDivisionError):
         run(ENDLESS, progress=lambda _: 1 / 0)

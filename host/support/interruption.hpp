@@ -1,0 +1,30 @@
+// Lets long work before a run, such as reading a table or compiling, be cancelled from deep inside.
+#pragma once
+
+#include <chrono>
+#include <functional>
+
+namespace twinleap {
+
+/// While it lives, interruption points on this thread ask `cancelled`. An empty function is never asked.
+class InterruptionScope {
+ public:
+  explicit InterruptionScope(std::function<bool()> cancelled);
+  InterruptionScope(const InterruptionScope&) = delete;
+  InterruptionScope& operator=(const InterruptionScope&) = delete;
+  ~InterruptionScope();
+
+ private:
+  friend void interruption_point();
+  friend bool is_interruptible();
+
+  std::function<bool()> cancelled_;
+  std::chrono::steady_clock::time_point next_question_;
+  InterruptionScope* outer_;
+};
+
+/// Throws Cancelled when the thread's scope says so. It asks at most ten times a second.
+void interruption_point();
+bool is_interruptible();
+
+}  // namespace twinleap
