@@ -8,7 +8,10 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "formula/parser.hpp"
 #include "hdf5/stored_job.hpp"
+#include "job/compose.hpp"
+#include "job/job_table.hpp"
 #include "job/read_job.hpp"
 #include "text/encoding.hpp"
 #include "text/json.hpp"
@@ -18,6 +21,55 @@ namespace nb = nanobind;
 
 namespace twinleap {
 namespace {
+
+using Warn = std::function<void(const std::string&)>;
+
+/// Raises UnicodeEncodeError for a lone surrogate, where a cast would not say what is wrong.
+std::string to_text(nb::handle text) {
+  Py_ssize_t size = 0;
+  const char* bytes = PyUnicode_AsUTF8AndSize(text.ptr(), &size);
+  if (bytes == nullptr) throw nb::python_error();
+  return {bytes, static_cast<std::size_t>(size)};
+}
+
+/// From what JSON can hold, with arrays of doubles as lists.
+Json to_json(nb::handle value) {
+  if (value.is_none()) return {};
+  if (nb::isinstance<nb::bool_>(value)) return Json(nb::cast<bool>(value));
+  if (nb::isinstance<nb::float_>(value) || nb::isinstance<nb::int_>(value))
+    return Json(nb::cast<double>(value));
+  if (nb::isinstance<nb::str>(value)) return Json(to_text(value));
+  if (nb::isinstance<nb::dict>(value)) {
+    Json::Object entries;
+    for (const auto [key, item] : nb::borrow<nb::dict>(value))
+      entries.emplace_back(to_text(key), to_json(item));
+    return Json(std::move(entries));
+  }
+  Json::Array items;
+  items.reserve(nb::len(value));
+  if (nb::isinstance<nb::list>(value)) {
+    for (const nb::handle item : nb::borrow<nb::list>(value)) items.push_back(to_json(item));
+  } else {
+    const auto array = nb::cast<nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>>(value);
+    for (std::size_t i = 0; i < array.shape(0); ++i) items.emplace_back(array(i));
+  }
+  return Json(std::move(items));
+}
+
+nb::object from_json(const Json& value) {
+  if (const double* number = value.number()) return nb::cast(*number);
+  if (const std::string* text = value.text()) return nb::cast(*text);
+  if (const bool* truth = value.boolean()) return nb::cast(*truth);
+  if (value.array()) {
+    nb::list items;
+    for (const Json& item : value.items()) items.append(from_json(item));
+    return items;
+  }
+  if (value.is_null()) return nb::none();
+  nb::dict entries;
+  for (const auto& [key, item] : value.entries()) entries[nb::cast(key)] = from_json(item);
+  return entries;
+}
 
 /// A NumPy array that takes over the vector's memory.
 template <class T>
@@ -61,10 +113,10 @@ nb::dict to_python(Result& result) {
 template <class Function>
 auto interruptibly(Options options, const Function& work) {
   std::optional<nb::python_error> interruption;
-  options.cancelled = [&] {
+  options.cancelled = [&, stop_wanted = std::move(options.cancelled)] {
     const nb::gil_scoped_acquire python;
     if (!interruption && PyErr_CheckSignals() != 0) interruption.emplace();
-    return interruption.has_value();
+    return interruption.has_value() || stop_wanted();
   };
   std::optional<decltype(work(options))> outcome;
   try {
@@ -78,24 +130,37 @@ auto interruptibly(Options options, const Function& work) {
 }
 
 Options make_options(std::string_view backend, int threads, const std::vector<int>& devices,
-                     const std::function<void(double)>& progress,
-                     const std::function<void(const std::string&)>& warning) {
+                     const std::function<void(double)>& progress, const std::function<bool()>& cancelled,
+                     const Warn& warning) {
   return {.backend = parse_backend(backend),
           .threads = threads,
           .devices = devices,
           .progress = [progress](const Progress& state) { progress(state.fraction); },
+          .cancelled = cancelled,
           .warning = warning};
 }
 
-/// A job file in any encoding and with comments, or the job of a result, as plain JSON.
-std::string plain_json(const std::filesystem::path& path,
-                       const std::function<void(const std::string&)>& warn) {
-  if (is_hdf5_file(path)) return stored_job(path);
-  const JobSource source = load_job_file(path);
+nb::object parse_job(const std::string& bytes, const std::string& name, const Warn& warn) {
   std::vector<std::string> warnings;
-  std::string text = to_json_text(parse_json(decode_text(source.bytes, source.name, warnings), source.name));
+  const Json job = parse_json(decode_text(bytes, name, warnings), name);
   for (const auto& warning : warnings) warn(warning);
-  return text;
+  return from_json(job);
+}
+
+/// A job file in any encoding and with comments, or the job of a result.
+nb::object load_job(const std::filesystem::path& path, const Warn& warn) {
+  if (is_hdf5_file(path)) return parse_job(stored_job(path), path, warn);
+  const JobSource source = load_job_file(path);
+  return parse_job(source.bytes, source.name, warn);
+}
+
+/// The job with its built-in and its table written out, and no formula read.
+nb::object written_out(nb::handle job, const std::string& name, const std::filesystem::path& folder,
+                       const Warn& warn) {
+  const JobSource source{to_json_text(to_json(job)), name, folder};
+  const ComposedJob composed = compose_job(source);
+  for (const auto& warning : composed.warnings) warn(warning);
+  return from_json(composed.job.json().with("table", table_as_json(composed.table)));
 }
 
 }  // namespace
@@ -109,7 +174,11 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   const nb::exception<BackendUnavailable> unavailable(module, "BackendUnavailable", input_error);
 
   module.def("version", version);
-  module.def("plain_json", plain_json);
+  module.def("is_valid_name", is_valid_name);
+  module.def("to_json", [](nb::handle value) { return to_json_text(to_json(value)); });
+  module.def("parse_job", parse_job);
+  module.def("load_job", load_job);
+  module.def("written_out", written_out);
   module.def("run", [](const Job& job, const Options& options) {
     Result result = interruptibly(options, [&](const Options& chosen) { return run(job, chosen); });
     return to_python(result);

@@ -12,6 +12,7 @@ from ._core import BackendUnavailable, Error, InputError
 from ._dataset import recording, to_dataset
 from ._job import make_job
 from ._reporting import RunWarning, reporting
+from ._shutdown import ending_at_exit
 
 if TYPE_CHECKING:
     import xarray
@@ -22,21 +23,35 @@ __version__ = _core.version()
 Backend = Literal["auto", "cuda", "cpu", "reference"]
 
 
+def _make_options(
+    backend: str, threads: int | None, devices: Sequence[int] | None, *callbacks: Any
+) -> _core.Options:
+    try:
+        return _core.make_options(
+            backend, 0 if threads is None else threads, () if devices is None else devices, *callbacks
+        )
+    except TypeError:
+        raise InputError(
+            f"one of backend={backend!r}, threads={threads!r} and devices={devices!r} has the wrong type\n"
+            "    give a name, a whole number and a list of whole numbers"
+        ) from None
+
+
 def run(
     job: Mapping[str, Any] | str | os.PathLike[str],
     /,
     *,
     backend: Backend = "auto",
-    threads: int = 0,
-    devices: Sequence[int] = (),
+    threads: int | None = 0,
+    devices: Sequence[int] | None = (),
     progress: bool | Callable[[float], object] | None = None,
     **overrides: Any,
 ) -> xarray.Dataset:
     """Runs a job, and returns a Dataset whose dimensions are the sweep's axes.
 
     Args:
-        job: A dict, a job file, or an HDF5 result whose job is to be run again. Formulas may be SymPy
-            expressions. Axes, and starts or parameters that differ by member, may be NumPy arrays.
+        job: A dict, JSON text, a job file, or an HDF5 result whose job is to be run again. Formulas may be
+            SymPy expressions. Axes, and starts or parameters that differ by member, may be NumPy arrays.
         backend: "auto" takes a GPU when there is one.
         threads: 0 is every core.
         devices: The GPUs to use; all, when empty.
@@ -48,8 +63,8 @@ def run(
         InputError: The job is wrong. The message has the place, the cause and the remedy.
         Error: The run could not be completed.
     """
-    with reporting(progress) as (advance, warn):
-        options = _core.make_options(backend, threads, devices, advance, warn)
+    with ending_at_exit() as must_end, reporting(progress) as (advance, warn):
+        options = _make_options(backend, threads, devices, advance, must_end, warn)
         result = _core.run(make_job(job, overrides, warn), options)
     return to_dataset(result)
 
@@ -62,8 +77,8 @@ def run_to_file(
     resume: bool = False,
     restart: bool = False,
     backend: Backend = "auto",
-    threads: int = 0,
-    devices: Sequence[int] = (),
+    threads: int | None = 0,
+    devices: Sequence[int] | None = (),
     progress: bool | Callable[[float], object] | None = None,
     **overrides: Any,
 ) -> list[Path]:
@@ -71,6 +86,6 @@ def run_to_file(
 
     After an interruption, `resume` continues from the checkpoint and `restart` discards it.
     """
-    with reporting(progress) as (advance, warn):
-        options = _core.make_options(backend, threads, devices, advance, warn)
-        return _core.run_to_file(make_job(job, overrides, warn), path, resume, restart, options)
+    with ending_at_exit() as must_end, reporting(progress) as (advance, warn):
+        options = _make_options(backend, threads, devices, advance, must_end, warn)
+        return _core.run_to_file(make_job(job, overrides, warn, path), path, resume, restart, options)

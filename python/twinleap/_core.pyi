@@ -1,7 +1,7 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypedDict, type_check_only
+from typing import Any, TypedDict, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +29,19 @@ class Result(TypedDict):
     target: str
 
 def version() -> str: ...
-def plain_json(path: str | os.PathLike[str], warn: Callable[[str], object], /) -> str: ...
+def is_valid_name(text: str, /) -> bool: ...
+def to_json(value: Any, /) -> str: ...
+def parse_job(text: str, name: str, warn: Callable[[str], object], /) -> Any: ...
+def load_job(path: str | os.PathLike[str], warn: Callable[[str], object], /) -> Any: ...
+def written_out(
+    job: dict[str, Any], name: str, folder: str | os.PathLike[str], warn: Callable[[str], object], /
+) -> dict[str, Any]: ...
 def make_options(
     backend: str,
     threads: int,
     devices: Sequence[int],
     progress: Callable[[float], None],
+    cancelled: Callable[[], bool],
     warning: Callable[[str], None],
     /,
 ) -> Options: ...

@@ -2,12 +2,36 @@
 
 from __future__ import annotations
 
+import functools
+import warnings
 from typing import TYPE_CHECKING, Any
 
 from . import _core
+from ._reporting import RunWarning
 
 if TYPE_CHECKING:
     import xarray
+
+_LONGEST_SHOWN = 10_000
+
+
+@functools.cache
+def _shorten_jobs_in_notebooks() -> None:
+    """xarray shows every character of an attribute, and a job holds its whole table.
+
+    A subclass of Dataset would not outlive `where`, and h5py cannot store a subclass of str.
+    """
+    import xarray
+
+    whole = xarray.Dataset._repr_html_
+
+    def shortened(self: xarray.Dataset) -> str:
+        job = self.attrs.get("job")
+        if isinstance(job, str) and len(job) > _LONGEST_SHOWN and {"backend", "target"} <= self.attrs.keys():
+            self = self.assign_attrs(job=f"{job[:1000]} .. ({len(job):,} characters)")
+        return whole(self)
+
+    xarray.Dataset._repr_html_ = shortened  # type: ignore[method-assign]
 
 
 def to_dataset(result: _core.Result) -> xarray.Dataset:
@@ -32,29 +56,78 @@ def to_dataset(result: _core.Result) -> xarray.Dataset:
     status = np.array(result["status_names"], dtype=object)[result["status"]]
     variables: dict[str, Any] = {"status": (dimensions, status.reshape(shape))}
     variables |= {name: (dimensions, values.reshape(shape)) for name, values in result["columns"].items()}
+    if result["recordings"]:  # through any selection, this ties a member to its points
+        variables["member"] = (dimensions, np.arange(status.size).reshape(shape))
     for name, member, points in result["recordings"]:
         recorded = {"member": member.view(np.int64), **points}
         variables |= {f"{name}.{column}": (f"{name}.", values) for column, values in recorded.items()}
 
     attributes = {"version": _core.version(), "backend": result["backend"], "target": result["target"]}
+    if len(result["job"]) > _LONGEST_SHOWN:
+        _shorten_jobs_in_notebooks()
     return xarray.Dataset(variables, coordinates, attributes | {"job": result["job"]})
 
 
-def recording(result: xarray.Dataset, name: str) -> xarray.Dataset:
-    """A section or trajectory of a result of `run`, along the dimension `point`, with its members' inputs."""
+def _member_numbers(result: xarray.Dataset) -> xarray.DataArray:
     import numpy as np
+
+    if "member" in result:
+        return result["member"]
+    warnings.warn(
+        "the result has no variable 'member', so the points' inputs are right only if no member was dropped "
+        "or moved; keep that variable",
+        RunWarning,
+        stacklevel=3,
+    )
+    status = result["status"]
+    return status.copy(data=np.arange(status.size).reshape(status.shape))
+
+
+def _match(members: xarray.Variable, owners: xarray.Variable) -> dict[Any, xarray.Variable]:
+    """Indexers that pair each member with the points that it owns. A masked number, NaN, has no pair."""
+    import numpy as np
+    import xarray
+
+    # `where` and `concat` spread the points over the members' dimensions, along which a pair must agree too.
+    for dimension in set(members.dims) & set(owners.dims):
+        position = xarray.Variable(dimension, np.arange(members.sizes[dimension]))
+        members, owners = (numbers * position.size + position for numbers in (members, owners))
+    wanted, owned = np.nan_to_num(members.values.ravel(), nan=-1), owners.values.ravel()
+    order = np.argsort(owned, kind="stable")
+    first, last = (np.searchsorted(owned[order], wanted, side) for side in ("left", "right"))
+    counts = last - first
+    member = np.repeat(np.arange(wanted.size), counts)
+    point = order[np.arange(member.size) + (last - counts.cumsum())[member]]
+    return {
+        dimension: xarray.Variable("point", index)
+        for numbers, chosen in ((members, member), (owners, point))
+        if numbers.dims
+        for dimension, index in zip(numbers.dims, np.unravel_index(chosen, numbers.shape), strict=True)
+    }
+
+
+def recording(result: xarray.Dataset, name: str) -> xarray.Dataset:
+    """A section or trajectory of a result of `run`, along the dimension `point`, with its members' inputs.
+
+    After `sel`, `where`, `sortby` and the like, it has the points of the members that remain, in their order.
+    """
     import xarray
 
     prefix = f"{name}."
     if prefix not in result.dims:
+        if "format_version" in result.attrs:
+            raise _core.InputError(
+                "this Dataset was read from an HDF5 result, whose recordings are groups\n"
+                f"    read one with xarray.open_dataset(path, group={name!r})"
+            )
         known = [str(dimension)[:-1] for dimension in result.dims if str(dimension).endswith(".")]
         raise _core.InputError(f"the result has no recording {name!r}; it has {', '.join(known) or 'none'}")
+    members = _member_numbers(result)
+    pairs = _match(members.variable, result[f"{prefix}member"].variable)
     columns = {
-        str(key).removeprefix(prefix): ("point", column.values)
+        str(key).removeprefix(prefix): column.variable.isel(pairs, missing_dims="ignore")
         for key, column in result.data_vars.items()
-        if column.dims == (prefix,)
+        if prefix in column.dims and str(key).startswith(prefix)
     }
-    status = result["status"]
-    places = np.unravel_index(columns["member"][1], status.shape) if status.dims else ()
-    members = status.isel({d: xarray.Variable("point", i) for d, i in zip(status.dims, places, strict=True)})
-    return xarray.Dataset(columns, members.coords)
+    columns["member"] = columns["member"].astype("int64")
+    return xarray.Dataset(columns, members.isel(pairs, missing_dims="ignore").coords)

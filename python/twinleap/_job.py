@@ -1,13 +1,15 @@
-"""Turns Python's values into a job's JSON."""
+"""Makes the engine's job from the caller's job and overrides."""
 
-import json
 import math
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from . import _core
+from ._draft import Draft, entries, other_names, parameter_names, words_in, words_read
+from ._values import Converter, Index, WholeNumbers, is_list
 
 # Overrides of these names change the job's keys. Any other name is a parameter.
 JOB_KEYS = frozenset(
@@ -17,96 +19,135 @@ JOB_KEYS = frozenset(
 )
 _MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants"})
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
-_DEEPEST = 100
 
 
-def _is_sympy(value: Any) -> bool:
-    return hasattr(value, "free_symbols") and not getattr(value, "is_Matrix", False)
-
-
-def to_plain(value: Any, place: str, depth: int = 0) -> Any:
-    """What JSON can hold. Numbers keep their bits, and those that JSON lacks become formulas."""
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else str(float(value))
-    if value is None or isinstance(value, str | int):
-        return value
-    if depth > _DEEPEST:
-        raise _core.InputError(f"{place[:60]}: this value contains itself")
-    if _is_sympy(value):
-        from ._formulas import to_formula
-
-        return to_formula(value, place)
-    if isinstance(value, os.PathLike):
-        return os.path.abspath(value)
-    if isinstance(value, Mapping) or hasattr(value, "columns"):  # a dict or a DataFrame
-        plain = {}
-        for key, item in value.items():
-            name = str(to_plain(key, place, depth + 1))
-            if name in plain:
-                raise _core.InputError(f"{place}: the key {name!r} is given twice")
-            plain[name] = to_plain(item, f"{place}.{name}", depth + 1)
-        return plain
-    if isinstance(value, list | tuple | range) or getattr(value, "is_Matrix", False):
-        return [to_plain(item, place, depth + 1) for item in value]
-    if hasattr(value, "__array__"):
-        return _array_to_plain(value, place, depth)
-    if hasattr(value, "__float__"):
-        return to_plain(float(value), place)
-    raise _core.InputError(
-        f"{place}: a {type(value).__name__} cannot be part of a job\n"
-        "    give a real number, an array, a formula in a string, or a SymPy expression"
-    )
-
-
-def _array_to_plain(value: Any, place: str, depth: int) -> Any:
-    import numpy as np
-
-    array = np.asarray(value)
-    if array.ndim > 1:
+def _load(source: Any, converter: Converter, warn: Callable[[str], object]) -> Draft:
+    name, folder = "job", Path()
+    if not isinstance(source, str | os.PathLike):
+        job = converter.plain(source, name)
+    elif isinstance(source, str) and source.lstrip().startswith("{") and source.rstrip().endswith("}"):
+        job = _core.parse_job(source, name, warn)
+    elif isinstance(source, str) and source.isidentifier() and not os.path.exists(source):
         raise _core.InputError(
-            f"{place}: an array of shape {array.shape} is neither an axis nor a value for each member\n"
-            "    give one axis for each of its dimensions, or flatten it with .ravel()"
+            f'{source}: there is no such file\n    for a built-in system, write {{"system": "{source}"}}'
         )
-    if np.ma.is_masked(value):
-        raise _core.InputError(f"{place}: the array has masked values\n    fill them, or leave them out")
-    if array.dtype.kind in "biuf":
-        array = array.astype(float)
-        if np.isfinite(array).all():
-            return array.tolist()
-    return to_plain(array.tolist(), place, depth + 1)
+    else:
+        name, folder, job = os.fspath(source), Path(source).parent, _core.load_job(source, warn)
+    if not isinstance(job, dict):
+        raise _core.InputError(
+            f"{name}: a job is a dict of keys, such as 'system', or the path of a job file"
+        )
+    return Draft(job, name, folder, warn)
 
 
-def _section(job: dict[str, Any], key: str) -> dict[str, Any]:
-    if job.get(key) is None:
-        job[key] = {}
-    section = job[key]
-    if not isinstance(section, dict):
-        raise _core.InputError(f"{key}: an array or an override needs this key to be a dict, or absent")
-    return section
+def _as_spelt_in_job(keyword: str, names: set[str], warn: Callable[[str], object]) -> str:
+    """Python normalises a keyword, so that ϕ arrives as φ."""
+    alike = sorted(name for name in names if name.isidentifier() and normalize("NFKC", name) == keyword)
+    if len(alike) > 1:
+        warn(
+            f"{keyword}: as keywords, Python cannot tell {' from '.join(alike)}; "
+            "name the one that you mean in parameters={..} or sweep={..}"
+        )
+    return alike[0] if len(alike) == 1 else keyword
 
 
-def _override_key(job: dict[str, Any], key: str, value: Any) -> None:
+def _override_key(draft: Draft, key: str, value: Any) -> None:
     if key not in _MERGED_KEYS or not isinstance(value, dict):
-        job[key] = value
+        draft.job[key] = value
         return
-    section = _section(job, key)
+    section = draft.section(key)
     for name, item in value.items():
         if item is None and name in section:
             del section[name]
         else:
             section[name] = item  # a None that stays switches off a built-in's entry
     if not section:
-        del job[key]
+        del draft.job[key]
 
 
-def _move_arrays_to_table(job: dict[str, Any]) -> None:
+def _given(changes: dict[str, Any], key: str) -> list[str]:
+    return [name for name, value in entries(changes, key).items() if value is not None]
+
+
+def _remove_replaced(draft: Draft, changes: dict[str, Any], axes: list[str], starts: dict[str, Any]) -> None:
+    """Removes the job's axes and columns that would outrank the overrides, or clash with them."""
+    parameters = _given(changes, "parameters")
+    for name in parameters:
+        if name not in axes:
+            draft.remove("sweep", name)
+    if "table" in changes:
+        return
+    for name in parameters:
+        draft.remove("table", name)
+    for name in axes:
+        if name not in parameters:
+            draft.remove_column(name)
+    for name in _given(changes, "initial"):
+        column, start = f"{name}_initial", draft.job["initial"][name]
+        if starts.get(name) == column and (is_list(start) or column not in words_read(draft.job)):
+            draft.remove("table", column)
+
+
+def _apply(draft: Draft, changes: dict[str, Any]) -> dict[str, str]:
+    """Returns the formulas of the parameters that the engine is to set."""
+    known = parameter_names(draft.job)
+    starts = {name: start for name, start in entries(draft.job, "initial").items() if isinstance(start, str)}
+    axes, formulas = _given(changes, "sweep"), {}
+    names = known | words_read(draft.job) | parameter_names(changes) | words_read(changes)
+    for key, value in changes.items():
+        if key in JOB_KEYS:
+            if key in known and key not in entries(changes, "parameters"):
+                draft.warn(
+                    f"{key}: this sets the job's key, not its parameter of that name; "
+                    f'for the parameter, write parameters={{"{key}": ..}}'
+                )
+            if key in _RIVALS and value is not None and _RIVALS[key] not in changes:
+                draft.job.pop(_RIVALS[key], None)
+            _override_key(draft, key, value)
+            continue
+        name = _as_spelt_in_job(key, names, draft.warn)
+        if is_list(value) or isinstance(value, dict):
+            draft.section("sweep")[name] = value
+            axes.append(name)
+        elif value is None or isinstance(value, bool) or _is_nonfinite(value):
+            raise _core.InputError(
+                f"{name}: a parameter cannot be set to {value}\n"
+                "    give a finite number, a formula or an array"
+            )
+        else:
+            formulas[name] = str(value)
+    _remove_replaced(draft, changes, axes, starts)
+
+    new = [name for name in _given(changes, "parameters") if name not in known]
+    if new and isinstance(draft.job.get("system"), dict):  # with a built-in, the engine warns
+        read = words_read(draft.job).union(words_in(formulas))
+        for name in (name for name in new if name not in read):
+            choices = ", ".join(sorted(known)) or "none"
+            draft.warn(f"parameters: nothing uses {name!r}; the job's parameters are: {choices:.200}")
+    return formulas
+
+
+def _is_nonfinite(value: Any) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)
+
+
+def _check_finite(draft: Draft, formulas: dict[str, str]) -> None:
+    """The engine would take these for the names nan and inf."""
+    for key in ("", "initial", "parameters"):
+        for name, value in (entries(draft.job, key) if key else draft.job).items():
+            if not _is_nonfinite(value):
+                continue
+            if key != "parameters" or name not in {*formulas, *entries(draft.job, "sweep"), *draft.columns()}:
+                place = f"{key}.{name}" if key else name
+                raise _core.InputError(f"{place}: {value} cannot stand here\n    give a finite number")
+
+
+def _move_arrays_to_table(draft: Draft) -> None:
     """Starts and parameters that differ by member become the columns of a table."""
     for key in ("parameters", "initial"):
-        values = job.get(key)
-        if not isinstance(values, dict):
-            continue
-        for name in [name for name, value in values.items() if isinstance(value, list)]:
-            column, table = name if key == "parameters" else f"{name}_initial", _section(job, "table")
+        values = entries(draft.job, key)
+        for name in [name for name, value in values.items() if is_list(value)]:
+            column, table = name if key == "parameters" else f"{name}_initial", draft.section("table")
             if column in table:
                 raise _core.InputError(f"{key}.{name}: the table already has a column {column!r}")
             table[column] = values.pop(name)
@@ -114,33 +155,41 @@ def _move_arrays_to_table(job: dict[str, Any]) -> None:
                 values[name] = column
 
 
-def make_job(source: Any, overrides: Mapping[str, Any], warn: Callable[[str], object]) -> _core.Job:
-    if isinstance(source, str | os.PathLike):
-        name, folder = os.fspath(source), Path(source).parent
-        # Every number of a job is a double, and "-0" must keep its sign.
-        job = json.loads(_core.plain_json(source, warn), parse_int=float)
-    else:
-        name, folder, job = "job", Path(), to_plain(source, "job")
-    if not isinstance(job, dict):
-        raise _core.InputError(
-            f"{name}: a job is a dict of keys, such as 'system', or the path of a job file"
-        )
+def _settle_columns(draft: Draft, formulas: dict[str, str]) -> None:
+    table = entries(draft.job, "table")
+    unsettled = {name: column for name, column in table.items() if isinstance(column, Index | WholeNumbers)}
+    if not unsettled:
+        return
+    outline = draft.outline()
+    read = words_read(outline).union(words_in(formulas))
+    taken = {"row", "status", "member", *other_names(outline), *entries(outline, "sweep")}
+    for name, column in unsettled.items():
+        if isinstance(column, WholeNumbers):
+            table[name] = [float(cell) if name in read else str(cell) for cell in column]
+        elif name in taken:
+            del table[name]
+            if name != "row":
+                draft.warn(f"table: the index {name!r} is left out, as the job has that name; rename it")
 
-    formulas = {}
-    for key, given in overrides.items():
-        key = "from" if key == "from_" else key
-        value = to_plain(given, key)
-        if key in JOB_KEYS:
-            if key in _RIVALS and value is not None and _RIVALS[key] not in overrides:
-                job.pop(_RIVALS[key], None)
-            _override_key(job, key, value)
-        elif isinstance(value, list | dict):
-            _section(job, "sweep")[key] = value
-        else:
-            formulas[key] = str(value)
-    _move_arrays_to_table(job)
 
-    made = _core.Job.from_text(json.dumps(job, ensure_ascii=False), name, folder)
+def make_job(
+    source: Any,
+    overrides: Mapping[str, Any],
+    warn: Callable[[str], object],
+    output: str | os.PathLike[str] | None = None,
+) -> _core.Job:
+    converter = Converter(warn)
+    draft = _load(source, converter, warn)
+    keywords = {"from" if key == "from_" else key: value for key, value in overrides.items()}
+    formulas = _apply(draft, {key: converter.plain(value, key) for key, value in keywords.items()})
+    _check_finite(draft, formulas)
+    _move_arrays_to_table(draft)
+    _settle_columns(draft, formulas)
+    if output and draft.inlined_file and os.path.realpath(output) == os.path.realpath(draft.inlined_file):
+        raise _core.InputError(f"{output}: this is the job's table\n    write the result to another file")
+
+    finish = converter.sympy.finisher(draft) if converter.sympy else str
+    made = _core.Job.from_text(finish(_core.to_json(draft.job)), draft.name, draft.folder)
     for key, formula in formulas.items():
-        made.set(key, formula)
+        made.set(key, finish(formula))
     return made

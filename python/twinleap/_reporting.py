@@ -1,6 +1,8 @@
 """Progress and warnings during a run."""
 
+import itertools
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +11,12 @@ from typing import Any
 
 class RunWarning(UserWarning):
     """What the command would print as a warning: a doubtful method, or results that look unresolved."""
+
+
+def _level_of_caller() -> int:
+    """The `stacklevel` of the first frame outside this package."""
+    packages = (frame.f_globals.get("__package__") for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return 1 + sum(1 for _ in itertools.takewhile(lambda package: package == __package__, packages))
 
 
 def _is_watched() -> bool:
@@ -38,7 +46,7 @@ def reporting(
             bar.update(min(fraction, 1.0) - bar.n)
 
     def warn(message: str) -> None:
-        warnings.warn(message, RunWarning, stacklevel=3)
+        warnings.warn(message, RunWarning, stacklevel=_level_of_caller())
 
     try:
         yield advance, warn

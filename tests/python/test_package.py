@@ -8,17 +8,13 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-import sympy
+from runs import LINE, run
 from support import BUILD, OSCILLATOR, SOURCE, call, command, read_csv, run_job
 
 import twinleap
 from twinleap._job import JOB_KEYS
 
 ENDLESS = OSCILLATOR | {"until": 1e9}
-
-
-def run(job, **overrides):
-    return twinleap.run(job, backend="reference", **overrides)
 
 
 def same_bits(a, b):
@@ -96,49 +92,119 @@ def test_overrides_change_keys_and_leave_the_callers_job_alone():
     assert "captured" not in run({"system": "schwarzschild"}, stop={"captured": None}).attrs["job"]
 
 
+@pytest.mark.parametrize(
+    "varied",
+    [{"sweep": {"a": [5, 6]}}, {"table": {"a": [5, 6]}}, {"parameters": {"a": [5, 6], "b": 0}}, "file"],
+)
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({"a": 2}, 2),
+        ({"parameters": {"a": 2}}, 2),
+        ({"a": [1, 2, 3]}, [1, 2, 3]),
+        ({"sweep": {"a": [1, 2, 3]}}, [1, 2, 3]),
+        ({"parameters": {"a": np.arange(1, 4)}}, [1, 2, 3]),
+        ({"parameters": {"a": 2}, "a": [1, 2, 3]}, [1, 2, 3]),
+    ],
+)
+def test_an_override_replaces_whatever_gave_the_name(tmp_path, varied, overrides, expected):
+    (tmp_path / "t.csv").write_text("a\n5\n6\n")
+    job = LINE | ({"table": tmp_path / "t.csv"} if varied == "file" else varied)
+    assert run(job, **overrides).x.values.tolist() == pytest.approx(expected)
+
+
+def test_a_stored_job_takes_new_starts():
+    stored = run(LINE, initial={"x": np.array([1, 2])}).job
+    assert run(stored, initial={"x": [3, 4, 5]}).x.values == pytest.approx([4, 5, 6])
+    assert run(stored, initial={"x": 7}).x.item() == pytest.approx(8)
+
+
+def test_arrays_join_a_table_file_which_is_not_overwritten(tmp_path):
+    table = tmp_path / "t.csv"
+    table.write_text("a\n5\n6\n")
+    assert run(LINE, table=table, initial={"x": [1, 2]}).x.values == pytest.approx([6, 8])
+    with pytest.raises(twinleap.InputError, match="the job's table"):
+        twinleap.run_to_file(LINE, table, table=table, initial={"x": [1, 2]})
+
+
+def test_an_override_that_may_have_missed_gets_a_warning():
+    with pytest.warns(twinleap.RunWarning, match="nothing uses 'A'; the job's parameters are: a, b") as heard:
+        twinleap.run(LINE, backend="reference", parameters={"A": 2})
+    assert heard[0].filename == __file__
+    assert run(LINE, parameters={"T": 2}, until="T").x.item() == pytest.approx(2)
+    with pytest.warns(twinleap.RunWarning, match="not its parameter"):
+        assert run(LINE | {"parameters": {"a": "step", "b": 0, "step": 3}}, step=0.5).x == pytest.approx(3)
+
+
+def test_a_keyword_finds_the_name_that_python_normalised():
+    job = LINE | {"system": {"equations": {"x": "ϕ²*µ"}}, "parameters": {"ϕ": 1, "µ": 1}}
+    assert run(job, ϕ=3, µ=[1, 2]).x.values == pytest.approx([9, 18])
+    with pytest.warns(twinleap.RunWarning, match="cannot tell φ from ϕ"):
+        run(job, parameters={"φ": 1, "µ": "φ"}, ϕ=3)
+
+
+def test_numpy_and_pandas_stand_for_dicts_and_truth():
+    result = run(LINE, parameters=pd.Series({"a": 2, "b": 1}), initial=pd.Series({"x": 5.0}), threads=None)
+    assert result.x.item() == pytest.approx(17)
+    rows = np.array([(1.5, b"near"), (2, b"far")], dtype=[("a", "f4"), ("label", "S4")])
+    result = run(LINE, table=rows, b={"from": 0, "to": 1, "random": np.True_})
+    assert list(result.label.values) == ["near", "far"]
+    assert result.x.values == pytest.approx([1.5, 2] + 10 * result.b.values)
+
+
+def test_a_built_ins_name_is_no_file():
+    with pytest.raises(twinleap.InputError, match='write {"system": "lorenz"}'):
+        run("lorenz")
+
+
+def test_ids_and_dates_stay_text():
+    ids = [4295806720123456789, 7]
+    dates = pd.to_datetime(["2020-01-01 00:00", "2021-02-03 04:05"])
+    table = {
+        "a": [2**60 + 1, 1],
+        "id": ids,
+        "gaps": pd.array([ids[0], None], dtype="Int64"),
+        "small": [1, 2],
+        "day": dates,
+        "zoned": dates.tz_localize("UTC"),
+        "note": pd.Series(["x", None], dtype=object),
+    }
+    for given in (pd.DataFrame(table), table):
+        result = run(LINE, table=given)
+        assert {name: result[name].values.tolist() for name in table} == {
+            "a": [2.0**60, 1],
+            "id": ["4295806720123456789", "7"],
+            "gaps": ["4295806720123456789", "nan"],
+            "small": [1, 2],
+            "day": ["2020-01-01", "2021-02-03T04:05"],
+            "zoned": ["2020-01-01T00:00:00+00:00", "2021-02-03T04:05:00+00:00"],
+            "note": ["x", ""],
+        }
+
+
+def test_a_frames_index_is_a_column():
+    frame = pd.DataFrame({"a": [2, 3], "b": [0, 1], "star": ["α", "β"]})
+    for table in (frame.set_index("a"), frame.set_index(["star", "a"]), frame.set_index("a", drop=False)):
+        result = run(LINE, table=table)
+        assert result.x.values == pytest.approx([2, 13])
+        assert list(result.star.values) == ["α", "β"]
+    assert list(run(LINE, table=frame.set_axis(["p", "q"]))["index"].values) == ["p", "q"]
+    assert run(LINE, table=frame.rename_axis("row")).job == run(LINE, table=frame.to_dict("list")).job
+    with pytest.warns(twinleap.RunWarning, match="the index 't' is left out"):
+        run(LINE, table=frame.rename_axis("t"))
+
+
+def test_a_long_job_is_whole_but_does_not_flood_a_notebook():
+    starts = np.random.default_rng(1).random(5000)
+    result = run(LINE, initial={"x": starts}, until=0)
+    assert len(result.where(result.x > 0.5)._repr_html_()) < 50_000 < len(result.job)
+    assert type(result.job) is str
+    assert json.loads(result.job)["table"]["x_initial"] == starts.tolist()
+
+
 def test_every_key_of_a_job_can_be_overridden():
     schema = json.loads((SOURCE / "docs/job.schema.json").read_text())
     assert set(schema["properties"]) - {"$schema"} == JOB_KEYS
-
-
-def test_sympy_writes_a_whole_job():
-    q, p, e = sympy.symbols("q p E")
-    system = {"coordinates": [q], "momenta": [p], "hamiltonian": p**2 / 2 + sympy.Rational(1, 2) * q**2}
-    job = {"system": system, "initial": {q: sympy.sqrt(2 * e), p: 0}, "sweep": {e: [1, 2]}, "until": sympy.pi}
-    result = run(job, stop={"crossed": q < 0})
-    assert np.allclose(result.t, np.pi / 2, rtol=0, atol=1e-9)
-
-
-def test_sympy_formulas_keep_their_values():
-    x, t = sympy.symbols("x t")
-    formulas = [
-        sympy.E * x + sympy.EulerGamma + sympy.Float(0.1 + 0.2) * x**2,
-        (-x) ** 3 - 2 ** (-x) + 1 / sympy.sqrt(x) + x ** sympy.Rational(-2, 3),
-        sympy.Abs(x - 1) + sympy.Max(x, 1) * sympy.Min(x, 1, x**2) + sympy.ceiling(x) + sympy.Mod(x, 0.3),
-        sympy.Piecewise((1, (x > 0.5) & ~(x >= 1)), (2, (x < 0.3) | sympy.Eq(x, 2)), (x, True)),
-        sympy.Heaviside(x - 1) + sympy.Heaviside(x - 1, 1) + sympy.atan2(x, -1) + sympy.sec(x),
-        sympy.Derivative(sympy.erf(x) * sympy.log(x, 2), x),
-    ]
-    values = [0.25, 0.75, 1, 1.5, 2]
-    measures = [{"name": f"f{i}", "final": f} for i, f in enumerate(formulas)]
-    result = run(OSCILLATOR, x0=values, until=0, measure=[*measures, {"final": sympy.Function("x")(t)}])
-    assert list(result.final_x.values) == values
-    for i, formula in enumerate(formulas):
-        expected = [float(formula.doit().subs(x, sympy.nsimplify(value))) for value in values]
-        assert np.allclose(result[f"f{i}"], expected, rtol=1e-14, atol=0), formula
-
-
-def test_recordings_come_with_their_members_inputs():
-    with pytest.warns(twinleap.RunWarning, match="never crossed"):
-        result = run(
-            OSCILLATOR, w=[1, 2], x0=[1, 2, 3], trajectory={"count": 4}, section={"surface": "x - 9"}
-        )
-    points = twinleap.recording(result, "trajectory")
-    assert list(points.member.values) == list(np.repeat(range(6), 4))
-    assert np.abs(points.x - points.x0 * np.cos(points.w * points.t)).max() < 1e-9
-    assert twinleap.recording(result, "section").sizes["point"] == 0
-    with pytest.raises(twinleap.InputError, match="it has section, trajectory"):
-        twinleap.recording(result, "orbit")
 
 
 def test_an_exception_has_the_commands_message(tmp_path, monkeypatch):
@@ -156,11 +222,17 @@ def test_an_exception_has_the_commands_message(tmp_path, monkeypatch):
         ({"ww": 1}, "did you mean 'w'"),
         ({"w": np.ones((2, 2))}, r"w: an array of shape \(2, 2\)"),
         ({"w": np.array([1j])}, "complex cannot be part of a job"),
-        ({"w": sympy.I}, "not real"),
         ({"w": np.ma.array([1, 2], mask=[0, 1])}, "masked"),
         ({"until": lambda: 1}, "until: a function cannot be part of a job"),
         ({"initial": {"x": [1, 2], "v": [1, 2, 3]}}, "table"),
         ({"backend": "gpu0"}, "gpu0"),
+        ({"threads": "4"}, "threads='4'"),
+        ({"w": np.nan}, "w: a parameter cannot be set to nan"),
+        ({"w": True}, "cannot be set to True"),
+        ({"w": None}, "cannot be set to None"),
+        ({"w": 10**400}, "too large"),
+        ({"initial": {"x": np.inf}}, "initial.x: inf cannot stand here"),
+        ({"w": np.array([1], dtype="m8[ns]")}, "divide a duration by its unit"),
     ],
 )
 def test_bad_values_are_refused(overrides, message):
@@ -170,7 +242,8 @@ def test_bad_values_are_refused(overrides, message):
 
 def test_warnings_are_pythons():
     with pytest.warns(twinleap.RunWarning) as heard:
-        run({"system": "van_der_pol"}, method="pihajoki_method1", step=0.02, until=1)
+        job = {"system": "van_der_pol", "method": "pihajoki_method1", "step": 0.02, "until": 1}
+        twinleap.run(job, backend="reference")
     assert heard[0].filename == __file__
 
 
@@ -218,6 +291,22 @@ def test_ctrl_c_is_answered_while_the_kernel_compiles(tmp_path, monkeypatch):
 def test_an_exception_in_the_progress_function_ends_the_run():
     with pytest.raises(ZeroDivisionError):
         run(ENDLESS, progress=lambda _: 1 / 0)
+
+
+def test_python_exits_while_a_daemon_thread_runs():
+    program = f"""
+import threading, twinleap
+running = threading.Event()
+options = dict(backend="reference", threads=1, progress=lambda _: running.set())
+threading.Thread(target=twinleap.run, args=[{ENDLESS}], kwargs=options, daemon=True).start()
+running.wait()
+class Slow:
+    def __del__(self, sleep=__import__("time").sleep):
+        sleep(0.3)  # the run asks for the GIL while Python is being torn down
+import sys
+sys.modules["slow"] = Slow()
+"""
+    assert call(sys.executable, "-c", program) == ""
 
 
 def test_the_module_runs_the_command():
