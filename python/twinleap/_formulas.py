@@ -130,14 +130,15 @@ class Translator:
         """With a matrix as a line element, and a list of equations as a dict of rates."""
         metric: Any = system.get("metric")
         if getattr(metric, "is_Matrix", False) and metric.shape != (1, 1):
-            system["metric"] = self._line_element(metric, system.get("coordinates", ()), f"{place}.metric")
+            system["metric"] = self._line_element(metric, system.get("coordinates"), f"{place}.metric")
         equations = system.get("equations")
-        if isinstance(equations, list | tuple) and all(isinstance(e, sympy.Equality) for e in equations):
+        if isinstance(equations, list | tuple) and set(map(type, equations)) == {sympy.Equality}:
             system |= self._rates(equations, system.get("time"), f"{place}.equations")
         return system
 
     def _line_element(self, metric: Any, coordinates: Any, place: str) -> Any:
-        names = [self.key(c, place) if isinstance(c, sympy.Basic) else c for c in coordinates]
+        listed = () if coordinates is None else coordinates
+        names = [self.key(name, place) if isinstance(name, sympy.Basic) else name for name in listed]
         if metric.shape != (len(names), len(names)):
             raise _core.InputError(
                 f"{place}: a matrix of shape {metric.shape} does not fit {len(names)} coordinates\n"

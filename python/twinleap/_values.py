@@ -28,7 +28,7 @@ class Index(list[Any]):
 
 
 def is_list(plain: Any) -> bool:
-    return isinstance(plain, list) or hasattr(plain, "dtype")
+    return isinstance(plain, list) or getattr(plain, "ndim", 0) == 1
 
 
 def _is_sympy(value: Any) -> bool:
@@ -49,12 +49,14 @@ def _is_missing(cell: Any) -> bool:
     return cell is None or type(cell).__name__ == "NAType"
 
 
+def _is_span(kind: type) -> bool:
+    return issubclass(kind, datetime.timedelta) or kind.__name__ in ("Period", "Interval")
+
+
 def _cells_as_text(cells: list[Any]) -> list[Any] | None:
     """The cells of a column of labels, dates or long IDs; None for any other column."""
     kinds = set(map(type, cells))
-    if any(
-        issubclass(kind, str | bytes | datetime.date | datetime.time | datetime.timedelta) for kind in kinds
-    ):
+    if any(issubclass(kind, str | bytes | datetime.date | datetime.time) or _is_span(kind) for kind in kinds):
         return [_cell_as_text(cell) for cell in cells]
     whole = [int(cell) for cell in cells if hasattr(cell, "__index__")] if kinds != {float} else []
     if any(2**53 < abs(number) <= sys.float_info.max and float(number) != number for number in whole):
@@ -69,7 +71,7 @@ def _cell_as_text(cell: Any) -> Any:
         return cell.decode(errors="backslashreplace")
     if isinstance(cell, datetime.date | datetime.time):
         return cell.isoformat()
-    return str(cell) if isinstance(cell, datetime.timedelta) else cell
+    return str(cell) if _is_span(type(cell)) else cell
 
 
 class Converter:
@@ -142,9 +144,8 @@ class Converter:
             if name is None and values.inferred_type not in ("string", "datetime64", "date"):
                 continue
             name = str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"
-            if values.inferred_type in ("categorical", "interval", "period", "mixed", "mixed-integer"):
-                values = values.astype(object)
-                values = values if values.inferred_type in ("integer", "floating") else values.map(str)
+            if values.inferred_type in ("mixed", "mixed-integer"):
+                values = values.map(str)
             column = self._column(values, f"{place}.{name}", depth)
             columns[name] = Index(map(str, column) if isinstance(column, WholeNumbers) else column)
         return columns
@@ -160,7 +161,7 @@ class Converter:
             if array.dtype.kind == "M":
                 return np.datetime_as_string(array, unit="auto").tolist()
             if array.dtype.kind == "m":
-                return [str(duration) for duration in array]
+                return [str(duration) for duration in getattr(value, "array", array)]
             if array.dtype.kind not in "biuf" or (np.abs(array.astype(float)) >= 2**53).any():
                 # pandas' integers with gaps are already rounded in `array`.
                 cells = _cells_as_text(getattr(value, "tolist", array.tolist)())

@@ -39,7 +39,7 @@ def test_a_result_draws_its_own_map():
 
 
 def test_one_member_has_no_dimensions():
-    result = run(OSCILLATOR, w=np.float32(0.5), x0="2*3", until=np.int64(1))
+    result = run(OSCILLATOR, w=np.float32(0.5), x0=np.str_("2*3"), until=np.int64(1))
     assert result.x.item() == pytest.approx(6 * np.cos(0.5), abs=1e-10)
 
 
@@ -167,6 +167,7 @@ def test_ids_and_dates_stay_text():
         "small": [1, 2],
         "day": dates,
         "zoned": dates.tz_localize("UTC"),
+        "lag": pd.to_timedelta([1, 2], "D"),
         "note": pd.Series(["x", None], dtype=object),
     }
     for given in (pd.DataFrame(table), table):
@@ -178,6 +179,7 @@ def test_ids_and_dates_stay_text():
             "small": [1, 2],
             "day": ["2020-01-01", "2021-02-03T04:05"],
             "zoned": ["2020-01-01T00:00:00+00:00", "2021-02-03T04:05:00+00:00"],
+            "lag": ["1 days 00:00:00", "2 days 00:00:00"],
             "note": ["x", ""],
         }
 
