@@ -1,8 +1,6 @@
 #include "formula/characters.hpp"
 
 #include <algorithm>
-#include <array>
-#include <bit>
 #include <initializer_list>
 #include <utility>
 
@@ -15,24 +13,6 @@ bool in_code_ranges(char32_t code, std::initializer_list<std::pair<char32_t, cha
 }
 
 }  // namespace
-
-Character character_at(std::string_view text, std::size_t place) {
-  if (place >= text.size()) return {};
-  const auto lead = static_cast<unsigned char>(text[place]);
-  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
-  if (bytes == 0) return {lead, 1};
-  const Character broken{Character::invalid, 1};
-  if (bytes == 1 || bytes > 4 || place + bytes > text.size()) return broken;
-  char32_t code = lead & (0x7FU >> bytes);
-  for (std::size_t i = 1; i < bytes; ++i) {
-    const auto next = static_cast<unsigned char>(text[place + i]);
-    if (next >> 6 != 2) return broken;
-    code = code << 6 | (next & 0x3FU);
-  }
-  constexpr std::array<char32_t, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
-  if (code < smallest[bytes] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return broken;
-  return {code, bytes};
-}
 
 bool is_blank_character(char32_t code) {
   return in_code_ranges(code, {{'\t', '\r'},

@@ -9,6 +9,7 @@
 #include "formula/functions.hpp"
 #include "formula/lexer.hpp"
 #include "support/suggest.hpp"
+#include "text/spelling.hpp"
 
 namespace twinleap {
 namespace {
@@ -149,12 +150,30 @@ class FormulaParser {
 
   [[noreturn]] void refuse_after_value() const {
     if (token_.kind == close) fail("this bracket was never opened", token_, "remove it, or add '('");
-    if (token_.kind == comma) fail("unexpected ','", token_, "decimals take a point, as in 0.5");
+    if (token_.kind == comma)
+      fail("unexpected ','", token_, "decimals take a point, as in 0.5, and thousands no mark");
     if (token_.kind != number && token_.kind != name && token_.kind != open)
       fail(fmt::format("unexpected '{}'", brief(token_)), token_, "remove it, or add brackets");
     throw FormulaError(fmt::format("no operator between '{}' and '{}'", brief(previous_), brief(token_)),
-                       previous_.begin, token_.end() - previous_.begin,
-                       fmt::format("for a product, write '{}*{}'", brief(previous_), brief(token_)));
+                       previous_.begin, token_.end() - previous_.begin, remedy_for_missing_operator());
+  }
+
+  std::string remedy_for_missing_operator() const {
+    const std::string left = brief(previous_), right = brief(token_);
+    std::string as_product = fmt::format("for a product, write '{}*{}'", left, right);
+    if (previous_.kind != number) return as_product;
+    const std::string tail = right.substr(token_.kind == name ? 1 : 0);
+    const bool digits_follow = tail.find_first_not_of("0123456789") == std::string::npos;
+    if (digits_follow && tail.size() == 3 && (token_.kind == number || right[0] == '_'))
+      return fmt::format("put nothing between thousands: '{}{}'", left, tail);
+    if (right == "x10") return fmt::format("multiply with *: '{}*10'", left);
+    const bool exponent_follows = !tail.empty() || text_.substr(token_.end()).starts_with('-') ||
+                                  text_.substr(token_.end()).starts_with('+');
+    if (digits_follow && exponent_follows && (right[0] == 'D' || right[0] == 'd') &&
+        previous_.end() == token_.begin)
+      return fmt::format("for a power of ten, write '{}e{}'; {}", left, tail.empty() ? ".." : tail,
+                         as_product);
+    return as_product;
   }
 
   Expr named_value(FormulaToken word) {
@@ -164,7 +183,8 @@ class FormulaParser {
     std::vector<std::string> known = names_.all ? names_.all() : std::vector<std::string>{};
     known.emplace_back("pi");
     std::string remedy = "give it a value in 'parameters'";
-    if (const auto guess = closest(word.text, known)) remedy = fmt::format("did you mean '{}'?", *guess);
+    if (const auto guess = closest(word.text, known))
+      remedy = fmt::format("did you mean '{}'?{}", *guess, odd_character_note(word.text, *guess));
     if (word.text == "e" && token_.kind == power) remedy = "write exp(x) for e^x, or give 'e' a value";
     fail(fmt::format("unknown name '{}'", brief(word)), word, remedy);
   }

@@ -5,11 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formula/lost_exponent.hpp"
 #include "text/message.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
 namespace {
+
+std::string formula_message(const Field& field, const FormulaError& fault) {
+  return fmt::format("{}: {}\n{}", field.place(), fault.what(), show_fault(field.text(), fault));
+}
 
 /// Calls `parse` on the field's text, and gives its fault a place.
 template <class Parse>
@@ -17,7 +22,7 @@ auto parse_at(const Field& field, const Parse& parse) {
   try {
     return parse(field.text());
   } catch (const FormulaError& fault) {
-    throw InputError(fmt::format("{}: {}\n{}", field.place(), fault.what(), show_fault(field.text(), fault)));
+    throw InputError(formula_message(field, fault));
   }
 }
 
@@ -96,6 +101,14 @@ void Scope::check_level(const Field& field, Expr e, Level level) {
                level_remedy(level, found));
 }
 
+void Scope::check_exponents(const Field& field) {
+  const auto lost = parse_at(field, find_lost_exponent);
+  if (!lost) return;
+  std::string message = formula_message(field, lost->fault);
+  if (lost->certain && !parsing_the_rest_) throw InputError(message);
+  doubts_.insert(std::move(message));
+}
+
 Words Scope::names_read_by(const Field& field) const {
   return field.json().text() ? parse_at(field, names_in) : Words{};
 }
@@ -130,6 +143,7 @@ Expr Scope::parse(const Field& field, Level level) {
   if (!field.json().text()) field.refuse_type("a number, or a formula in double quotes");
   const Expr e =
       parse_at(field, [&](std::string_view text) { return parse_formula(graph_, text, names(field, {})); });
+  check_exponents(field);
   check_level(field, e, level);
   return e;
 }
@@ -170,6 +184,7 @@ void Scope::resolve_names_in(const Field& field) {
 }
 
 void Scope::parse_the_rest() {
+  parsing_the_rest_ = true;
   for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) resolve(entry);
 }
 
@@ -183,6 +198,7 @@ Condition Scope::condition(const Field& field, Level level, const std::map<std::
   resolve_names_in(field);
   const Condition result = parse_at(
       field, [&](std::string_view text) { return parse_condition(graph_, text, names(field, more)); });
+  check_exponents(field);
   check_level(field, result.holds, level);
   return result;
 }

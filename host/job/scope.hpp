@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 
 #include "formula/parser.hpp"
 #include "job/field.hpp"
@@ -40,6 +41,9 @@ class Scope {
   std::uint64_t whole_number(const Field& field, std::uint64_t least, std::uint64_t most);
   Words names_read_by(const Field& field) const;
 
+  /// Warnings about the formulas that have been read.
+  const std::set<std::string>& doubts() const { return doubts_; }
+
   /// Finds the faults of the definitions that nothing has read. It spoils is_read.
   void parse_the_rest();
 
@@ -60,11 +64,14 @@ class Scope {
   Names names(const Field& reader, const std::map<std::string, Expr>& more);
   Expr parse(const Field& field, Level level);
   void check_level(const Field& field, Expr e, Level level);
+  void check_exponents(const Field& field);
 
   Graph& graph_;
   Entries entries_;
   std::map<Expr, Level> symbol_levels_;
   std::vector<Level> levels_;  ///< By node, as far as has been asked.
+  std::set<std::string> doubts_;
+  bool parsing_the_rest_ = false;  ///< Whose values do not matter.
 };
 
 }  // namespace twinleap

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdint>
 #include <cstdio>
@@ -102,32 +103,34 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
-/// Of the character that begins `bytes`, which is not ASCII; 0 when it is malformed.
-std::size_t character_length(std::string_view bytes) {
-  const auto lead = static_cast<unsigned char>(bytes[0]);
-  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC2 || lead > 0xF4 || bytes.size() < length) return 0;
-  std::uint32_t code = lead & (0x7FU >> length);
-  for (const char byte : bytes.substr(1, length - 1)) {
-    if (!continues_character(byte)) return 0;
-    code = code << 6 | (byte & 0x3F);
-  }
-  const bool overlong = code < (length == 4 ? 0x10000U : length == 3 ? 0x800U : 0x80U);
-  const bool surrogate = code >= 0xD800 && code < 0xE000;
-  return overlong || surrogate || code > 0x10FFFF ? 0 : length;
-}
-
 }  // namespace
+
+Character character_at(std::string_view text, std::size_t place) {
+  if (place >= text.size()) return {};
+  const auto lead = static_cast<unsigned char>(text[place]);
+  const auto bytes = static_cast<std::size_t>(std::countl_one(lead));
+  if (bytes == 0) return {lead, 1};
+  const Character broken{Character::invalid, 1};
+  if (bytes == 1 || bytes > 4 || place + bytes > text.size()) return broken;
+  char32_t code = lead & (0x7FU >> bytes);
+  for (std::size_t i = 1; i < bytes; ++i) {
+    const auto next = static_cast<unsigned char>(text[place + i]);
+    if (next >> 6 != 2) return broken;
+    code = code << 6 | (next & 0x3FU);
+  }
+  constexpr std::array<char32_t, 5> smallest{0, 0, 0x80, 0x800, 0x10000};
+  if (code < smallest[bytes] || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) return broken;
+  return {code, bytes};
+}
 
 std::size_t valid_utf8_length(std::string_view bytes) {
   std::size_t at = 0;
-  while (at < bytes.size()) {
-    const std::size_t length =
-        static_cast<unsigned char>(bytes[at]) < 0x80 ? 1 : character_length(bytes.substr(at));
-    if (length == 0) break;
+  while (true) {
+    while (at < bytes.size() && is_ascii(bytes[at])) ++at;
+    const std::size_t length = character_at(bytes, at).bytes;
+    if (length < 2) return at;
     at += length;
   }
-  return at;
 }
 
 std::string read_bytes(const std::filesystem::path& path, std::string_view place) {
