@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 
+#include "formula/characters.hpp"
 #include "text/encoding.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
@@ -13,25 +13,29 @@ namespace twinleap {
 namespace {
 
 void collect_words(std::string_view text, NameSet& words) {
-  const auto in_word = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c >= 0x80; };
-  for (auto at = text.begin(); (at = std::find_if(at, text.end(), in_word)) != text.end();) {
-    const auto end = std::find_if_not(at, text.end(), in_word);
-    words.emplace(at, end);
-    at = end;
+  for (std::size_t begin = 0; begin < text.size();) {
+    std::size_t end = begin;
+    Character c;
+    while (continues_a_name((c = character_at(text, end)).code)) end += c.bytes;
+    if (end > begin) words.emplace(text.substr(begin, end - begin));
+    begin = end + c.bytes;
   }
 }
 
 /// The words of formulas, and the names of parameters. Prose would make a title look like a header.
-void collect_formula_words(const Json& value, NameSet& words) {
+void collect_formula_words(const Json& value, NameSet& words, bool keys_are_names = false) {
   if (const std::string* text = value.text()) collect_words(*text, words);
   for (const Json& item : value.items()) collect_formula_words(item, words);
   for (const auto& [key, item] : value.entries()) {
-    if (key == "title" || key == "description" || key == "advice" || key == "table" || key == "$schema")
-      continue;
+    const bool prose =
+        key == "title" || key == "description" || key == "advice" || key == "table" || key == "$schema";
+    if (prose && !keys_are_names) continue;
     if (key == "parameters") {
       for (const auto& parameter : item.entries()) words.insert(parameter.first);
     }
-    collect_formula_words(item, words);
+    collect_formula_words(item, words,
+                          key == "parameters" || key == "define" || key == "equations" || key == "initial" ||
+                              key == "invariants" || key == "columns");
   }
 }
 
@@ -64,17 +68,21 @@ TableColumn read_inline_column(const Field& field) {
 
 }  // namespace
 
-Table load_table(const Field& field, const std::filesystem::path& path, const std::vector<Json>& context,
+KnownNames names_known_to(const std::vector<Json>& parts) {
+  NameSet words;
+  for (const Json& part : parts) collect_formula_words(part, words);
+  return KnownNames(std::move(words));
+}
+
+Table load_table(const Field& field, const std::filesystem::path& path, const KnownNames& known,
                  Words& warnings) {
   const std::string name =
       fmt::format("{}: {}", field.place(), printable(path.lexically_normal().string(), 300));
-  NameSet words;
-  for (const Json& value : context) collect_formula_words(value, words);
   const std::string text = decode_text(read_bytes(path, name), name, warnings);
-  return parse_table(text, name, words);
+  return parse_table(text, name, known, warnings);
 }
 
-Table read_inline_table(const Field& field) {
+Table read_inline_table(const Field& field, const KnownNames& known) {
   if (!field.json().object()) field.refuse_type("the name of a CSV file, or columns: {\"e\": [0.1, 0.2]}");
   Table table;
   for (const Field& entry : field.entries(limits::table_columns)) {
@@ -86,6 +94,10 @@ Table read_inline_table(const Field& field) {
                  "give every column a value for each member");
   }
   if (table.empty()) field.refuse("the table has no columns", "add one, or remove the key");
+  Words names;
+  for (const TableColumn& column : table) names.push_back(column.name);
+  known.respell(names);
+  for (std::size_t c = 0; c < table.size(); ++c) table[c].name = names[c];
   return table;
 }
 

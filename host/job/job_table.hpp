@@ -8,10 +8,11 @@
 
 namespace twinleap {
 
-/// The words of `context` help to tell the file's header from its title.
-Table load_table(const Field& field, const std::filesystem::path& path, const std::vector<Json>& context,
+/// Every name that these parts of a job may read, and some other words.
+KnownNames names_known_to(const std::vector<Json>& parts);
+Table load_table(const Field& field, const std::filesystem::path& path, const KnownNames& known,
                  Words& warnings);
-Table read_inline_table(const Field& field);
+Table read_inline_table(const Field& field, const KnownNames& known);
 /// What read_inline_table reads back to the same bits; null for no table.
 Json table_as_json(const Table& table);
 

@@ -1,6 +1,7 @@
 // `table` and `sweep`: the members of the ensemble.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "job/reading.hpp"
@@ -21,7 +22,23 @@ void check_is_no_variable(const Reading& reading, const std::string& name, const
   }
 }
 
+/// A result has several columns that cannot be inputs, so one message names them all.
+void check_is_no_result(const Reading& reading, const Table& table) {
+  const auto has = [&](const std::string& name) {
+    return std::any_of(table.begin(), table.end(), [&](const TableColumn& c) { return c.name == name; });
+  };
+  const Words variables = reading.variable_names();
+  const auto variable = std::find_if(variables.begin(), variables.end(), has);
+  if (!has("status") || variable == variables.end()) return;
+  reading.job["table"].refuse(
+      "this is a result, and the new one would have its columns twice",
+      fmt::format("remove 'status', {0} and the measures; remove the variables too, or to start from them, "
+                  "call {1} \"{2}0\" and write \"initial\": {{\"{2}\": \"{2}0\"}}",
+                  in_quotes(reading.model.time_name), in_quotes(*variable), printable(*variable)));
+}
+
 void declare_table(Reading& reading, Table table) {
+  check_is_no_result(reading, table);
   Ensemble& ensemble = reading.model.ensemble;
   const Field place = reading.job["table"];
   ensemble.dimensions.push_back({"row", table.front().size()});

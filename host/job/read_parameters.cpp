@@ -5,7 +5,9 @@
 
 #include "job/reading.hpp"
 #include "support/suggest.hpp"
+#include "text/encoding.hpp"
 #include "text/message.hpp"
+#include "text/spelling.hpp"
 
 namespace twinleap {
 namespace {
@@ -43,6 +45,22 @@ void check_axes_are_used(Reading& reading, const Words& parameters) {
   }
 }
 
+/// The parameter that a heading may stand for: "a (km)", "a/km", "a," and "name: a" are meant for `a`.
+std::optional<std::string> parameter_meant_by(std::string_view heading, const Words& parameters) {
+  if (auto meant = closest(heading.substr(0, heading.find_first_of("([")), parameters)) return meant;
+  constexpr std::string_view marks = " #%!$\\'\"`*{}/,;:=";
+  heading.remove_prefix(heading.rfind(": ") == std::string_view::npos ? 0 : heading.rfind(": "));
+  heading.remove_prefix(std::min(heading.find_first_not_of(marks), heading.size()));
+  return closest(heading.substr(0, heading.find_first_of(marks.substr(1))), parameters);
+}
+
+std::string advice_for_unused_column(const std::string& name, const Words& parameters) {
+  if (const auto meant = parameter_meant_by(name, parameters))
+    return fmt::format("did you mean {}?{}", in_quotes(*meant), odd_character_note(name, *meant));
+  if (name == "until" || name == "transient") return fmt::format("to use it, write \"{0}\": \"{0}\"", name);
+  return {};
+}
+
 void check_columns_are_used(Reading& reading, const Words& parameters) {
   const Field table = reading.job["table"];
   Words unused;
@@ -59,12 +77,10 @@ void check_columns_are_used(Reading& reading, const Words& parameters) {
                  remedy_for_unused(unused.front(), parameters));
   }
   for (const std::string& name : unused) {
-    // "a (km)" and "a [M]" are meant for `a`.
-    const auto meant = closest(name.substr(0, name.find_first_of("([")), parameters);
-    if (!meant) continue;
-    reading.warn(
-        table, fmt::format("nothing uses the column {}, which is only copied to the result; did you mean {}?",
-                           in_quotes(name), in_quotes(*meant)));
+    const std::string advice = advice_for_unused_column(name, parameters);
+    if (advice.empty()) continue;
+    reading.warn(table, fmt::format("nothing uses the column {}, which is only copied to the result; {}",
+                                    in_quotes(name), advice));
   }
 }
 
@@ -77,7 +93,9 @@ void check_parameters_are_used(Reading& reading, bool has_builtin) {
     if (++reported > 100) return;  // each costs a search among all names
     const std::string cause = fmt::format("nothing uses {}", in_quotes(parameter.key()));
     const bool misspelt = !own[parameter.key()] && closest(parameter.key(), parameters);
-    if (misspelt && has_builtin) parameter.refuse(cause, suggest_among(parameter.key(), parameters));
+    // An ω beside a built-in's omega may be a name of the user's own.
+    const bool latin = std::all_of(parameter.key().begin(), parameter.key().end(), is_ascii);
+    if (misspelt && has_builtin && latin) parameter.refuse(cause, suggest_among(parameter.key(), parameters));
     if (misspelt || has_builtin) {
       reading.warn(parameter, fmt::format("{}; {}", cause, remedy_for_unused(parameter.key(), parameters)));
     }
@@ -108,6 +126,7 @@ void check_for_unused(Reading& reading, bool has_builtin) {
   check_axes_are_used(reading, parameters);
   check_columns_are_used(reading, parameters);
   check_parameters_are_used(reading, has_builtin);
+  for (const std::string& doubt : reading.scope.doubts()) reading.model.warnings.push_back(doubt);
   reading.scope.parse_the_rest();
 }
 

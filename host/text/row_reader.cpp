@@ -28,11 +28,15 @@ std::string_view without_trailing_padding(std::string_view text) {
 bool RowReader::next(TextRow& row) {
   while (!rest_.empty()) {
     read_line(row);
-    const auto has_text = [](const std::string& cell) { return !cell.empty(); };
-    if (row.open_quote || std::any_of(row.cells.begin(), row.cells.end(), has_text)) return true;
+    const auto has_text = [](const TextCell& cell) { return !cell.text.empty(); };
+    if (row.open_quote || std::any_of(row.cells.begin(), row.cells.end(), has_text) ||
+        row.is_one_empty_cell())
+      return true;
   }
   return false;
 }
+
+std::size_t RowReader::most_rows_left() const { return 1 + std::count(rest_.begin(), rest_.end(), '\n'); }
 
 void RowReader::skip_padding() {
   while (!rest_.empty()) {
@@ -47,7 +51,7 @@ void RowReader::skip_padding() {
 }
 
 void RowReader::read_line(TextRow& row) {
-  row.cells.clear();
+  const std::string_view start = rest_;
   row.line = line_;
   row.open_quote = false;
   skip_padding();
@@ -55,25 +59,31 @@ void RowReader::read_line(TextRow& row) {
   const std::size_t hashes = std::min(rest_.find_first_not_of('#'), rest_.size());
   row.comment = row.hashed && (hashes == rest_.size() || rest_[hashes] == ' ' || rest_[hashes] == '\n');
   if (row.comment) rest_.remove_prefix(hashes);
+  std::size_t count = 0;
   while (true) {
-    if (row.cells.size() > limits::table_columns) row.cells.pop_back();
-    read_cell(row, row.cells.emplace_back());
+    if (count > limits::table_columns) --count;
+    if (count == row.cells.size()) row.cells.emplace_back();  // the last row's cells keep their memory
+    read_cell(row, row.cells[count++]);
     if (delimiter_ == blanks) skip_padding();
     if (rest_.empty() || rest_.front() == '\n') break;
     if (delimiter_ != blanks) rest_.remove_prefix(1);
   }
+  row.cells.resize(count);
+  row.text = start.substr(0, start.size() - rest_.size());
   if (!rest_.empty()) rest_.remove_prefix(1);
   ++line_;
 }
 
-void RowReader::read_cell(TextRow& row, std::string& cell) {
+void RowReader::read_cell(TextRow& row, TextCell& cell) {
   skip_padding();
-  if (rest_.starts_with('"') && !read_quoted(cell, row.hashed)) row.open_quote = true;
+  cell.text.clear();
+  cell.quoted = rest_.starts_with('"');
+  if (cell.quoted && !read_quoted(cell.text, row.hashed)) row.open_quote = true;
   const auto ends_cell = [&](char c) {
     return c == '\n' || c == delimiter_ || (delimiter_ == blanks && c == '\t');
   };
   const std::size_t length = std::find_if(rest_.begin(), rest_.end(), ends_cell) - rest_.begin();
-  cell += without_trailing_padding(rest_.substr(0, length));
+  cell.text += without_trailing_padding(rest_.substr(0, length));
   rest_.remove_prefix(length);
 }
 

@@ -9,12 +9,23 @@ namespace twinleap {
 /// As a delimiter: any run of spaces and tabs.
 inline constexpr char blanks = ' ';
 
+struct TextCell {
+  std::string text;  ///< Trimmed and unquoted.
+  bool quoted = false;
+};
+
 struct TextRow {
-  std::vector<std::string> cells;  ///< Trimmed and unquoted.
-  std::size_t line = 0;            ///< Where it begins, from 1.
-  bool comment = false;            ///< It began with # and a space, which are not in the cells.
-  bool hashed = false;             ///< It began with #, so it may be a comment even without the space.
+  std::vector<TextCell> cells;
+  std::string_view text;  ///< As written, without the line end.
+  std::size_t line = 0;   ///< Where it begins, from 1.
+  bool comment = false;   ///< It began with # and a space, which are not in the cells.
+  bool hashed = false;    ///< It began with #, so it may be a comment even without the space.
   bool open_quote = false;
+
+  /// Whether it is "" alone, which is how a table of one column tells an empty cell from an empty row.
+  bool is_one_empty_cell() const {
+    return cells.size() == 1 && cells[0].quoted && cells[0].text.empty() && !hashed && !open_quote;
+  }
 };
 
 /// Splits delimited text into rows, passing over those with nothing in them. A copy resumes from the same
@@ -26,10 +37,13 @@ class RowReader {
   /// False at the end of the text. Cells past the limit on columns are dropped, but for one.
   bool next(TextRow& row);
   char delimiter() const { return delimiter_; }
+  void set_delimiter(char delimiter) { delimiter_ = delimiter; }
+  /// Quick to count, and never too few.
+  std::size_t most_rows_left() const;
 
  private:
   void read_line(TextRow& row);
-  void read_cell(TextRow& row, std::string& cell);
+  void read_cell(TextRow& row, TextCell& cell);
   bool read_quoted(std::string& cell, bool one_line);
   void skip_padding();
 

@@ -5,60 +5,40 @@
 #include <algorithm>
 
 #include "support/interruption.hpp"
+#include "text/column_survey.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
+#include "text/table_header.hpp"
 
 namespace twinleap {
 namespace {
 
-/// A cell worth pointing at. Line 0 is none.
-struct Sighting {
-  std::size_t line = 0;
-  std::string cell;
-
-  explicit operator bool() const { return line != 0; }
-  void note(std::size_t at, const std::string& text) {
-    if (line == 0) *this = {at, text};
-  }
-};
-
-/// The first cell of each kind in a column.
-struct ColumnSurvey {
-  Sighting empty, text, number, point, comma, plain_comma;
-
-  bool numeric() const { return number && !text; }
-};
-
-/// Whether the mark could as well separate thousands, as in 1,234.
-bool may_group_thousands(std::string_view cell, std::size_t mark) {
-  const std::size_t first_digit = cell.find_first_of("0123456789");
-  return first_digit < mark && mark - first_digit <= 3 && cell[first_digit] != '0' &&
-         cell.size() == mark + 4 && cell.find_first_not_of("0123456789", mark + 1) == std::string_view::npos;
+/// #N/A, #DIV/0!, #NAME? and the like, in any language.
+bool is_spreadsheet_error(std::string_view cell) {
+  const bool capitals = cell.find_first_of("abcdefghijklmnopqrstuvwxyz ") == std::string_view::npos;
+  return cell.starts_with("#N/") || cell == "#NV" ||
+         (capitals && cell.size() > 3 && (cell.ends_with('!') || cell.ends_with('?')));
 }
 
-void survey_cell(ColumnSurvey& survey, std::size_t line, const std::string& cell) {
-  if (cell.empty()) return survey.empty.note(line, cell);
-  if (!parse_number(cell)) return survey.text.note(line, cell);
-  survey.number.note(line, cell);
-  const std::size_t mark = cell.find_first_of(".,");
-  if (mark == std::string::npos) return;
-  const bool comma = cell[mark] == ',';
-  (comma ? survey.comma : survey.point).note(line, cell);
-  if (comma && !survey.plain_comma && !may_group_thousands(cell, mark)) survey.plain_comma.note(line, cell);
-}
-
-/// Reads the rows twice: to learn what each column holds, and then to keep it.
+/// Reads the rows to learn what each column holds and keep the numbers, and again if there is text to keep.
 class TableParser {
  public:
-  TableParser(TableHeader header, std::string_view name)
-      : header_(std::move(header)), names_(header_.row.cells), name_(name), surveys_(names_.size()) {}
+  TableParser(std::string_view text, std::string_view name, const KnownNames& known)
+      : header_(find_table_header(text, name, known)), names_(header_.names), name_(name), known_(known) {}
 
-  Table parse() {
+  Table parse(std::vector<std::string>& warnings) {
     check_header();
     survey();
     check_empty_cells();
     check_decimal_marks();
+    if (doubtful_comment_) {
+      warnings.push_back(
+          fmt::format("{}: the row that begins with {} was passed over as a comment; put that cell in double "
+                      "quotes if it "
+                      "is data, or a space after the # if it is not",
+                      place(doubtful_comment_.line), in_quotes(doubtful_comment_.cell)));
+    }
     return without_unnamed(fill());
   }
 
@@ -82,21 +62,34 @@ class TableParser {
     }
   }
 
-  /// The next row of data, as wide as the header.
-  bool next(RowReader& reader, TextRow& row) const {
+  bool is_data(const TextRow& row) {
+    if (row.is_one_empty_cell()) return names_.size() == 1;
+    if (!row.hashed || row.comment) return !row.comment;
+    if (row.cells.size() != names_.size()) return false;
+    const std::string& lead = row.cells.front().text;
+    if (header_.body.delimiter() != blanks || is_spreadsheet_error(lead)) return true;
+    // Among numbers, #1 is a row that was switched off. Among labels it may be one of them.
+    const bool among_numbers = known_.contains(names_.front()) && parse_number(lead.substr(1));
+    const auto is_number = [](const TextCell& cell) { return parse_number(cell.text).has_value(); };
+    if (!among_numbers && std::any_of(row.cells.begin(), row.cells.end(), is_number))
+      doubtful_comment_.note(row.line, lead);
+    return false;
+  }
+
+  /// The next row of data, no wider than the header.
+  bool next(RowReader& reader, TextRow& row) {
     do {
       if (!reader.next(row)) return false;
-    } while (row.comment ||
-             (row.hashed && (reader.delimiter() == blanks || row.cells.size() != names_.size())));
+    } while (!is_data(row));
     if (row.line % 4096 == 0) interruption_point();
     if (row.open_quote) refuse(place(row.line), "a quote is never closed", "close it, or remove it");
-    while (row.cells.size() > names_.size() && row.cells.back().empty()) row.cells.pop_back();
+    while (row.cells.size() > names_.size() && row.cells.back().text.empty()) row.cells.pop_back();
     if (row.cells.size() > names_.size()) {
       refuse(place(row.line),
              fmt::format("{} cells, but the header on line {} has {}", row.cells.size(), header_.row.line,
                          names_.size()),
-             "name every column; put text that holds the delimiter in quotes; with decimal commas, delimit "
-             "by ;");
+             "name every column, that of row names too; put text that holds the delimiter in quotes; with "
+             "decimal commas, delimit by ;");
     }
     const bool lost_its_place = reader.delimiter() == blanks && row.cells.size() < names_.size();
     if (lost_its_place) {
@@ -104,35 +97,57 @@ class TableParser {
              fmt::format("only {} of the {} cells that the header names", row.cells.size(), names_.size()),
              "fill in what is missing, or remove the row");
     }
-    row.cells.resize(names_.size());
     return true;
   }
 
-  void survey() {
+  /// The rows, or somewhat more. A table past the limit is refused before any number is read.
+  std::size_t rows_to_expect() {
+    const std::size_t limit = limits::table_cells / names_.size(), lines = header_.body.most_rows_left();
+    if (lines <= limit) return lines;
     RowReader reader = header_.body;
+    std::size_t rows = 0;
     for (TextRow row; next(reader, row);) {
-      if (++rows_ * names_.size() > limits::table_cells) {
-        refuse(place(row.line), fmt::format("more than the limit of {} cells", limits::table_cells),
-               "split the table, or describe the members with a sweep");
-      }
-      if (row.cells == names_) refuse(place(row.line), "the header comes again", "remove this row");
-      for (std::size_t c = 0; c < names_.size(); ++c) survey_cell(surveys_[c], row.line, row.cells[c]);
+      if (++rows <= limit) continue;
+      refuse(place(row.line), fmt::format("more than the limit of {} cells", limits::table_cells),
+             "split the table, or describe the members with a sweep");
+    }
+    return rows;
+  }
+
+  void survey() {
+    const std::size_t most_rows = rows_to_expect();
+    for (const std::string& name : names_) surveys_.emplace_back(known_.contains(name), most_rows);
+    const std::vector<TextCell>& headings = header_.row.cells;
+    const auto same = [](const TextCell& a, const TextCell& b) { return a.text == b.text; };
+    RowReader reader = header_.body;
+    for (TextRow row; next(reader, row); ++rows_) {
+      if (std::equal(row.cells.begin(), row.cells.end(), headings.begin(), headings.end(), same))
+        refuse(place(row.line), "the header comes again", "remove this row");
+      for (std::size_t c = row.cells.size(); c < names_.size(); ++c) surveys_[c].missing.note(row.line, {});
+      row.cells.resize(names_.size());
+      for (std::size_t c = 0; c < names_.size(); ++c) surveys_[c].add(row.line, row.cells[c]);
     }
     if (rows_ == 0) refuse(place(header_.row.line), "no rows follow the header", "add a row for each member");
+    const bool quotes_mark_text = std::any_of(
+        surveys_.begin(), surveys_.end(),
+        [](const ColumnSurvey& survey) { return survey.has_only_numbers() && survey.unquoted_number; });
+    for (const ColumnSurvey& survey : surveys_)
+      numeric_.push_back(survey.has_only_numbers() && !survey.holds_labels(quotes_mark_text));
   }
 
   void check_empty_cells() const {
     for (std::size_t c = 0; c < names_.size(); ++c) {
-      if (!surveys_[c].numeric() || !surveys_[c].empty) continue;
-      refuse(place(surveys_[c].empty.line, c), "an empty cell among numbers",
-             "fill it in, or remove the row");
+      // A short row may have lost any of its cells, so it is refused for a column that nothing reads, too.
+      const Sighting& gap = numeric_[c] ? surveys_[c].empty : surveys_[c].missing;
+      if (!gap || !surveys_[c].has_only_numbers()) continue;
+      refuse(place(gap.line, c), "an empty cell among numbers", "fill it in, or remove the row");
     }
   }
 
   /// The first numeric column with a cell of this kind.
   std::optional<std::size_t> column_with(Sighting ColumnSurvey::*kind) const {
     for (std::size_t c = 0; c < names_.size(); ++c) {
-      if (surveys_[c].numeric() && surveys_[c].*kind) return c;
+      if (numeric_[c] && surveys_[c].*kind) return c;
     }
     return std::nullopt;
   }
@@ -155,26 +170,25 @@ class TableParser {
            "write decimals with a point, and nothing between thousands");
   }
 
-  Table fill() const {
+  Table fill() {
     Table table(names_.size());
+    std::vector<std::size_t> text_columns;
     for (std::size_t c = 0; c < names_.size(); ++c) {
+      ColumnSurvey& survey = surveys_[c];
       table[c].name = names_[c];
-      if (surveys_[c].numeric()) {
-        table[c].numbers.reserve(rows_);
+      if (numeric_[c]) {
+        table[c].numbers = std::move(survey.numbers);
         continue;
       }
-      const Sighting& cell = surveys_[c].text ? surveys_[c].text : surveys_[c].empty;
+      const Sighting& cell = survey.text ? survey.text : survey.empty ? survey.empty : survey.number;
       table[c].why_text = fmt::format("{}: {} is not a number", place(cell.line, c), in_quotes(cell.cell));
+      table[c].texts.reserve(rows_);
+      text_columns.push_back(c);
     }
     RowReader reader = header_.body;
-    for (TextRow row; next(reader, row);) {
-      for (std::size_t c = 0; c < names_.size(); ++c) {
-        if (surveys_[c].numeric()) {
-          table[c].numbers.push_back(parse_number(row.cells[c]).value());
-        } else {
-          table[c].texts.push_back(std::move(row.cells[c]));
-        }
-      }
+    for (TextRow row; !text_columns.empty() && next(reader, row);) {
+      row.cells.resize(names_.size());
+      for (const std::size_t c : text_columns) table[c].texts.push_back(row.cells[c].text);
     }
     return table;
   }
@@ -200,14 +214,18 @@ class TableParser {
   TableHeader header_;
   const std::vector<std::string>& names_;
   std::string_view name_;
+  const KnownNames& known_;
   std::vector<ColumnSurvey> surveys_;
+  std::vector<bool> numeric_;
+  Sighting doubtful_comment_;
   std::size_t rows_ = 0;
 };
 
 }  // namespace
 
-Table parse_table(std::string_view text, std::string_view name, const NameSet& expected) {
-  return TableParser(find_table_header(text, name, expected), name).parse();
+Table parse_table(std::string_view text, std::string_view name, const KnownNames& known,
+                  std::vector<std::string>& warnings) {
+  return TableParser(text, name, known).parse(warnings);
 }
 
 }  // namespace twinleap

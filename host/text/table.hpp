@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "text/table_header.hpp"
+#include "text/known_names.hpp"
 
 namespace twinleap {
 
@@ -20,7 +20,9 @@ struct TableColumn {
 /// At least one column, all of one length, which is not 0.
 using Table = std::vector<TableColumn>;
 
-/// Reads UTF-8 text in any dialect of docs/tables.md. Throws InputError.
-Table parse_table(std::string_view text, std::string_view name, const NameSet& expected);
+/// Reads UTF-8 text in any dialect of docs/tables.md. A column whose name is not `known` is one that
+/// nothing reads. Throws InputError.
+Table parse_table(std::string_view text, std::string_view name, const KnownNames& known,
+                  std::vector<std::string>& warnings);
 
 }  // namespace twinleap

@@ -1,21 +1,19 @@
 #pragma once
 
-#include <set>
-#include <string>
-
+#include "text/known_names.hpp"
 #include "text/row_reader.hpp"
 
 namespace twinleap {
 
-using NameSet = std::set<std::string, std::less<>>;
-
 struct TableHeader {
   TextRow row;
-  RowReader body;  ///< At the row after it, with the table's delimiter.
+  RowReader body;  ///< At the row after it, with the delimiter of the rows.
+  std::vector<std::string>
+      names;  ///< One for each column, as the job spells it. Row names have an empty one.
 };
 
 /// Tells the header from titles and comments, and finds the delimiter. A header is likely to hold some of
-/// the `expected` names, and to stand above a row of its own width that has a number. Throws InputError.
-TableHeader find_table_header(std::string_view text, std::string_view name, const NameSet& expected);
+/// the `known` names, and to stand above a row of its own width that has a number. Throws InputError.
+TableHeader find_table_header(std::string_view text, std::string_view name, const KnownNames& known);
 
 }  // namespace twinleap

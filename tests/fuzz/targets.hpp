@@ -69,15 +69,19 @@ inline void fuzz_job(std::string_view bytes) {
 }
 
 inline void fuzz_table(std::string_view bytes) {
+  const KnownNames known({"a", "e", "x0", "μ"});
   twinleap::Table table;
+  Words warnings;
   try {
-    Words warnings;
-    table = parse_table(decode_text(bytes, "table", warnings), "table", {"a", "e", "x0"});
+    table = parse_table(decode_text(bytes, "table", warnings), "table", known, warnings);
   } catch (const InputError& error) {
     return insist_on_readable(error.what());
   }
+  for (const std::string& warning : warnings) insist_on_readable(warning);
+  for (const TableColumn& column : table)
+    insist(column.size() == table.front().size(), "the columns are of one length");
   const std::string stored = to_json_text(table_as_json(table));
-  const twinleap::Table again = read_inline_table(Field(parse_json(stored, "job"), "job"));
+  const twinleap::Table again = read_inline_table(Field(parse_json(stored, "job"), "job"), known);
   insist(to_json_text(table_as_json(again)) == stored, "a table reads back from a resolved job");
 }
 

@@ -181,5 +181,38 @@ TEST(BadInput, DoubtfulJobsGetAWarning) {
               warns("H depends on the time"));
 }
 
+TEST(BadInput, AColumnThatLooksLikeAParameterGetsAWarning) {
+  const auto warnings = [](const std::string& heading) {
+    return model_with(R"j("table": {"A": [5], ")j" + heading + R"j(": [9]})j", oscillator).warnings;
+  };
+  for (const char* heading :
+       {"ω", "Ω", "𝜔", "\u043Emega", "ω (Hz)", "omega/Hz", R"($\\omega$)", "% omega", "columns: omega"})
+    EXPECT_THAT(warnings(heading), ElementsAre(HasSubstr("did you mean 'omega'?"))) << heading;
+  EXPECT_THAT(warnings("\u00B5"), ElementsAre(HasSubstr("'mu'?")));
+  EXPECT_THAT(warnings("\u0445₀"), ElementsAre(HasSubstr("'x0'? (yours has U+0445)")));
+  EXPECT_THAT(warnings("until"), ElementsAre(HasSubstr(R"("until": "until")")));
+  for (const char* heading : {"mass", "ν", "error of omega", "'omega'"})
+    EXPECT_THAT(warnings(heading), IsEmpty()) << heading;
+  EXPECT_THAT(model_with(R"j("parameters": {"ω": 2})j", oscillator).warnings,
+              ElementsAre(HasSubstr("'omega'?")));
+}
+
+TEST(BadInput, AResultIsNoTable) {
+  expect_refused({{R"j("table": {"k": [1], "status": ["ok"], "t": [1], "q": [2], "p": [3]})j",
+                   "this is a result", "remove 'status', 't' and"}});
+}
+
+TEST(BadInput, APowerOfTenWithoutItsSuperscriptGetsAMessage) {
+  const auto with_k = [](const std::string& formula) {
+    return R"j("parameters": {"k": ")j" + formula + "\"}";
+  };
+  expect_refused({{with_k("1.5×10−3"), "parameters.k: a power of ten", "10^-3"},
+                  {with_k("10−2 + 2 · 10–11"), "lost its superscript", "10^-11"}});
+  for (const char* formula : {"10−3", "1.5*10-3", "1.5×10-3", "6.02×1023"})
+    EXPECT_THAT(model_with(with_k(formula)).warnings, ElementsAre(HasSubstr("superscript"))) << formula;
+  for (const char* formula : {"1.5×10⁻³", "1.5×10^−3", "2×10 − 3", "10-3", "2*1024", "2×100", "2^10−1"})
+    EXPECT_THAT(model_with(with_k(formula)).warnings, IsEmpty()) << formula;
+}
+
 }  // namespace
 }  // namespace twinleap::test

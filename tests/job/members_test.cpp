@@ -6,6 +6,7 @@
 #include <random>
 
 #include "job/jobs.hpp"
+#include "support/files.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -83,6 +84,19 @@ TEST(Members, OverridesReachTheJobsOwnNumbersAndNothingElse) {
   EXPECT_FALSE(model.tolerance || model.method.time_transform);
   source.overrides = {{"apoapsi", "8"}};
   EXPECT_THAT(refusal(source), AllOf(HasSubstr("cannot set 'apoapsi'"), HasSubstr("'apoapsis'")));
+}
+
+TEST(Members, AColumnIsNumbersWhereverItIsRead) {
+  JobSource source = job_with(
+      R"j("table": "t.csv", "parameters": {"x0": "1−n²", "y0": "\u03BC", "\u03BC": 0})j", oscillator);
+  const ScratchFolder folder;
+  source.folder = folder.path();
+  source.overrides = {{"y0", "m*\u03BC"}};
+  std::ofstream(source.folder / "t.csv") << "n;m;\xB5;id\r\n02;03;5;007\r\n";
+  const Model model = read_job(source);
+  EXPECT_THAT(start_of(model), ElementsAre(-3, 15));
+  EXPECT_EQ(model.ensemble.labels.at(0).value(0), "007");
+  EXPECT_EQ(read_job({model.resolved_job}).resolved_job, model.resolved_job);
 }
 
 TEST(Members, ATableFileIsStoredInlineToTheBit) {
