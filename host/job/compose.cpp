@@ -171,11 +171,13 @@ ComposedJob compose_job(const JobSource& source) {
   }
 
   const Field table = job["table"];
+  std::vector<Json> readers{job.json(), builtin};
+  for (const auto& entry : source.overrides) readers.emplace_back(entry.second);
   if (table.json().text()) {
     result.table_file = source.folder / table.text();
-    result.table = load_table(table, result.table_file, {job.json(), builtin}, result.warnings);
+    result.table = load_table(table, result.table_file, names_known_to(readers), result.warnings);
   } else if (table) {
-    result.table = read_inline_table(table);
+    result.table = read_inline_table(table, names_known_to(readers));
   }
 
   for (const auto& [name, formula] : source.overrides) {
