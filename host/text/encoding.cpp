@@ -126,6 +126,10 @@ Character character_at(std::string_view text, std::size_t place) {
 std::size_t valid_utf8_length(std::string_view bytes) {
   std::size_t at = 0;
   while (true) {
+    for (std::uint64_t eight = 0; at + sizeof eight <= bytes.size(); at += sizeof eight) {
+      std::memcpy(&eight, bytes.data() + at, sizeof eight);
+      if ((eight & 0x8080808080808080) != 0) break;
+    }
     while (at < bytes.size() && is_ascii(bytes[at])) ++at;
     const std::size_t length = character_at(bytes, at).bytes;
     if (length < 2) return at;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "text/encoding.hpp"
 #include "text/limits.hpp"
 
 namespace twinleap {
@@ -37,6 +38,17 @@ bool RowReader::next(TextRow& row) {
 }
 
 std::size_t RowReader::most_rows_left() const { return 1 + std::count(rest_.begin(), rest_.end(), '\n'); }
+
+std::size_t RowReader::fewest_rows_left() const {
+  std::size_t rows = 0;
+  bool at_start = true;
+  for (const char c : rest_.substr(0, rest_.find('"'))) {  // past a quote, a line may be part of a cell
+    const bool is_content = c > '#' && c != delimiter_ && is_ascii(c);
+    if (at_start && is_content) ++rows;
+    at_start = c == '\n' || (at_start && c == ' ');
+  }
+  return rows;
+}
 
 void RowReader::skip_padding() {
   while (!rest_.empty()) {

@@ -38,8 +38,9 @@ class RowReader {
   bool next(TextRow& row);
   char delimiter() const { return delimiter_; }
   void set_delimiter(char delimiter) { delimiter_ = delimiter; }
-  /// Quick to count, and never too few.
+  /// Bounds that are quick to count. The lower one leaves out what may be a comment.
   std::size_t most_rows_left() const;
+  std::size_t fewest_rows_left() const;
 
  private:
   void read_line(TextRow& row);

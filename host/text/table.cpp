@@ -104,13 +104,17 @@ class TableParser {
   std::size_t rows_to_expect() {
     const std::size_t limit = limits::table_cells / names_.size(), lines = header_.body.most_rows_left();
     if (lines <= limit) return lines;
+    const auto check = [&](std::size_t rows) {
+      if (rows <= limit) return;
+      refuse(name_,
+             fmt::format("more than the limit of {} cells, which is {} rows of this width",
+                         limits::table_cells, limit),
+             "split the table, or describe the members with a sweep");
+    };
+    check(header_.body.fewest_rows_left());
     RowReader reader = header_.body;
     std::size_t rows = 0;
-    for (TextRow row; next(reader, row);) {
-      if (++rows <= limit) continue;
-      refuse(place(row.line), fmt::format("more than the limit of {} cells", limits::table_cells),
-             "split the table, or describe the members with a sweep");
-    }
+    for (TextRow row; next(reader, row);) check(++rows);
     return rows;
   }
 

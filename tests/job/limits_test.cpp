@@ -4,6 +4,7 @@
 
 #include "job/jobs.hpp"
 #include "text/limits.hpp"
+#include "text/table.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -51,6 +52,18 @@ TEST(Limits, PassingOneIsRefused) {
   EXPECT_THAT(refusal({std::string(1000000, '[')}), HasSubstr("deeper than the limit of 64"));
   EXPECT_THAT(refusal({"{" + repeated(R"j("k{0}": 1)j", limits::json_keys + 1) + "}"}),
               HasSubstr("100000 keys"));
+}
+
+TEST(Limits, OnlyRowsCountTowardsTheCellsOfATable) {
+  const auto rows_read = [](std::string_view line) {
+    std::string text = repeated("c{0}", 4000) + "\n" + repeated("1", 4000) + "\n";
+    for (int i = 0; i < 8000; ++i) text += line;
+    std::vector<std::string> warnings;
+    return parse_table(text, "t.csv", KnownNames({"c1"}), warnings).front().size();
+  };
+  for (const char* line : {"\n", " ,\n", "# 1\n"}) EXPECT_EQ(rows_read(line), 1);
+  for (const char* line : {"1\n", "\"1\"\n"})
+    EXPECT_THAT(refusal_of([&] { rows_read(line); }), HasSubstr("32000000 cells, which is 8000 rows"));
 }
 
 TEST(Limits, AHugeFileIsRefusedUnread) {
