@@ -45,6 +45,8 @@ std::string_view json_remedy(std::string_view before, std::string_view rest, std
   if (rest.starts_with("True") || rest.starts_with("False") || rest.starts_with("None")) {
     return "JSON spells these true, false and null";
   }
+  if (rest.starts_with("NaN") || rest.starts_with("Infinity"))
+    return "JSON has no such number: in a table or a sweep, write \"nan\" or \"inf\"";
   if (next == '.' || previous == '.') return "a number needs a digit on each side of its point, as in 0.5";
   if (mentions(cause, "expected ':'")) return "a colon belongs between a key and its value";
   if (mentions(cause, "invalid")) return "keys, names and formulas go in double quotes";

@@ -25,6 +25,8 @@ TEST(BadInput, BrokenJsonIsShownWithItsLine) {
       {R"j({"until": .5})j", "a digit on each side"},
       {R"j({"until": 1e999})j", "too large"},
       {R"j({"until": None})j", "null"},
+      {R"j({"until": NaN})j", R"j("nan")j"},
+      {R"j({"until": -Infinity})j", R"j("inf")j"},
       {"{# note\n}", "begins with //"},
       {"{\"until\": \"1 +\n2\"}", "one line"},
       {R"j({"table": "C:\data"})j", "write / in a path"},
