@@ -43,7 +43,7 @@ TWINLEAP_INLINE void implicit_midpoint(Extended<Job, Real>& x, Trial<Job, Real>&
   trial.rounds = Real(0);
   for (int round = 0; round < most_rounds && any(state.active || tangents.active); ++round) {
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) middle[i] = fma(Real(0.5), change[i], x.value(0, i));
-    Job::template rates<true, true>(x.trajectory, middle, fma(Real(0.5), x.h, x.time), rate);
+    Job::template rates<true, true>(x.trajectory, middle, fma(Real(0.5), x.h, x.time), x.waves, rate);
     typename Settling<Real>::Round of_state, of_tangents;
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
       if (!Job::moves(i)) continue;

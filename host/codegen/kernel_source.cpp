@@ -27,7 +27,8 @@ class JobWriter {
         layout_(model),
         declarations_(model, layout_),
         timing_(model, declarations_.setup()),
-        rates_(declarations_.rates()),
+        waves_(model.graph[model.time].symbol),
+        rates_(declarations_.rates(has_even_stages(model) ? &waves_ : nullptr)),
         observers_(model, declarations_),
         only_step_(find_only_step()),
         step_(compose_step(model, only_step_.value_or(0))) {}
@@ -202,9 +203,15 @@ class JobWriter {
   }
 
   void describe_rates() {
+    constant("int", "waves", waves_.count());
     members_ += fmt::format(
-        "  template <bool MovesQ, bool MovesP, class X, class Real>\n"
-        "  static {} void rates(const X& x, const Real* z, const Real& t, Real* __restrict rate) {{\n{}",
+        "  template <class X, class Real, class W>\n"
+        "  static TWINLEAP_INLINE void begin_waves(const X& x, Real t, Real h, W& waves) {{\n{}  }}\n",
+        waves_.beginnings());
+    members_ += fmt::format(
+        "  template <bool MovesQ, bool MovesP, class X, class Real, class W>\n"
+        "  static {} void rates(const X& x, const Real* z, const Real& t, const W& waves,\n"
+        "                       Real* __restrict rate) {{\n{}",
         rates_.cost * step_.flow_calls > most_inlined_instructions ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE",
         rates_.text);
     for (std::size_t i = 0; i < layout_.entries.size(); ++i) {
@@ -274,6 +281,7 @@ class JobWriter {
   PointLayout layout_;
   Declarations declarations_;
   MemberTiming timing_;
+  WaveFinder waves_;
   Statements rates_;
   Observers observers_;
   std::optional<double> only_step_;

@@ -163,10 +163,10 @@ Repeat longest_repeat(const std::vector<std::string>& names, std::size_t first) 
 
 /// The calls [first, end), with the stages from `index` + 0 on.
 std::string calls_text(const std::vector<Call>& calls, std::size_t first, std::size_t end,
-                       std::string_view index, int copies) {
+                       std::string_view index, int copies, std::string_view before_each = "") {
   std::string text;
   for (std::size_t k = first; k < end; ++k) {
-    text += " " + calls[k].function(copies);
+    text += fmt::format("{} {}", before_each, calls[k].function(copies));
     if (calls[k].has_stage()) text += fmt::format("(x, stages[{} + {}]);", index, k - first);
   }
   return text;
@@ -196,9 +196,20 @@ void write_sequence(const std::vector<Call>& calls, int copies, ComposedStep& st
   }
 }
 
+bool are_even_runs(const std::vector<Call>& calls) {
+  int run = 1, stage = 0;
+  for (const Call& call : calls) {
+    if (call.is_flow() && std::abs(call.clock * 2 * run - stage++) > 1e-9) return false;
+    if (call.is_flow()) continue;
+    ++run;
+    stage = 0;
+  }
+  return true;
+}
+
 /// Run n is an opening operator, where a leapfrog's ends fuse, and then n times the same ones. Every run
 /// opens at the same point, so they share that evaluation.
-void write_extrapolation(const std::vector<Call>& calls, int runs, ComposedStep& step) {
+void write_extrapolation(const std::vector<Call>& calls, int runs, bool even, ComposedStep& step) {
   const auto first_add = std::find_if_not(calls.begin(), calls.end(), std::mem_fn(&Call::is_flow));
   const std::size_t one = first_add - calls.begin();
   const std::size_t two =
@@ -207,6 +218,7 @@ void write_extrapolation(const std::vector<Call>& calls, int runs, ComposedStep&
   const Move& move = calls.front().move;
   const std::string flow = fmt::format("<{}, {}, {}, {}>", move.j, move.k, move.q, move.p);
   step.body = "    Extrapolation<Space> runs(x);\n";
+  if (even) step.body += "    begin_waves(x.trajectory, x.time, x.h, x.waves);\n";
   if (opening > 0) {
     step.body += fmt::format(
         "    typename Space::Real opening[Space::size];\n    evaluate{}(x, stages[0], opening);\n", flow);
@@ -215,14 +227,21 @@ void write_extrapolation(const std::vector<Call>& calls, int runs, ComposedStep&
   }
   step.body += fmt::format("    TWINLEAP_ROLLED for (int n = 1, i = 0; n <= {}; ++n) {{\n", runs);
   if (opening > 0) step.body += fmt::format("      move{}(x, stages[i++], opening);\n", flow);
+  if (even) step.body += "      x.waves.begin_run(stages[i].clock);\n";
   step.body += fmt::format(
       "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, i += {}) {{{} }}\n"
       "      runs.add(x, stages[i++]);\n    }}\n    runs.finish(x);\n",
-      period, calls_text(calls, opening, one, "i", 2));
+      period, calls_text(calls, opening, one, "i", 2, even ? " x.waves.next_stage();" : ""));
   step.flow_calls = static_cast<int>(one);
 }
 
 }  // namespace
+
+bool has_even_stages(const Model& model) {
+  const Scheme& scheme = model.method.scheme;
+  return scheme.family == Family::extrapolation && scheme.order > 2 && !model.method.time_transform &&
+         are_even_runs(StepBuilder(model).build());
+}
 
 ComposedStep compose_step(const Model& model, double only_step) {
   ComposedStep step;
@@ -244,7 +263,7 @@ ComposedStep compose_step(const Model& model, double only_step) {
   }
   step.table += "};\n";
   if (model.method.scheme.family == Family::extrapolation) {
-    write_extrapolation(calls, model.method.scheme.order / 2, step);
+    write_extrapolation(calls, model.method.scheme.order / 2, has_even_stages(model), step);
   } else {
     write_sequence(calls, model.method.copies, step);
   }

@@ -15,6 +15,9 @@ struct ComposedStep {
   int evaluations = 0;  ///< Of f and of g, counted apart.
 };
 
+/// Whether the step is made of runs in which the time grows by the same amount from each stage to the next.
+bool has_even_stages(const Model& model);
+
 /// `only_step` is the length of every step of every member, where there is such a thing.
 ComposedStep compose_step(const Model& model, double only_step = 0);
 

@@ -139,6 +139,12 @@ TWINLEAP_INLINE SinCos<Real> sincos(Real x) {
   return {mend<false>(result.sin, x, rounded), mend<true>(result.cos, x, rounded)};
 }
 
+/// The bits of sincos, and quicker for an angle that is nearly always below pi/4.
+template <class Real>
+TWINLEAP_INLINE SinCos<Real> sincos_of_small(Real x) {
+  return rarely(abs(x) > Real(0.78)) ? sincos(x) : trigonometry::sincos_of_quarter_turn(x);
+}
+
 template <class Real>
 TWINLEAP_INLINE Real tan(Real x) {
   const SinCos<Real> both = sincos(x);
