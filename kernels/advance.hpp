@@ -63,6 +63,7 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   set_clock(x, plan.length, fraction, trial.end);
   const Real ratio = Job::adaptive ? error_ratio(trial) : Real(0);
   update_measures(x, trial);
+  Job::Events::each([&](auto event) { event.watch(x, trial); });
 
   const Mask fresh = has_events ? x.search.event == Real(x.search.idle) : every_lane<Real>();
   Mask halted = refuse_step(x, plan, trial, fresh), accepted = fresh && !halted, rejected{};

@@ -28,7 +28,7 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
       return type("HermiteMean", height, slope, declare.formula(m.derivatives[1]));
     }
     case MeasureKind::final_value: return type("Final", declare.formula(m.formula));
-    case MeasureKind::precession: return type("ChangePerTurn", declare.formula(m.angle), true);
+    case MeasureKind::precession: return type("ChangePerTurn", declare.formula(m.angle), true, m.angle_wraps);
     case MeasureKind::radial_period: return type("ChangePerTurn", declare.formula(model.time), false);
     case MeasureKind::lyapunov: return type("Lyapunov", 0, 1);
     case MeasureKind::lyapunov_spectrum: return type("Lyapunov", m.index, model.variables.size());

@@ -59,6 +59,17 @@ Expr energy_to_watch(Reading& reading, const Field& place) {
   return *model.hamiltonian;
 }
 
+/// Whether the formula applies one of these operations to something that changes along an orbit.
+bool applies_any(const Model& model, Expr formula, std::initializer_list<Op> operations) {
+  std::vector<Expr> moving = of_variables(model, &Variable::symbol);
+  moving.push_back(model.time);
+  const std::vector<Expr> nodes = model.graph.reachable({&formula, 1});
+  return std::any_of(nodes.begin(), nodes.end(), [&](Expr e) {
+    return std::count(operations.begin(), operations.end(), model.graph[e].op) > 0 &&
+           model.graph.depends_on(e, moving);
+  });
+}
+
 /// `options` may name the radius and the angle.
 void read_orbit_measure(Reading& reading, const Field& place, const Field& options, Measure& measure) {
   const bool has_angle = measure.kind == MeasureKind::precession;
@@ -73,7 +84,14 @@ void read_orbit_measure(Reading& reading, const Field& place, const Field& optio
     return reading.scope.formula(place.holding(Json(usual)), Level::state);
   };
   measure.formula = formula("radius", "r");
-  if (has_angle) measure.angle = formula("angle", "phi");
+  if (!has_angle) return;
+  measure.angle = formula("angle", "phi");
+  measure.angle_wraps = applies_any(reading.model, measure.angle, {Op::atan2, Op::floor});
+  if (!measure.angle_wraps && applies_any(reading.model, measure.angle, {Op::atan, Op::asin, Op::acos})) {
+    reading.warn(
+        place,
+        "atan, asin and acos cover half a turn, so they cannot follow an orbit's angle; use atan2(y, x)");
+  }
 }
 
 void add_named_measure(Reading& reading, const Field& place, const std::string& name, MeasureKind kind) {

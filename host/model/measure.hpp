@@ -28,7 +28,8 @@ struct Measure {
   int index = 0;  ///< The exponent's rank, from 0, for lyapunov_spectrum; k for gali.
   /// The formula's first and second derivatives by the time along an orbit, where the kind needs them.
   std::array<Expr, 2> derivatives{};
-  Expr symbol;  ///< Stands for the value so far in stop conditions.
+  Expr symbol;               ///< Stands for the value so far in stop conditions.
+  bool angle_wraps = false;  ///< It jumps by whole turns, as atan2 does.
 };
 
 enum class Direction { rising, falling, both };

@@ -55,7 +55,13 @@ void Measures::update(Trajectory& trajectory, Segment& segment) {
   if (!ledger.measuring) return;
   tangents_.accumulate(trajectory, std::abs(first->elapsed - ledger.measured_since),
                        std::abs(end.elapsed - ledger.measured_since));
-  for (std::size_t m = 0; m < formulas_.size(); ++m) tally(trajectory.tallies[m], m, segment, *first, after);
+  for (std::size_t m = 0; m < formulas_.size(); ++m) {
+    const MeasureKind kind = model_.measures[m].kind;
+    if (kind == MeasureKind::precession || kind == MeasureKind::radial_period)
+      count_turns(ledger, trajectory.tallies[m], m, segment, *first, after);
+    else
+      tally(trajectory.tallies[m], m, segment, *first, after);
+  }
 }
 
 const Phase* Measures::turning_point(std::size_t measure, double sign, Segment& segment, const Phase& first,
@@ -64,6 +70,38 @@ const Phase* Measures::turning_point(std::size_t measure, double sign, Segment& 
   const auto slope = [&](const Phase& phase) { return along_run * read(measure, phase).rate; };
   if (!(slope(first) < 0 && slope(segment.end()) >= 0)) return nullptr;
   return &segment.at(segment.locate(slope, after));
+}
+
+void Measures::count_turns(const Ledger& ledger, Tally& tally, std::size_t measure, Segment& segment,
+                           const Phase& first, double after) {
+  constexpr double epsilon = std::numeric_limits<double>::epsilon(), turn = 2 * std::numbers::pi;
+  const Measure& wanted = model_.measures[measure];
+  const Reading a = read(measure, segment.start()), b = read(measure, segment.end());
+  const double h = segment.end().elapsed - segment.start().elapsed;
+  const auto unwrapped = [&](double angle) {
+    return wanted.angle_wraps ? a.angle + std::remainder(angle - a.angle, turn) : angle;
+  };
+
+  if (const Phase* minimum = turning_point(measure, 1, segment, first, after)) {
+    const double period = std::abs(segment.end().elapsed - ledger.measured_since) / tally.value;
+    const double rounding = epsilon * std::abs(b.value);
+    const bool located = std::max(std::abs(a.rate * h), std::abs(b.rate * h)) > rounding;
+    if (tally.value > 0 && (!located || std::abs((b.rate - a.rate) / h) * period * period < 1e4 * rounding)) {
+      tally.value = not_a_number;
+    } else if (located) {
+      const bool of_angle = wanted.kind == MeasureKind::precession;
+      tally.latest = of_angle ? unwrapped(read(measure, *minimum).angle) : minimum->elapsed;
+      if (tally.value == 0) tally.origin = tally.latest;
+      ++tally.value;
+    }
+  }
+  const double rise = b.value - a.value;
+  const bool against_both_slopes = rise * a.rate * h < 0 && rise * b.rate * h < 0;
+  if (against_both_slopes && std::abs(rise) > 16 * epsilon * std::abs(b.value)) tally.value = not_a_number;
+
+  const double jump = b.angle - unwrapped(b.angle);
+  tally.origin += jump;
+  tally.latest += jump;
 }
 
 void Measures::tally(Tally& tally, std::size_t measure, Segment& segment, const Phase& first, double after) {
@@ -92,14 +130,6 @@ void Measures::tally(Tally& tally, std::size_t measure, Segment& segment, const 
                                     h * h * (a.acceleration + b.acceleration) / 120);
       break;
     }
-    case MeasureKind::precession:
-    case MeasureKind::radial_period:
-      if (const Phase* minimum = turning_point(measure, 1, segment, first, after)) {
-        tally.latest = kind == MeasureKind::precession ? read(measure, *minimum).angle : minimum->elapsed;
-        if (tally.value == 0) tally.origin = tally.latest;
-        ++tally.value;
-      }
-      break;
     default: break;
   }
 }

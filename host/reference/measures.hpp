@@ -26,6 +26,9 @@ class Measures {
   void open(Trajectory& trajectory);
   /// Takes in the segment from `first`, which lies at the place `after`.
   void tally(Tally& tally, std::size_t measure, Segment& segment, const Phase& first, double after);
+  /// The same, for `precession` and `radial_period`.
+  void count_turns(const Ledger& ledger, Tally& tally, std::size_t measure, Segment& segment,
+                   const Phase& first, double after);
   /// The point at which sign x the formula passes a minimum, if there is one.
   const Phase* turning_point(std::size_t measure, double sign, Segment& segment, const Phase& first,
                              double after);

@@ -16,6 +16,9 @@ struct Event {
   static TWINLEAP_INLINE auto noise(const X& /*x*/) {
     return typename X::Real(0);
   }
+  /// Sees every step that is tried, after the measures have.
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void watch(const X& /*x*/, Tried& /*trial*/) {}
   /// The event is at trial.end in these lanes. Returns those that have to wait for room for a record.
   template <class X, class Tried, class Recorder>
   static TWINLEAP_INLINE auto happen(X& /*x*/, const Tried& /*trial*/, typename X::Mask /*lanes*/,
@@ -116,13 +119,38 @@ template <class M, class Formula, class Slope, Sense Way>
 struct TurningPoint : Crossing<Slope, Way> {
   template <class X, class Instant>
   static TWINLEAP_INLINE auto fires(const X& x, const Instant& end) {
-    using Real = typename X::Real;
     const auto crosses = Crossing<Slope, Way>::fires(x, end) && past_transient(x, end);
-    if (!any(crosses)) return crosses;
-    // The slope of a constant is rounding, and changes sign all the time.
+    return any(crosses) ? crosses && stands_out(x, end) : crosses;
+  }
+  /// A count of turns is lost when a step passes over one, or when they are mostly rounding.
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void watch(const X& x, Tried& trial) {
+    if constexpr (M::counts_turns) {
+      using Real = typename X::Real;
+      const auto& end = trial.end;
+      const Real height = Formula::value(x, end),
+                 change = (height - Formula::value(x, x.now)) * x.direction();
+      const Real before = Slope::value(x, x.now), after = Slope::value(x, end), zero(0);
+      const Real noise = Real(16 * epsilon<Real>) * abs(height);
+      // A change against the slopes at both ends has a maximum and a minimum between them.
+      const auto passed = (before > zero && after > zero && change < -noise) ||
+                          (before < zero && after < zero && change > noise);
+      const auto crosses = Crossing<Slope, Way>::fires(x, end);
+      if (!rarely(passed || crosses)) return;
+      // The curvature times the square of a turn's time is about 40 times the swing.
+      const Real turns = M::turns(x.now), period = x.measured_time(end) / turns;
+      const Real curvature = (after - before) / (end.elapsed.value - x.now.elapsed.value);
+      const auto faint = abs(curvature) * period * period < Real(1e4 * epsilon<Real>) * abs(height);
+      M::lose_count(trial.end, passed || (crosses && turns > zero && (faint || !stands_out(x, end))));
+    }
+  }
+  /// The slope of a constant is rounding, and changes sign all the time.
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto stands_out(const X& x, const Instant& end) {
+    using Real = typename X::Real;
     const Real slope = larger(abs(Slope::value(x, x.now)), abs(Slope::value(x, end)));
     const Real change = slope * abs(end.elapsed.value - x.now.elapsed.value);
-    return crosses && change > Real(epsilon<Real>) * abs(Formula::value(x, end));
+    return change > Real(epsilon<Real>) * abs(Formula::value(x, end));
   }
   template <class X, class Tried, class Recorder>
   static TWINLEAP_INLINE auto happen(X& x, const Tried& trial, typename X::Mask lanes,

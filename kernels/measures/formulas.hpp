@@ -120,30 +120,56 @@ struct HermiteMean : Measure<Index, 6> {
 };
 
 /// The mean change of a formula from one turning point to the next: the time's, or an angle's less a turn.
-template <int Index, class Formula, bool LessOneTurn>
+template <int Index, class Formula, bool LessOneTurn, bool Wraps = false>
 struct ChangePerTurn : Measure<Index, 3> {
   enum { count, first, last };
+  static constexpr bool counts_turns = true;
+  static constexpr double full_turn = 6.283185307179586;
 
+  /// By how much an angle that wraps has jumped since the step's start.
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto jump(const X& x, const Instant& at) {
+    using Real = typename X::Real;
+    const Real change = Formula::value(x, at) - Formula::value(x, x.now);
+    return Real(full_turn) * floor(fma(change, Real(1 / full_turn), Real(0.5)));
+  }
   template <class X, class Instant>
   static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
     at.kept[Index][count] = at.kept[Index][first] = at.kept[Index][last] = typename X::Real(0);
+  }
+  /// The readings that are kept move to the branch that the angle is now on.
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    if constexpr (Wraps) {
+      auto* kept = trial.end.kept[Index];
+      const auto shift = jump(x, trial.end);
+      kept[first] = kept[first] + shift;
+      kept[last] = kept[last] + shift;
+    }
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE void turn(X& x, const Instant& at, typename X::Mask lanes) {
     using Real = typename X::Real;
     Real* kept = x.now.kept[Index];
-    const Real reading = Formula::value(x, at);
+    const Real reading = Wraps ? Formula::value(x, at) - jump(x, at) : Formula::value(x, at);
     assign(lanes && kept[count] == Real(0), kept[first], reading);
     assign(lanes, kept[last], reading);
     assign(lanes, kept[count], kept[count] + Real(1));
+  }
+  template <class Job, class Real>
+  static TWINLEAP_INLINE Real turns(const Moment<Job, Real>& at) {
+    return at.kept[Index][count];
+  }
+  template <class Job, class Real>
+  static TWINLEAP_INLINE void lose_count(Moment<Job, Real>& at, MaskOf<Real> lanes) {
+    assign(lanes, at.kept[Index][count], not_a_number<Real>());
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
     using Real = typename X::Real;
     const Real* kept = at.kept[Index];
     const Real change = abs(kept[last] - kept[first]) / (kept[count] - Real(1));
-    return where(kept[count] > Real(1), change - Real(LessOneTurn ? 6.283185307179586 : 0),
-                 not_a_number<Real>());
+    return where(kept[count] > Real(1), change - Real(LessOneTurn ? full_turn : 0), not_a_number<Real>());
   }
 };
 

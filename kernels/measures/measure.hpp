@@ -11,7 +11,7 @@ template <int Index, int Slots = 0>
 struct Measure {
   static_assert(Slots <= slots_of_a_measure);
   static constexpr int index = Index, slots = Slots;
-  static constexpr bool waits_for_transient = true;
+  static constexpr bool waits_for_transient = true, counts_turns = false;
 
   /// The measures start at this moment.
   template <class X, class Instant>

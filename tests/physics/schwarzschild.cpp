@@ -52,6 +52,36 @@ TEST(Schwarzschild, PrecessionAndPeriodAreDarwinsInEitherDirection) {
   EXPECT_TRUE(std::isnan(result["radial_period"][6]));
 }
 
+// Long steps pass over the minima of a nearly circular orbit, and those of a circle are rounding.
+TEST(Schwarzschild, ANearlyCircularOrbitHasItsPrecessionOrNone) {
+  const JobResult result = run_job(R"json({
+    "system": "schwarzschild", "measure": ["precession", "radial_period"], "tolerance": 1e-6,
+    "parameters": {"semilatus": 20}, "max_step": "longest",
+    "sweep": {"eccentricity": [0, 1e-15, 1e-12, 1e-8, 1e-6, 1e-5, 1e-4, 1e-2], "longest": [100, 1e9]}})json");
+  for (std::size_t i = 0; i < result.status.size(); ++i) {
+    const double e = result["eccentricity"][i];
+    const bool is_resolved = e >= (result["longest"][i] == 100 ? 1e-8 : 1e-2);
+    if (!is_resolved && std::isnan(result["precession"][i]) && std::isnan(result["radial_period"][i]))
+      continue;
+    const Turn turn = exact_turn(20, e);
+    EXPECT_NEAR(result["precession"][i], turn.advance, 1e-2) << i;
+    EXPECT_NEAR(result["radial_period"][i] / turn.proper_time, 1, 1e-3) << i;
+  }
+}
+
+// In the potential -1/r - k/r^2 an orbit turns by 2 pi L/sqrt(L^2 - 2 k) between minima. With k = 0 and the
+// start at pi, every minimum lies on the cut of atan2.
+TEST(Precession, FollowsAnAngleThatWraps) {
+  const JobResult result = run_job(R"json({
+    "system": {"coordinates": ["x", "y"], "hamiltonian": "(p_x^2 + p_y^2)/2 - 1/r - k/r^2"},
+    "define": {"r": "sqrt(x^2 + y^2)", "phi": "atan2(y, x)"}, "measure": ["precession"],
+    "sweep": {"k": [0, 0.01, 0.2], "x0": [1, -1], "end": [70, -70]}, "until": "end",
+    "initial": {"x": "x0", "y": 0, "p_x": 0, "p_y": 1.2}})json");
+  for (std::size_t i = 0; i < result.status.size(); ++i)
+    EXPECT_NEAR(result["precession"][i], 2 * pi * (1.2 / std::sqrt(1.44 - 2 * result["k"][i]) - 1), 1e-8)
+        << i;
+}
+
 TEST(Schwarzschild, ThePapersLabelsAndItsTurningPointsGiveOneOrbit) {
   ON_REFERENCE_UNLESS_SLOW();
   for (const char* elements : {R"({"a": 28, "e": 0.5})", R"({"periapsis": 10.5, "apoapsis": 42})"}) {
