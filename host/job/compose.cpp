@@ -168,6 +168,8 @@ ComposedJob compose_job(const JobSource& source) {
   if (result.has_builtin) {
     const Words names = builtin_names("systems");
     builtin = builtin_json("systems", names[system.choice("system", names)]);
+    result.mass_shell = builtin["mass_shell"];
+    builtin = builtin.with("mass_shell", {});
   }
 
   const Field table = job["table"];

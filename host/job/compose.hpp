@@ -12,6 +12,7 @@ struct ComposedJob {
   Table table;
   std::filesystem::path table_file;
   bool has_builtin = false;
+  Json mass_shell;  ///< The built-in's, if it has one.
   Words warnings;
 };
 

@@ -51,6 +51,7 @@ Model build_model(const JobSource& source) {
   read_equations(reading);
   read_span(reading);
   read_start(reading);
+  check_mass_shell(reading, composed.mass_shell);
   read_method(reading);
   read_measures(reading);
   read_stops(reading);

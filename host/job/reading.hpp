@@ -46,6 +46,7 @@ void read_sweep(Reading& reading);
 void read_equations(Reading& reading);
 void read_span(Reading& reading);
 void read_start(Reading& reading);
+void check_mass_shell(Reading& reading, const Json& shell);
 void read_method(Reading& reading);
 void read_measures(Reading& reading);
 void read_stops(Reading& reading);

@@ -47,6 +47,28 @@ TEST(Builtins, EachStarterIsReadWithoutAWarningAndRuns) {
   EXPECT_THAT(refusal_of([] { starter_job("lorentz"); }), HasSubstr("did you mean 'lorenz'?"));
 }
 
+TEST(Builtins, AStartOffTheMassShellGetsAWarningWhoseAdviceWorks) {
+  const auto off_shell = ElementsAre(HasSubstr("off the mass shell"));
+  const std::string constants = R"j("parameters": {"E": 0.95, "L": 2.5, "Q": 5})j";
+  EXPECT_THAT(builtin("kerr", constants).warnings, off_shell);
+  EXPECT_THAT(builtin("magnetised_hole", R"j("initial": {"p_theta": 0})j").warnings, off_shell);
+  EXPECT_THAT(builtin("kerr_camera", R"j("initial": {"p_x": -2})j").warnings, off_shell);
+  EXPECT_THAT(builtin("schwarzschild", R"j("initial": {"p_r": "v"}, "sweep": {"v": [0, 0.1]})j").warnings,
+              ElementsAre(HasSubstr("member 1 starts off the mass shell")));
+  EXPECT_THAT(builtin("schwarzschild", R"j("initial": {"r": 20, "p_t": {"energy": 0.5}})j").warnings,
+              IsEmpty());
+  EXPECT_THAT(builtin("kerr", R"j("sweep": {"p": [1, 3, 8], "e": [0, 0.9, 2]})j").warnings, IsEmpty());
+
+  const Model solved = builtin("kerr", constants + R"j(, "initial": {"r": 10, "p_r": {"energy": -0.5}},
+                                                     "measure": [{"min": "r"}, {"max": "r"}])j");
+  EXPECT_THAT(solved.warnings, IsEmpty());
+  const JobResult result = run_model(solved);
+  for (const double r : {result["min_r"][0], result["max_r"][0]}) {
+    const double a = 0.9, p = 0.95 * (r * r + a * a) - a * 2.5;
+    EXPECT_NEAR((r * r - 2 * r + a * a) * (r * r + std::pow(2.5 - a * 0.95, 2) + 5) / (p * p), 1, 1e-10);
+  }
+}
+
 TEST(Builtins, AJobAddsToThemAndSwitchesPartsOff) {
   const Model model =
       builtin("kerr", R"j("stop": {"captured": null, "far": "r > 9"}, "invariants": {"carter": null},
