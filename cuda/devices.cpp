@@ -24,13 +24,12 @@ int count_devices() {
     throw BackendUnavailable(
         "cuda: a device is missing: the driver finds no GPU\n    Check nvidia-smi and CUDA_VISIBLE_DEVICES.");
   if (status == cudaErrorInsufficientDriver)
-    throw BackendUnavailable(fmt::format(
+    throw GpuUnusable(fmt::format(
         "cuda: the NVIDIA driver is too old: it supports CUDA {}.{}, and twinleap was built with {}.{}\n"
         "    Update the driver, or build twinleap with an older toolkit (12.8 or later).",
         driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10));
-  throw BackendUnavailable(
-      fmt::format("cuda: the NVIDIA driver does not start: {} ({})\n    Check nvidia-smi.",
-                  cudaGetErrorString(status), cudaGetErrorName(status)));
+  throw GpuUnusable(fmt::format("cuda: the NVIDIA driver does not start: {} ({})\n    Check nvidia-smi.",
+                                cudaGetErrorString(status), cudaGetErrorName(status)));
 }
 
 CudaDevice describe_device(int index) {
@@ -54,7 +53,7 @@ std::vector<CudaDevice> usable_devices() {
     if (10 * device.major + device.minor >= oldest_capability) usable.push_back(device);
   }
   if (usable.empty())
-    throw BackendUnavailable(
+    throw GpuUnusable(
         fmt::format("cuda: a recent device is missing: {} has compute capability {}.{}\n"
                     "    Use a GPU with 7.5 or more (Turing or later).",
                     device.name, device.major, device.minor));

@@ -11,6 +11,7 @@
 #include <memory>
 #include <vector>
 
+#include "backend/backends.hpp"
 #include "codegen/cache.hpp"
 #include "support/embedded.hpp"
 #include "support/interruption.hpp"
@@ -20,7 +21,7 @@ namespace twinleap::gpu {
 namespace {
 
 [[noreturn]] void report_missing_nvrtc() {
-  throw BackendUnavailable(
+  throw GpuUnusable(
       fmt::format("cuda: NVRTC is missing: {}\n"
                   "    Install the CUDA toolkit, or add its lib64 folder to LD_LIBRARY_PATH.",
                   dlerror()));

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "backend/engine.hpp"
+#include "twinleap/error.hpp"
 
 namespace twinleap {
 
@@ -17,6 +18,12 @@ struct CudaDevice {
   std::string name;
   int major = 0, minor = 0, multiprocessors = 0;
   std::uint64_t memory_bytes = 0;
+};
+
+/// The machine has an NVIDIA driver or GPU that cannot serve, which its user will want to hear of.
+class GpuUnusable : public BackendUnavailable {
+ public:
+  using BackendUnavailable::BackendUnavailable;
 };
 
 /// Never empty.

@@ -24,8 +24,8 @@ std::vector<int> chosen_devices(const Options& options) {
   for (const int device : options.devices) {
     if (std::count(present.begin(), present.end(), device) == 0)
       throw InputError(
-          fmt::format("device: there is no GPU {}\n    This machine has {}; see `twinleap devices`.", device,
-                      fmt::join(present, ", ")));
+          fmt::format("device: there is no GPU {}\n    Choose among: {}. `twinleap devices` describes them.",
+                      device, fmt::join(present, ", ")));
     if (std::count(options.devices.begin(), options.devices.end(), device) > 1)
       throw InputError(fmt::format("device: GPU {} is given twice\n    Name each once.", device));
   }
@@ -74,9 +74,16 @@ Team host_team(const Model& model, const Options& options, Backend backend, Seat
   return team;
 }
 
-bool has_cuda_device() {
+void warn_of_idle_gpu(const BackendUnavailable& lack, Notices& notices) {
+  notices.warn(fmt::format("the GPU is not used: {}", lack.what()));
+}
+
+bool has_cuda_device(Notices& notices) {
   try {
     return !cuda_devices().empty();
+  } catch (const GpuUnusable& lack) {
+    warn_of_idle_gpu(lack, notices);
+    return false;
   } catch (const BackendUnavailable&) {
     return false;
   }
@@ -116,9 +123,9 @@ Team make_team(const Model& model, const Options& options, Notices& notices, Sea
   if (asked != Backend::automatic) return host_team(model, options, asked, seat);
 
   try {
-    if (has_cuda_device()) return cuda_team(model, options, seat);
+    if (has_cuda_device(notices)) return cuda_team(model, options, seat);
   } catch (const BackendUnavailable& lack) {
-    notices.warn(fmt::format("the GPU is not used: {}", lack.what()));
+    warn_of_idle_gpu(lack, notices);
   }
   try {
     return host_team(model, options, Backend::cpu, seat);
@@ -140,7 +147,7 @@ void for_each_fast_device(const Options& options, Notices& notices,
     }
   };
   if (asked == Backend::cpu || asked == Backend::automatic) attempt(Backend::cpu, 0);
-  if (asked == Backend::cuda || (asked == Backend::automatic && has_cuda_device()))
+  if (asked == Backend::cuda || (asked == Backend::automatic && has_cuda_device(notices)))
     for (const int device : chosen_devices(options)) attempt(Backend::cuda, device);
 }
 

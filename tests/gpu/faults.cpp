@@ -71,13 +71,14 @@ class SimulatedCommand : public testing::Test {
     return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
   }
 
-  /// `cuda` must say what it lacks, and `auto` must do without.
-  void expect_missing(const std::string& settings, const std::string& message) {
+  /// `cuda` must say what it lacks, and `auto` must do without, in silence unless a GPU stands idle.
+  void expect_missing(const std::string& settings, const std::string& message, bool has_idle_gpu = false) {
     EXPECT_EQ(run(settings, "cuda"), 2) << said;
     EXPECT_THAT(said, HasSubstr(message));
     EXPECT_FALSE(wrote_result());
     EXPECT_EQ(run(settings, "auto"), 0) << said;
     EXPECT_THAT(said, HasSubstr("cpu"));
+    EXPECT_EQ(said.find(message) != std::string::npos, has_idle_gpu) << said;
     EXPECT_TRUE(wrote_result());
   }
 
@@ -115,14 +116,15 @@ TEST_F(SimulatedCommand, ADeviceThatNvrtcKnowsGetsACubin) {
 
 TEST_F(SimulatedCommand, NamesAMissingDriverOrDevice) {
   expect_missing("TWINLEAP_SIMULATED_DRIVER=0", "the NVIDIA driver is missing");
-  expect_missing("TWINLEAP_SIMULATED_DRIVER=11040", "the NVIDIA driver is too old: it supports CUDA 11.4");
+  expect_missing("TWINLEAP_SIMULATED_DRIVER=11040", "the NVIDIA driver is too old: it supports CUDA 11.4",
+                 true);
   expect_missing("TWINLEAP_SIMULATED_DEVICES=0", "a device is missing");
-  expect_missing("TWINLEAP_SIMULATED_CAPABILITY=61", "has compute capability 6.1");
+  expect_missing("TWINLEAP_SIMULATED_CAPABILITY=61", "has compute capability 6.1", true);
 }
 
 TEST_F(SimulatedCommand, NamesAMissingLibrary) {
   hide_library("libnvrtc");
-  expect_missing("", "NVRTC is missing");
+  expect_missing("", "NVRTC is missing", true);
   hide_library("libcudart");
   expect_missing("", "the CUDA runtime is missing");
   const fs::path library = TWINLEAP_LIBRARY_FILE;
