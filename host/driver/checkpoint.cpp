@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "driver/durations.hpp"
+#include "driver/job_identity.hpp"
 
 namespace twinleap {
 namespace {
@@ -43,6 +44,11 @@ File lock_journal(const std::filesystem::path& folder) {
                                     std::string_view remedy) {
   throw InputError(
       fmt::format("{}: {}\n    {}, or discard it with --restart.", folder.string(), cause, remedy));
+}
+
+/// A change to what any engine saves must take the earlier versions out of this list.
+bool has_our_state_layout(std::string_view version) {
+  return version == TWINLEAP_VERSION || version == "0.1.0";
 }
 
 bool overlaps(const MemberRange& a, const MemberRange& b) { return a.first < b.end() && b.first < a.end(); }
@@ -85,14 +91,15 @@ void Checkpoint::begin(const Output& output, const std::string& job, const Origi
       refuse_checkpoint(folder_, "the checkpoint is damaged", "Restore it from a backup");
   }
   if (!states.empty()) ledger.seconds = std::max(ledger.seconds, states.front().header.seconds);
-  const bool same_job = ledger.job == job && ledger.shard.index == output.shard.index &&
-                        ledger.shard.count == output.shard.count;
+  std::optional<std::string> difference = ledger.job ? job_difference(*ledger.job, job) : std::nullopt;
+  if (ledger.shard.index != output.shard.index || ledger.shard.count != output.shard.count)
+    difference = "its shard";
+  const bool same_job = !difference;
   const bool is_damaged = journal_.rest() == Journal::Rest::damage || !damaged.empty();
 
   if (output.resume && ledger.job) {
-    if (!same_job)
-      refuse_checkpoint(folder_,
-                        "this is the checkpoint of another job, or of other settings or another table",
+    if (difference)
+      refuse_checkpoint(folder_, "this is the checkpoint of another job, which differs in " + *difference,
                         "Resume the job that wrote it");
     if (is_damaged)
       notices.warn(fmt::format("{}: part of the checkpoint is damaged, and that work is done again",
@@ -131,7 +138,7 @@ void Checkpoint::inherit(Ledger ledger, const std::vector<SavedState>& states, c
       ::unlink(state.path.c_str());  // It builds on frames that were lost.
     } else if (!is_inherited(inheritance_, {batch.first, batch.count})) {
       const Origin& saver = ledger.origins[batch.sitting];
-      if (saver.backend == origin.backend && saver.version == origin.version)
+      if (saver.backend == origin.backend && has_our_state_layout(saver.version))
         inheritance_.under_way.push_back(state);
       else
         set_aside = true;

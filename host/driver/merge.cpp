@@ -7,6 +7,7 @@
 
 #include "driver/assembler.hpp"
 #include "driver/destination.hpp"
+#include "driver/job_identity.hpp"
 #include "job/read_job.hpp"
 #include "twinleap/twinleap.hpp"
 
@@ -48,14 +49,16 @@ void read_shard(const std::filesystem::path& path, ShardSet& set, const Notices&
     refuse_shard(path, "this is not a shard", "Name the files that --shard wrote, which end in .shard.");
   if (!ledger.job || ledger.origins.empty() || journal.rest() != Journal::Rest::nothing)
     refuse_shard(path, "the shard is damaged or cut short", "Copy it or run it again.");
-  const std::size_t job = std::find(set.jobs.begin(), set.jobs.end(), *ledger.job) - set.jobs.begin();
+  const auto is_same = [&](const std::string& seen) { return !job_difference(seen, *ledger.job); };
+  const std::size_t job = std::find_if(set.jobs.begin(), set.jobs.end(), is_same) - set.jobs.begin();
   if (job == set.jobs.size()) set.jobs.push_back(*ledger.job);
   ledger.job.reset();
   set.files.push_back({path, std::move(ledger), job});
 }
 
 /// The foreign shard is the one that differs from most.
-void require_one_job(const std::vector<ShardFile>& files) {
+void require_one_job(const ShardSet& set) {
+  const std::vector<ShardFile>& files = set.files;
   const auto kind = [](const ShardFile& file) { return std::pair(file.job, file.ledger.shard.count); };
   std::map<std::pair<std::size_t, std::uint64_t>, std::size_t> votes;
   for (const ShardFile& file : files) ++votes[kind(file)];
@@ -64,8 +67,11 @@ void require_one_job(const std::vector<ShardFile>& files) {
   });
   for (const ShardFile& file : files) {
     if (file.job != usual.job)
-      refuse_shard(file.path, fmt::format("this is a shard of another job than {}", usual.path.string()),
-                   "Leave it out, or run it again with the same job, table and --set.");
+      refuse_shard(
+          file.path,
+          fmt::format("this is a shard of another job than {}, which differs in {}", usual.path.string(),
+                      job_difference(set.jobs[usual.job], set.jobs[file.job]).value()),
+          "Leave it out, or run it again with the same job, table and --set.");
     if (file.ledger.shard.count != usual.ledger.shard.count)
       refuse_shard(file.path,
                    fmt::format("this is one of {} shards, and {} is one of {}", file.ledger.shard.count,
@@ -143,7 +149,11 @@ std::vector<std::filesystem::path> find_shards(const std::vector<std::filesystem
         if (path.has_filename() && result_of_shard(entry.path().filename()) == path.filename())
           shards.push_back(path.parent_path() / entry.path().filename());
     std::sort(shards.begin() + static_cast<std::ptrdiff_t>(before), shards.end());
-    if (shards.size() == before) shards.push_back(path);
+    if (shards.size() > before) continue;
+    if (path.extension() != ".shard" && !std::filesystem::exists(path, ignored))
+      refuse_shard(path, fmt::format("there is no shard {}.K-of-N.shard", path.filename().string()),
+                   "Give the output of the runs with --shard, or name the files that they wrote.");
+    shards.push_back(path);
   }
   return shards;
 }
@@ -161,7 +171,7 @@ Summary merge(const std::vector<std::filesystem::path>& shards, const std::files
     sources.push_back({path, "one of the shards"});
   }
   std::vector<ShardFile>& files = set.files;
-  require_one_job(files);
+  require_one_job(set);
   std::stable_sort(files.begin(), files.end(),
                    [](const auto& a, const auto& b) { return a.ledger.shard.index < b.ledger.shard.index; });
   require_each_once(files);

@@ -50,6 +50,7 @@ from command import springs
         ("new schwarzchild", "schwarzschild"),
         ("plot absent.csv", "absent.csv"),
         ("merge job.csv -o r.csv", "not a shard"),
+        ("merge absent.h5", "there is no shard absent.h5.K-of-N.shard"),
         ("merge absent.shard -o r.csv", "cannot be read"),
     ],
 )

@@ -1,12 +1,15 @@
 """Real signals, kills and failed writes. A resumed run must give the bytes of an unbroken one."""
 
+import json
 import os
 import random
 import resource
 import select
+import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from command import every_backend, frames, needs_simulator, plain, springs, wait_until
@@ -62,7 +65,8 @@ def test_an_interrupt_inside_a_batch_changes_no_bit(twinleap, backend):
 
     twinleap.refuses("run", "job.json", saying="--resume")
     twinleap.job(springs(count=4), "other.json")
-    twinleap.refuses("run", "other.json", "-o", "job.csv", "--resume", saying="another job")
+    twinleap.refuses("run", "other.json", "-o", "job.csv", "--resume", saying="differs in 'sweep.w")
+    twinleap.job(json.loads((twinleap / "job.json").read_text()) | {"title": "Springs", "plot": {"y": "x"}})
     assert twinleap("run", "job.json", "--resume", "--threads", 2).stderr == ""
     assert twinleap.result("job") == twinleap.result("unbroken")
 
@@ -167,3 +171,19 @@ def test_a_second_run_on_one_output_is_refused(twinleap):
     first.wait()
     twinleap("run", "job.json", "--restart")
     assert twinleap.names() == ["endless.json", "job.csv", "job.json", "job.trajectory.csv"]
+
+
+@every_backend
+def test_a_checkpoint_of_the_first_release_is_continued(twinleap, backend):
+    twinleap.backend = backend
+    shutil.copytree(Path(__file__).with_name("checkpoints_0.1.0"), twinleap.folder, dirs_exist_ok=True)
+    warning = twinleap("run", "job.json", "-o", f"{backend}.csv", "--resume").stderr
+    assert "twinleap 0.1.0" in warning
+    assert "start again" not in warning
+    twinleap("run", "job.json", "--backend", "reference")
+    for suffix in (".csv", ".trajectory.csv"):
+        for row, unbroken in zip(twinleap.rows(backend + suffix), twinleap.rows("job" + suffix), strict=True):
+            assert row.pop("status", "ok") == "ok"
+            assert {name: float(row[name]) for name in row} == {
+                name: pytest.approx(float(unbroken[name]), abs=1e-8) for name in row
+            }

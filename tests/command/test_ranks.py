@@ -26,7 +26,7 @@ MPIRUN = (
 
 @pytest.fixture(autouse=True)
 def whole_stacks(twinleap):
-    """Open MPI's plug-ins leak and are unloaded, so only a deeper frame tells a sanitizer whose leak it is."""
+    """Open MPI's plug-ins leak and are unloaded, so only a deeper frame shows whose leak it is."""
     twinleap.environment["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":fast_unwind_on_malloc=0"
 
 

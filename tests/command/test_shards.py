@@ -37,6 +37,14 @@ def test_merging_into_hdf5_keeps_the_job(twinleap):
     assert twinleap.result("all") == twinleap.result("job")
 
 
+def test_a_title_does_not_make_a_shard_foreign(twinleap):
+    twinleap("run", "job.json", "--shard", "1/2")
+    twinleap.job(springs() | {"title": "Springs"})
+    twinleap("run", "job.json", "--shard", "2/2")
+    twinleap("merge", "job.csv")
+    assert len(twinleap.rows("job.csv")) == 5
+
+
 def test_merge_names_the_shard_at_fault(twinleap):
     twinleap.backend = "reference"
     one, two, three, four = run_shards(twinleap, 4)

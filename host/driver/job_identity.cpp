@@ -1,0 +1,36 @@
+#include "driver/job_identity.hpp"
+
+#include "text/json.hpp"
+#include "text/message.hpp"
+
+namespace twinleap {
+namespace {
+
+Json without_cosmetics(const std::string& text) {
+  Json job = parse_json(text, "the stored job");
+  for (const char* key : {"$schema", "title", "description", "plot"}) job = job.with(key, {});
+  return job;
+}
+
+/// The keys that lead to the first difference, each after a dot. The order of keys counts: it is that of the
+/// axes and the columns.
+std::optional<std::string> path_to_difference(const Json& a, const Json& b) {
+  if (to_json_text(a) == to_json_text(b)) return std::nullopt;
+  if (!a.object() || !b.object()) return "";
+  for (const Json* side : {&a, &b})
+    for (const auto& entry : side->entries())
+      if (const auto rest = path_to_difference(a[entry.first], b[entry.first]))
+        return "." + entry.first + *rest;
+  return "";
+}
+
+}  // namespace
+
+std::optional<std::string> job_difference(const std::string& job, const std::string& other) {
+  if (job == other) return std::nullopt;
+  const auto path = path_to_difference(without_cosmetics(job), without_cosmetics(other));
+  if (!path) return std::nullopt;
+  return path->empty() ? "the order of its keys" : in_quotes(path->substr(1));
+}
+
+}  // namespace twinleap
