@@ -85,7 +85,9 @@ TEST(Flow, TaoMovesConservedMomentaButNotTheEnergy) {
 }
 
 TEST(Measures, GetTheirDerivativesAlongTheOrbit) {
-  const Model model = model_with(R"j("measure": [{"mean": "q*t", "name": "m"}, {"max": "p"}])j", driven);
+  const Model model = model_with(
+      R"j("measure": [{"mean": "q*t", "name": "m"}, {"max": "p"}], "method": "implicit_midpoint", "step": 1)j",
+      driven);
   const auto [first, second] = model.measures[0].derivatives;
   EXPECT_THAT(values_at(model, {first, second, model.measures[1].derivatives[0]}, sample_point(model)),
               ElementsAre(3 * 5 + 2, -60 * 5 + 2 * 3, -60));
