@@ -8,6 +8,7 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "driver/job_access.hpp"
 #include "formula/parser.hpp"
 #include "hdf5/stored_job.hpp"
 #include "job/compose.hpp"
@@ -193,6 +194,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   const nb::class_<Options> options(module, "Options");
   nb::class_<Job>(module, "Job")
       .def_static("from_text", Job::from_text)
+      .def("set_columns", [](Job& job, nb::handle columns) { JobAccess::set_columns(job, to_json(columns)); })
       .def("set",
            [](Job& job, const std::string& name, const std::string& formula) { job.set(name, formula); });
 }

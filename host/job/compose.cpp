@@ -179,7 +179,8 @@ ComposedJob compose_job(const JobSource& source) {
     result.table_file = source.folder / table.text();
     result.table = load_table(table, result.table_file, names_known_to(readers), result.warnings);
   } else if (table) {
-    result.table = read_inline_table(table, names_known_to(readers));
+    result.table =
+        read_inline_table(table.holding(overlaid(table.json(), source.columns)), names_known_to(readers));
   }
 
   for (const auto& [name, formula] : source.overrides) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "text/json.hpp"
 
 namespace twinleap {
 
@@ -15,6 +16,8 @@ struct JobSource {
   std::filesystem::path folder;  ///< Where its table is looked for.
   /// `--set name=value`: a formula for a parameter, which also replaces a sweep axis of that name.
   std::vector<std::pair<std::string, std::string>> overrides;
+  /// Replace the inline table's columns of these names, so that arrays need not pass through text.
+  Json columns;
 };
 
 /// These throw InputError.

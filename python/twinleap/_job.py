@@ -18,6 +18,7 @@ JOB_KEYS = frozenset(
     | {"stop", "measure", "invariants", "section", "trajectory"}
 )
 _MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants"})
+_MOST_CELLS = 32_000_000
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
 
 
@@ -172,6 +173,15 @@ def _settle_columns(draft: Draft, formulas: dict[str, str]) -> None:
                 draft.warn(f"table: the index {name!r} is left out, as the job has that name; rename it")
 
 
+def _take_arrays(table: dict[str, Any]) -> dict[str, Any]:
+    """Leaves their names in the table. Arrays past the limit stay, for the parser to refuse."""
+    arrays = {name: column for name, column in table.items() if getattr(column, "ndim", 0) == 1}
+    if sum(len(column) for column in table.values() if is_list(column)) > _MOST_CELLS:
+        return {}
+    table |= {name: [] for name in arrays}
+    return arrays
+
+
 def make_job(
     source: Any,
     overrides: Mapping[str, Any],
@@ -189,7 +199,9 @@ def make_job(
         raise _core.InputError(f"{output}: this is the job's table\n    write the result to another file")
 
     finish = converter.sympy.finisher(draft) if converter.sympy else str
+    arrays = _take_arrays(entries(draft.job, "table"))
     made = _core.Job.from_text(finish(_core.to_json(draft.job)), draft.name, draft.folder)
+    made.set_columns(arrays)
     for key, formula in formulas.items():
         made.set(key, finish(formula))
     return made
