@@ -27,7 +27,7 @@ install(TARGETS twinleap_command)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/twinleap)
 install(EXPORT twinleap NAMESPACE twinleap:: FILE twinleapConfig.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/twinleapConfigVersion.cmake
-                                 COMPATIBILITY SameMinorVersion)
+                                 COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/twinleapConfigVersion.cmake DESTINATION ${package_folder})
 
 # In a wheel, the prefix is the package's folder.

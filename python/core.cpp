@@ -23,6 +23,11 @@ namespace nb = nanobind;
 namespace twinleap {
 namespace {
 
+struct JobWithColumns {
+  Job job;
+  Json columns;
+};
+
 using Warn = std::function<void(const std::string&)>;
 
 /// Raises UnicodeEncodeError for a lone surrogate, where a cast would not say what is wrong.
@@ -180,21 +185,28 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("parse_job", parse_job);
   module.def("load_job", load_job);
   module.def("written_out", written_out);
-  module.def("run", [](const Job& job, const Options& options) {
-    Result result = interruptibly(options, [&](const Options& chosen) { return run(job, chosen); });
+  module.def("run", [](const JobWithColumns& given, const Options& options) {
+    Result result =
+        interruptibly(options, [&](const Options& chosen) { return run(given.job, given.columns, chosen); });
     return to_python(result);
   });
-  module.def("run_to_file", [](const Job& job, const std::filesystem::path& path, bool resume, bool restart,
-                               const Options& options) {
+  module.def("run_to_file", [](const JobWithColumns& given, const std::filesystem::path& path, bool resume,
+                               bool restart, const Options& options) {
     const Output output{.path = path, .resume = resume, .restart = restart};
-    return interruptibly(options, [&](const Options& chosen) { return run_to_file(job, output, chosen); })
+    return interruptibly(
+               options,
+               [&](const Options& chosen) { return run_to_file(given.job, given.columns, output, chosen); })
         .files;
   });
   module.def("make_options", make_options);
   const nb::class_<Options> options(module, "Options");
-  nb::class_<Job>(module, "Job")
-      .def_static("from_text", Job::from_text)
-      .def("set_columns", [](Job& job, nb::handle columns) { JobAccess::set_columns(job, to_json(columns)); })
-      .def("set",
-           [](Job& job, const std::string& name, const std::string& formula) { job.set(name, formula); });
+  nb::class_<JobWithColumns>(module, "Job")
+      .def_static("from_text",
+                  [](std::string text, std::string name, std::filesystem::path folder, nb::handle columns) {
+                    return JobWithColumns{Job::from_text(std::move(text), std::move(name), std::move(folder)),
+                                          to_json(columns)};
+                  })
+      .def("set", [](JobWithColumns& given, const std::string& name, const std::string& formula) {
+        given.job.set(name, formula);
+      });
 }

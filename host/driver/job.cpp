@@ -43,12 +43,8 @@ Job& Job::set(std::string parameter, double value) {
 
 std::string Job::resolved() const { return JobAccess::model(*this).resolved_job; }
 
-void JobAccess::set_columns(Job& job, Json columns) {
-  job.columns_ = std::make_shared<const Json>(std::move(columns));
-}
-
-Model JobAccess::model(const Job& job) {
-  return read_job({job.text_, job.name_, job.folder_, job.overrides_, job.columns_ ? *job.columns_ : Json()});
+Model JobAccess::model(const Job& job, const Json& columns) {
+  return read_job({job.text_, job.name_, job.folder_, job.overrides_, columns});
 }
 
 std::vector<Source> JobAccess::sources(const Job& job, const Model& model) {

@@ -7,8 +7,8 @@
 namespace twinleap {
 namespace {
 
-Model read_and_warn(const Job& job, Notices& notices) {
-  Model model = JobAccess::model(job);
+Model read_and_warn(const Job& job, const Json& columns, Notices& notices) {
+  Model model = JobAccess::model(job, columns);
   for (const std::string& warning : model.warnings) notices.warn(warning);
   return model;
 }
@@ -22,10 +22,16 @@ Summary with_times(Summary summary, const Sitting& sitting, const Stopwatch& age
 
 }  // namespace
 
-Result run(const Job& job, const Options& options) {
+Result run(const Job& job, const Options& options) { return run(job, Json(), options); }
+
+Summary run_to_file(const Job& job, const Output& output, const Options& options) {
+  return run_to_file(job, Json(), output, options);
+}
+
+Result run(const Job& job, const Json& columns, const Options& options) {
   const Stopwatch age;
   Notices notices(options);
-  const Model model = read_and_warn(job, notices);
+  const Model model = read_and_warn(job, columns, notices);
   Result result;
   const std::unique_ptr<ResultWriter> writer = make_memory_writer(model, result);
   const Team team = make_team(model, options, notices);
@@ -40,7 +46,7 @@ Result run(const Job& job, const Options& options) {
   return result;
 }
 
-Summary run_to_file(const Job& job, const Output& output, const Options& options) {
+Summary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
   const Stopwatch age;
   Ranks* const ranks = output.mpi ? join_ranks() : nullptr;
   if (ranks != nullptr && ranks->rank() > 0) {
@@ -51,7 +57,7 @@ Summary run_to_file(const Job& job, const Output& output, const Options& options
   if (ranks != nullptr) others.emplace(*ranks);
 
   Notices notices(options);
-  const Model model = read_and_warn(job, notices);
+  const Model model = read_and_warn(job, columns, notices);
   const Output checked = checked_output(model, output, JobAccess::sources(job, model));
   const Team team = make_team(model, options, notices, ranks != nullptr ? seat_of(*ranks) : Seat{});
   Sitting sitting{model, team};

@@ -200,8 +200,7 @@ def make_job(
 
     finish = converter.sympy.finisher(draft) if converter.sympy else str
     arrays = _take_arrays(entries(draft.job, "table"))
-    made = _core.Job.from_text(finish(_core.to_json(draft.job)), draft.name, draft.folder)
-    made.set_columns(arrays)
+    made = _core.Job.from_text(finish(_core.to_json(draft.job)), draft.name, draft.folder, arrays)
     for key, formula in formulas.items():
         made.set(key, finish(formula))
     return made

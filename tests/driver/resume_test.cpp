@@ -125,7 +125,7 @@ TEST_F(Resuming, DamageIsReportedAndComputedAgain) {
 TEST_F(Resuming, RefusesAnotherJobsCheckpoint) {
   leave_checkpoint(12);
   output.resume = true;
-  model.resolved_job += ' ';
+  model.resolved_job.insert(1, R"("from": 0.5,)");
   expect_refusal("another job");
 }
 

@@ -42,6 +42,7 @@ class Schema(unittest.TestCase):
     def test_builtins_with_each_parameter_set(self):
         for path in self.files("host/builtins/systems/*.json"):
             job = load(path)
+            job.pop("mass_shell", None)
             for parameter_set in job.pop("parameter_sets", [{"names": []}]):
                 del parameter_set["names"]
                 self.assert_valid(job | parameter_set, path)

@@ -1,14 +1,11 @@
 #pragma once
 
 #include <filesystem>
-#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace twinleap {
-
-class Json;
 
 /// The text of a job, and the parameters set on top of it. Its mistakes surface, as InputError, when it is
 /// run, checked or resolved.
@@ -33,7 +30,6 @@ class Job {
   std::string text_, name_;
   std::filesystem::path file_, folder_;
   std::vector<std::pair<std::string, std::string>> overrides_;
-  std::shared_ptr<const Json> columns_;
 };
 
 }  // namespace twinleap
