@@ -18,16 +18,12 @@ pytestmark = pytest.mark.skipif(
 )
 
 MPIRUN = (
+    # Open MPI's plug-ins leak and are unloaded, so only a deeper frame shows a sanitizer whose leak it is.
+    *("env", f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:fast_unwind_on_malloc=0"),
     *("mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost", "--bind-to", "none"),
     *("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
     *("--mca", "plm", "isolated", "--mca", "odls_base_sigkill_timeout", "1"),
 )
-
-
-@pytest.fixture(autouse=True)
-def whole_stacks(twinleap):
-    """Open MPI's plug-ins leak and are unloaded, so only a deeper frame shows whose leak it is."""
-    twinleap.environment["ASAN_OPTIONS"] = os.environ.get("ASAN_OPTIONS", "") + ":fast_unwind_on_malloc=0"
 
 
 def start_ranks(twinleap, count, *arguments):

@@ -36,7 +36,7 @@ def _size_rows() -> list[list[str]]:
 
 
 def _parallel_rows() -> list[list[str]]:
-    job = _geodesics(80_000, 4000)  # Long enough to dwarf the half second that MPI takes to start.
+    job = _geodesics(250_000, 4000)  # Long enough to dwarf the half second that MPI takes to start.
     mpirun = ["mpirun", *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "-n"]
 
     def seconds(threads: int, ranks: int | None = None) -> float:
