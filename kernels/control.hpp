@@ -66,7 +66,8 @@ TWINLEAP_INLINE Real error_ratio(const Trial<Job, Real>& trial) {
     const Real relative(i < Job::state_size ? Job::relative_tolerance : Job::tangent_tolerance);
     const Real absolute(i < Job::state_size ? Job::absolute_tolerance : Job::tangent_tolerance);
     const Real allowed = larger(relative * abs(trial.end.point[i]), absolute);
-    ratio = larger(abs(trial.gap[i]) * quick_reciprocal(allowed), ratio);
+    const Real share = abs(trial.gap[i]) * quick_reciprocal(allowed);
+    ratio = larger(i < Job::state_size ? share : share - Real(Job::tangent_noise), ratio);
   }
   return ratio + poison<0, point_size<Job>>(trial.gap);
 }

@@ -160,6 +160,7 @@ class JobWriter {
     real("relative_tolerance", tolerance.relative);
     real("absolute_tolerance", std::max(tolerance.absolute, tiny));
     real("tangent_tolerance", tolerance.of_tangents);
+    real("tangent_noise", tolerance.tangent_noise);
     real("divergence_limit", model_.method.divergence_limit);
     alias("From", model_.from);
     alias("Span", timing_.span);

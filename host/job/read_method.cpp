@@ -150,6 +150,7 @@ void read_method(Reading& reading) {
     // Tangent vectors never have compensated sums.
     tolerance->of_tangents =
         std::max({tolerance->relative, tolerance->absolute, defaults::rounding_floor(model)});
+    tolerance->tangent_noise = defaults::rounding_floor(model) / 16 / tolerance->of_tangents;
   }
   const Field limit = field["divergence_limit"];
   method.divergence_limit = limit ? reading.scope.number(limit) : defaults::divergence_limit(method);

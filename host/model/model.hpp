@@ -29,7 +29,8 @@ struct Variable {
 /// A step may err by max(absolute, relative |x|) in a variable x.
 struct Tolerance {
   double relative = 0, absolute = 0;
-  double of_tangents = 0;  ///< Both parts, for the components of tangent vectors.
+  double of_tangents = 0;    ///< Both parts, for the components of tangent vectors.
+  double tangent_noise = 0;  ///< The share of that which their rounding may take, and which is no error.
 };
 
 /// A member that fails it does not start.

@@ -39,7 +39,8 @@ double relative_error(const Model& model, const Tolerance& tolerance, const Phas
     const double allowed = i < model.flow.state.size()
                                ? std::max(tolerance.absolute, tolerance.relative * size)
                                : tolerance.of_tangents * std::max(1.0, size);
-    if (gaps[i] != 0) error = larger(error, gaps[i] / allowed);
+    const double noise = i < model.flow.state.size() ? 0 : tolerance.tangent_noise;
+    if (gaps[i] != 0) error = larger(error, gaps[i] / allowed - noise);
   }
   return error;
 }

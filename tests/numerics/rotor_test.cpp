@@ -148,6 +148,15 @@ TEST_P(ExactRotor, AgreesWithTheReference) {
   expect_agreement(text, same_steps ? (in_float ? tolerance : 1e-11) : 1e-2, GetParam().count_tolerance);
 }
 
+TEST(FloatRotor, TheRoundingOfATangentVectorCostsNoSteps) {
+  SKIP_UNLESS(within(Reach::cpu));
+  const auto steps = [](const std::string& measures) {
+    return run_job(job({rotor_hamiltonian, R"("initial": {"q": 1.5, "p": 0}, "until": 2, "tolerance": 1e-4)",
+                        R"("precision": "float", "measure": )" + measures}))["steps"][0];
+  };
+  EXPECT_LE(steps(R"(["steps", "lyapunov"])"), steps(R"(["steps"])") + 1);
+}
+
 std::vector<RotorCase> rotor_cases() {
   const std::string g = R"j("time_transform": "1 + q^2/2 + sin(t)/4")j", in_float = R"("precision": "float")";
   return cases_within_reach<RotorCase>({
@@ -161,8 +170,10 @@ std::vector<RotorCase> rotor_cases() {
       {"symmetric", rotor_hamiltonian, R"("step": 0.06, )" + method(R"("coupling": "symmetric")"),
        Reach::reference, 1e-8, 0.15},
       {"float_fixed", rotor_hamiltonian, R"("step": 0.06, )" + in_float, Reach::reference, 3e-5},
+      // Here float's rounding helps to choose the steps. The reference works in double, so its counts say
+      // nothing.
       {"float_by_tolerance", rotor_hamiltonian, R"("tolerance": 1e-6, )" + in_float, Reach::reference, 1e-4,
-       0.25},
+       HUGE_VAL},
       {"float_transformed", rotor_hamiltonian, R"("step": 0.06, )" + in_float + ", " + method(g), Reach::cuda,
        3e-5},
   });
