@@ -154,10 +154,8 @@ template <class Space>
 class Extrapolation {
  public:
   explicit TWINLEAP_INLINE Extrapolation(const Space& x) {
-    TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
-      start_[i] = x.z[0][i];
-      change_[0][i] = change_[1][i] = Real(0);
-    }
+    TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) start_[i] = x.z[0][i];
+    each([&](int c, int i) { change_[c][i] = Real(0); });
   }
 
   /// Adds the run that x has made, weighted by the stage's length, and takes x back to the start.
@@ -175,18 +173,17 @@ class Extrapolation {
 
  private:
   using Real = typename Space::Real;
-  static_assert(Space::Job::copies == 2);
+  static constexpr int copies = Space::Job::copies;
 
   template <class Visitor>
   static TWINLEAP_INLINE void each(Visitor visit) {
     TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
       if (!Space::Job::moves(i)) continue;
-      visit(0, i);
-      visit(1, i);
+      TWINLEAP_UNROLL for (int c = 0; c < copies; ++c) visit(c, i);
     }
   }
 
-  Real start_[Space::size], change_[2][Space::size];
+  Real start_[Space::size], change_[copies][Space::size];
 };
 
 }  // namespace twinleap::kernels

@@ -209,7 +209,9 @@ bool are_even_runs(const std::vector<Call>& calls) {
 
 /// Run n is an opening operator, where a leapfrog's ends fuse, and then n times the same ones. Every run
 /// opens at the same point, so they share that evaluation.
-void write_extrapolation(const std::vector<Call>& calls, int runs, bool even, ComposedStep& step) {
+void write_extrapolation(const std::vector<Call>& calls, const Model& model, ComposedStep& step) {
+  const int runs = model.method.scheme.order / 2;
+  const bool even = has_even_stages(model);
   const auto first_add = std::find_if_not(calls.begin(), calls.end(), std::mem_fn(&Call::is_flow));
   const std::size_t one = first_add - calls.begin();
   const std::size_t two =
@@ -231,7 +233,8 @@ void write_extrapolation(const std::vector<Call>& calls, int runs, bool even, Co
   step.body += fmt::format(
       "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, i += {}) {{{} }}\n"
       "      runs.add(x, stages[i++]);\n    }}\n    runs.finish(x);\n",
-      period, calls_text(calls, opening, one, "i", 2, even ? " x.waves.next_stage();" : ""));
+      period,
+      calls_text(calls, opening, one, "i", model.method.copies, even ? " x.waves.next_stage();" : ""));
   step.flow_calls = static_cast<int>(one);
 }
 
@@ -263,7 +266,7 @@ ComposedStep compose_step(const Model& model, double only_step) {
   }
   step.table += "};\n";
   if (model.method.scheme.family == Family::extrapolation) {
-    write_extrapolation(calls, model.method.scheme.order / 2, has_even_stages(model), step);
+    write_extrapolation(calls, model, step);
   } else {
     write_sequence(calls, model.method.copies, step);
   }

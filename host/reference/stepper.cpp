@@ -114,7 +114,7 @@ StepOutcome Stepper::iterate(const Phase& start, Round round) {
   return {state.settled && tangents.settled, evaluations};
 }
 
-/// The unknown is mu.
+/// The unknown is mu. Tangent vectors have none: they start cloned, as under every coupling.
 StepOutcome Stepper::symmetric_step(double length, Phase& phase) {
   return iterate(phase, [&] {
     phase.offsets = before_iteration_;
@@ -123,7 +123,7 @@ StepOutcome Stepper::symmetric_step(double length, Phase& phase) {
       phase.copy(1)[i] = before_iteration_[i] - unknown_[i];
     }
     run_scheme(length, phase);
-    for (std::size_t i = 0; i < unknown_.size(); ++i) {
+    for (std::size_t i = 0; i < model_.flow.state.size(); ++i) {
       const double z1 = phase.copy(0)[i], z2 = phase.copy(1)[i];
       corrections_[i] = -(z1 - z2 + 2 * unknown_[i]) / 4;
       changes_[i] = (z1 + z2) / 2 - before_iteration_[i];

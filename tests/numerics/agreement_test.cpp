@@ -35,8 +35,9 @@ std::vector<AgreementCase> agreement_cases() {
   if (on("reference")) return {};
   // Between them, with the other tests' jobs, these have every scheme and every coupling.
   const std::vector<std::string> covering{
-      "yoshida4_tao",      "suzuki4_symmetric",       "kahan_li8_swap",
-      "implicit_midpoint", "kahan_li6_3_copies_none", "splitting_from_flow_b"};
+      "suzuki4_tao",           "yoshida4_symmetric",      "kahan_li8_swap",
+      "implicit_midpoint",     "kahan_li6_3_copies_none", "splitting_from_flow_b",
+      "extrapolation_3_copies"};
   std::vector<AgreementCase> cases;
   for (const Pairing& pairing : valid_pairings()) {
     const bool covers = std::count(covering.begin(), covering.end(), pairing.name) > 0;
