@@ -137,11 +137,14 @@ struct TurningPoint : Crossing<Slope, Way> {
                           (before < zero && after < zero && change > noise);
       const auto crosses = Crossing<Slope, Way>::fires(x, end);
       if (!rarely(passed || crosses)) return;
+      // A turn that was located has been counted by the time that its step is taken again.
+      const auto located = stands_out(x, end);
+      const Real earlier = M::turns(x.now) - where(located, Real(1), zero);
       // The curvature times the square of a turn's time is about 40 times the swing.
-      const Real turns = M::turns(x.now), period = x.measured_time(end) / turns;
+      const Real period = x.measured_time(end) / earlier;
       const Real curvature = (after - before) / (end.elapsed.value - x.now.elapsed.value);
       const auto faint = abs(curvature) * period * period < Real(1e4 * epsilon<Real>) * abs(height);
-      M::lose_count(trial.end, passed || (crosses && turns > zero && (faint || !stands_out(x, end))));
+      M::lose_count(trial.end, passed || (crosses && earlier > zero && (faint || !located)));
     }
   }
   /// The slope of a constant is rounding, and changes sign all the time.

@@ -69,6 +69,16 @@ TEST(Schwarzschild, ANearlyCircularOrbitHasItsPrecessionOrNone) {
   }
 }
 
+TEST(Schwarzschild, AMinimumJustAfterTheTransientCountsInFloat) {
+  if (backend_under_test() == "cuda" && !slow_tests()) GTEST_SKIP() << "compiled with --slow only";
+  const Turn turn = exact_turn(20, 0.01);
+  const JobResult result = run_job(job_of({R"json(
+    "system": "schwarzschild", "measure": ["precession"], "precision": "float", "step": 4, "transient": "wait",
+    "parameters": {"semilatus": 20, "eccentricity": 0.01}, "sweep": {"wait": {"from": 290, "to": 320, "count": 16}})json"}));
+  ASSERT_NEAR(turn.proper_time / 2, 310, 2);
+  EXPECT_THAT(result["precession"], testing::Each(testing::DoubleNear(turn.advance, 1e-3)));
+}
+
 // In the potential -1/r - k/r^2 an orbit turns by 2 pi L/sqrt(L^2 - 2 k) between minima. With k = 0 and the
 // start at pi, every minimum lies on the cut of atan2.
 TEST(Precession, FollowsAnAngleThatWraps) {
