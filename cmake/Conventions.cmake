@@ -44,7 +44,7 @@ function(twinleap_folder_sources target folder)
   file(RELATIVE_PATH group ${PROJECT_SOURCE_DIR} ${folder})
   if(target STREQUAL twinleap)
     # The library is two units, since the standard headers cost more than most of its folders.
-    string(REGEX REPLACE "^host/(algebra|codegen|cpu|formula|job|model|support|text)/?$" "front" group ${group})
+    string(REGEX REPLACE "^host/(algebra|codegen|cpu|formula|job|json|model|support|table|text)/?$" "front" group ${group})
     string(REGEX REPLACE "^host/.*" "back" group ${group})
   endif()
   string(MAKE_C_IDENTIFIER ${group} group)

@@ -14,8 +14,8 @@
 #include "job/compose.hpp"
 #include "job/job_table.hpp"
 #include "job/read_job.hpp"
+#include "json/json.hpp"
 #include "text/encoding.hpp"
-#include "text/json.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace nb = nanobind;

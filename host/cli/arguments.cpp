@@ -9,7 +9,7 @@
 #include <limits>
 
 #include "cli/commands.hpp"
-#include "support/suggest.hpp"
+#include "text/suggest.hpp"
 
 namespace twinleap::cli {
 namespace {

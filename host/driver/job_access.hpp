@@ -1,7 +1,7 @@
 #pragma once
 
 #include "driver/destination.hpp"
-#include "text/json.hpp"
+#include "json/json.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

@@ -1,6 +1,6 @@
 #include "driver/job_identity.hpp"
 
-#include "text/json.hpp"
+#include "json/json.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

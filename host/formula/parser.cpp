@@ -8,8 +8,8 @@
 #include "formula/characters.hpp"
 #include "formula/functions.hpp"
 #include "formula/lexer.hpp"
-#include "support/suggest.hpp"
 #include "text/spelling.hpp"
+#include "text/suggest.hpp"
 
 namespace twinleap {
 namespace {

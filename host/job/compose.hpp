@@ -2,7 +2,7 @@
 
 #include "job/field.hpp"
 #include "job/read_job.hpp"
-#include "text/table.hpp"
+#include "table/table.hpp"
 
 namespace twinleap {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "support/suggest.hpp"
 #include "text/message.hpp"
+#include "text/suggest.hpp"
 
 namespace twinleap {
 namespace {

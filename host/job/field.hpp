@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "text/json.hpp"
+#include "json/json.hpp"
 #include "text/limits.hpp"
 
 namespace twinleap {

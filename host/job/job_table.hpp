@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "job/field.hpp"
-#include "text/table.hpp"
+#include "table/table.hpp"
 
 namespace twinleap {
 

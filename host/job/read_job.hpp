@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "json/json.hpp"
 #include "model/model.hpp"
-#include "text/json.hpp"
 
 namespace twinleap {
 

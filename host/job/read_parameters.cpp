@@ -4,10 +4,10 @@
 #include <algorithm>
 
 #include "job/reading.hpp"
-#include "support/suggest.hpp"
 #include "text/encoding.hpp"
 #include "text/message.hpp"
 #include "text/spelling.hpp"
+#include "text/suggest.hpp"
 
 namespace twinleap {
 namespace {

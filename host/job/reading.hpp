@@ -4,7 +4,7 @@
 
 #include "job/scope.hpp"
 #include "model/model.hpp"
-#include "text/table.hpp"
+#include "table/table.hpp"
 
 namespace twinleap {
 

@@ -4,10 +4,10 @@
 
 #include <algorithm>
 
+#include "json/json.hpp"
 #include "plot/names.hpp"
-#include "support/suggest.hpp"
-#include "text/json.hpp"
 #include "text/message.hpp"
+#include "text/suggest.hpp"
 
 namespace twinleap::plot {
 namespace {

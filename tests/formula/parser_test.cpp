@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "formula/sheet.hpp"
-#include "support/suggest.hpp"
+#include "text/suggest.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::testing_formulas {

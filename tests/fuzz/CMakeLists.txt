@@ -4,9 +4,8 @@ if(TWINLEAP_FUZZ)
   find_package(fmt REQUIRED)
   find_package(nlohmann_json REQUIRED)
   # Only the code that reads input is built with the fuzzer's instrumentation.
-  add_executable(fuzz main.cpp ${PROJECT_SOURCE_DIR}/host/support/suggest.cpp
-                      ${PROJECT_SOURCE_DIR}/host/support/interruption.cpp)
-  foreach(folder IN ITEMS text formula algebra model job)
+  add_executable(fuzz main.cpp)
+  foreach(folder IN ITEMS support text json table formula algebra model job)
     twinleap_folder_sources(fuzz ${PROJECT_SOURCE_DIR}/host/${folder})
   endforeach()
   set(PROJECT_BINARY_DIR ${CMAKE_CURRENT_BINARY_DIR})  # so that the embedded copy is not the library's

@@ -10,7 +10,7 @@
 
 #include "formula/evaluator.hpp"
 #include "job/read_job.hpp"
-#include "text/json.hpp"
+#include "json/json.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::test {

@@ -3,8 +3,8 @@
 #include <fstream>
 
 #include "job/jobs.hpp"
+#include "table/table.hpp"
 #include "text/limits.hpp"
-#include "text/table.hpp"
 
 namespace twinleap::test {
 namespace {

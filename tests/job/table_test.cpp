@@ -1,4 +1,4 @@
-#include "text/table.hpp"
+#include "table/table.hpp"
 
 #include "job/jobs.hpp"
 

@@ -1,4 +1,4 @@
-#include "text/row_reader.hpp"
+#include "table/row_reader.hpp"
 
 #include <algorithm>
 

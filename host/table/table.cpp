@@ -1,15 +1,15 @@
-#include "text/table.hpp"
+#include "table/table.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "support/interruption.hpp"
-#include "text/column_survey.hpp"
+#include "table/column_survey.hpp"
+#include "table/header.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
-#include "text/table_header.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,4 +1,4 @@
-#include "text/json.hpp"
+#include "json/json.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "support/suggest.hpp"
+#include "text/suggest.hpp"
 
 #include <algorithm>
 #include <numeric>

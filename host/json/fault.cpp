@@ -1,4 +1,4 @@
-#include "text/json_fault.hpp"
+#include "json/fault.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "text/column_survey.hpp"
+#include "table/column_survey.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -3,9 +3,9 @@
 #include <nlohmann/json.hpp>
 #include <unordered_set>
 
+#include "json/fault.hpp"
+#include "json/json.hpp"
 #include "support/interruption.hpp"
-#include "text/json.hpp"
-#include "text/json_fault.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 

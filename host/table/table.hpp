@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "text/known_names.hpp"
+#include "table/known_names.hpp"
 
 namespace twinleap {
 

@@ -1,4 +1,4 @@
-#include "text/table_header.hpp"
+#include "table/header.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "text/known_names.hpp"
-#include "text/row_reader.hpp"
+#include "table/known_names.hpp"
+#include "table/row_reader.hpp"
 
 namespace twinleap {
 

@@ -1,4 +1,4 @@
-#include "text/known_names.hpp"
+#include "table/known_names.hpp"
 
 #include "text/spelling.hpp"
 

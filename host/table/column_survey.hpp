@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "text/row_reader.hpp"
+#include "table/row_reader.hpp"
 
 namespace twinleap {
 
