@@ -19,8 +19,8 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
     : job_(job),
       stream_(job.stream.get()),
       capacity_(capacity),
-      host_tally_(pinned_array<Tally>(1)),
-      tally_(device_array<Tally>(1)),
+      host_counters_(pinned_array<Counters>(1)),
+      counters_(device_array<Counters>(1)),
       state_(device_array<std::byte>(capacity * job.state_bytes())),
       status_(device_array<int>(capacity)),
       progress_(device_array<float>(capacity)),
@@ -38,8 +38,8 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
   batch_.state = state_.get();
   batch_.status = status_.get();
   batch_.progress = progress_.get();
-  batch_.records.count = &tally_->records;
-  clear(tally_.get(), sizeof(Tally), stream_);
+  batch_.records.count = &counters_->records;
+  clear(counters_.get(), sizeof(Counters), stream_);
   if (job.source.record_width > 0) reserve_records();
 }
 
@@ -78,7 +78,7 @@ DeviceBatch::Recorded DeviceBatch::advance(std::uint32_t attempts) {
                       attempts);
   compact();
 
-  const unsigned asked = host_tally_->records;
+  const unsigned asked = host_counters_->records;
   if (asked == 0) return {};
   const std::size_t values = std::size_t{std::min(asked, buffer.capacity)} * buffer.width;
   copy(host_records_.get(), records_.get(), values, stream_);
@@ -87,21 +87,21 @@ DeviceBatch::Recorded DeviceBatch::advance(std::uint32_t attempts) {
 }
 
 void DeviceBatch::compact() {
-  check(select_running(scratch_, status_.get(), batch_.count, live_.get(), &tally_->live, stream_),
+  check(select_running(scratch_, status_.get(), batch_.count, live_.get(), &counters_->live, stream_),
         "compacting the live members");
-  live_count_ = read_tally().live;
+  live_count_ = read_counters().live;
 }
 
 double DeviceBatch::total_progress() {
-  check(sum_progress(scratch_, progress_.get(), batch_.count, &tally_->progress, stream_),
+  check(sum_progress(scratch_, progress_.get(), batch_.count, &counters_->progress, stream_),
         "summing the progress");
-  return read_tally().progress;
+  return read_counters().progress;
 }
 
-const DeviceBatch::Tally& DeviceBatch::read_tally() {
-  copy(host_tally_.get(), tally_.get(), 1, stream_);
+const DeviceBatch::Counters& DeviceBatch::read_counters() {
+  copy(host_counters_.get(), counters_.get(), 1, stream_);
   wait_for(stream_);
-  return *host_tally_;
+  return *host_counters_;
 }
 
 std::future<Rows> DeviceBatch::finish() {

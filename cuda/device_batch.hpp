@@ -33,7 +33,7 @@ class DeviceBatch {
 
  private:
   /// What the host reads after a launch, in one copy.
-  struct Tally {
+  struct Counters {
     double progress;
     unsigned live, records;
   };
@@ -41,7 +41,7 @@ class DeviceBatch {
   void select(std::uint64_t first, std::size_t count);
   void reserve_records();
   void compact();
-  const Tally& read_tally();
+  const Counters& read_counters();
   /// The device memory that makes up a checkpoint.
   std::array<std::span<std::byte>, 3> saved_parts() const;
 
@@ -49,9 +49,9 @@ class DeviceBatch {
   cudaStream_t stream_;
   std::size_t capacity_, live_count_ = 0;
   kernels::Batch batch_{};
-  PinnedArray<Tally> host_tally_;
+  PinnedArray<Counters> host_counters_;
   PinnedArray<double> host_records_;
-  DeviceArray<Tally> tally_;
+  DeviceArray<Counters> counters_;
   DeviceArray<std::byte> state_, scratch_memory_;
   DeviceArray<int> status_;
   DeviceArray<float> progress_;

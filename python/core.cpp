@@ -4,11 +4,12 @@
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/set.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "driver/job_access.hpp"
+#include "api/job_access.hpp"
 #include "formula/parser.hpp"
 #include "hdf5/stored_job.hpp"
 #include "job/compose.hpp"
@@ -182,6 +183,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("version", version);
   module.def("is_valid_name", is_valid_name);
   module.def("to_json", [](nb::handle value) { return to_json_text(to_json(value)); });
+  module.def(
+      "words_read_by", [](nb::handle part) { return words_read_by(to_json(part)); }, nb::arg().none());
   module.def("parse_job", parse_job);
   module.def("load_job", load_job);
   module.def("written_out", written_out);

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 
+#include "api/bench.hpp"
+#include "api/job_access.hpp"
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "driver/bench.hpp"
-#include "driver/durations.hpp"
-#include "driver/job_access.hpp"
 #include "job/read_job.hpp"
+#include "text/durations.hpp"
 
 namespace twinleap::cli {
 namespace {

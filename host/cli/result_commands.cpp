@@ -2,11 +2,11 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "api/job_access.hpp"
+#include "api/merge.hpp"
 #include "cli/commands.hpp"
 #include "cli/signals.hpp"
 #include "cli/terminal.hpp"
-#include "driver/job_access.hpp"
-#include "driver/merge.hpp"
 #include "output/pending_file.hpp"
 
 namespace twinleap::cli {

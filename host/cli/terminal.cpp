@@ -10,8 +10,8 @@
 #include <csignal>
 
 #include "cli/arguments.hpp"
-#include "driver/durations.hpp"
-#include "output/file.hpp"
+#include "support/open_file.hpp"
+#include "text/durations.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::cli {

@@ -145,19 +145,19 @@ class CpuEngine final : public Engine {
     };
     // A thread with less than a vector's worth of members would add nothing.
     const std::size_t width = toolchain_.vector_bytes() / source_.real_bytes;
-    const std::size_t team = std::min<std::size_t>(threads_, (live.size() + width - 1) / width);
+    const std::size_t busy_threads = std::min<std::size_t>(threads_, (live.size() + width - 1) / width);
     constexpr double instructions_between_looks = 1e5;
     Uint32 taken = 0;
     const kernels::Queue queue{
         .live = live.data(),
         .size = static_cast<Uint32>(live.size()),
         .taken = &taken,
-        .most_lanes = static_cast<Uint32>((live.size() + team - 1) / team),
+        .most_lanes = static_cast<Uint32>((live.size() + busy_threads - 1) / busy_threads),
         .attempts = static_cast<Uint32>(instructions_between_looks / source_.step_cost) + 1,
         .time_is_up = time_is_up,
         .context = &deadline};
     const kernels::Batch members = batch();
-#pragma omp parallel num_threads(team)
+#pragma omp parallel num_threads(busy_threads)
     with_stack(stack_bytes(), [&] { kernel_.advance(members, queue); });
   }
 

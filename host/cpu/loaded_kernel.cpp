@@ -22,7 +22,8 @@ std::string unique_spelling(const std::string& path) {
 }  // namespace
 
 LoadedKernel::LoadedKernel(std::string_view library)
-    : file_(library), handle_(dlopen(unique_spelling(file_.path()).c_str(), RTLD_NOW | RTLD_LOCAL), dlclose) {
+    : file_(File::in_memory(library)),
+      handle_(dlopen(unique_spelling(file_.path_in_process()).c_str(), RTLD_NOW | RTLD_LOCAL), dlclose) {
   const auto find = [&](const char* name) {
     void* function = handle_ ? dlsym(handle_.get(), name) : nullptr;
     if (function == nullptr) throw Error(fmt::format("cannot load the compiled kernel: {}", dlerror()));

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "kernels/cpu_queue.hpp"
-#include "support/memory_file.hpp"
+#include "support/open_file.hpp"
 
 namespace twinleap {
 
@@ -20,7 +20,7 @@ class LoadedKernel {
   Work advance = nullptr;
 
  private:
-  MemoryFile file_;  // The loader knows a library by its path, so the path must outlast the handle.
+  File file_;  // The loader knows a library by its path, so the path must outlast the handle.
   std::unique_ptr<void, int (*)(void*)> handle_;
 };
 

@@ -80,7 +80,7 @@ void Assembler::add_rows(const File& journal, const FramePlace& place) {
                     std::as_writable_bytes(std::span(rows_.status)));
     for (const int status : rows_.status)
       if (static_cast<std::size_t>(status) >= model_.statuses.size()) refuse_layout(journal);
-    tally_.add(rows_);
+    summary_.add(rows_);
     if (writer_ != nullptr) writer_->write(rows_);
   }
 }
@@ -96,7 +96,7 @@ void Assembler::add_points(const File& journal, const std::vector<PointRun>& run
   for (const PointRun& run : runs) {
     if (run.recording != recording || run.length == 0) continue;
     if (run.length % point_bytes != 0) refuse_layout(journal);
-    tally_.add_points(recording, run.length / point_bytes);
+    summary_.add_points(recording, run.length / point_bytes);
     if (writer_ == nullptr) continue;
     cursors.emplace_back(journal, run, width, merge_buffer_bytes / runs.size());
     heads.emplace(cursors.back().member(), cursors.size() - 1);

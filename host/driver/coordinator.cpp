@@ -19,15 +19,15 @@ std::uint64_t stored_bytes(const StoredBatch& batch) {
 
 Coordinator::Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_t workers)
     : checkpoint_(checkpoint), members_(members), workers_(workers), next_to_write_(members.first) {
-  Inheritance inheritance = checkpoint.take_inheritance();
+  EarlierWork earlier_work = checkpoint.take_earlier_work();
   std::map<std::uint64_t, std::uint64_t> taken{{members.end(), 0}};
-  for (auto& [first, batch] : inheritance.finished) {
+  for (auto& [first, batch] : earlier_work.finished) {
     taken[first] = batch.members().count;
     add_finished(std::move(batch));
   }
   resumed_members_ = finished_members_;
   done_at_start_ = static_cast<double>(finished_members_);
-  for (const SavedState& state : inheritance.under_way) {
+  for (const SavedState& state : earlier_work.under_way) {
     taken[state.header.first] = state.header.count;
     under_way_[state.header.first] = {state.header.first, 0, state.header.done};
     done_at_start_ += state.header.done;
@@ -44,15 +44,15 @@ Coordinator::Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_
 }
 
 /// Long orbits tend to be neighbours, so several workers get many small shares, and smaller ones at the end.
-std::uint64_t Coordinator::share(const Appetite& appetite) const {
-  if (workers_ == 1) return appetite.most;
+std::uint64_t Coordinator::share(const BatchLimits& batch_limits) const {
+  if (workers_ == 1) return batch_limits.most;
   const std::uint64_t even_share = (members_.count + workers_ - 1) / workers_;
   const std::uint64_t small_share =
       std::min(members_.count / (batches_per_worker * workers_), members_to_begin_ / (2 * workers_));
-  return std::min(appetite.most, std::max(small_share, std::min(appetite.least, even_share)));
+  return std::min(batch_limits.most, std::max(small_share, std::min(batch_limits.least, even_share)));
 }
 
-std::optional<Frame> Coordinator::take(const Appetite& appetite) {
+std::optional<Frame> Coordinator::take(const BatchLimits& batch_limits) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] {
     return stopping_ || bytes_to_write_ < longest_backlog_bytes || !to_write_.contains(next_to_write_);
@@ -62,9 +62,9 @@ std::optional<Frame> Coordinator::take(const Appetite& appetite) {
   Frame assignment;
   if (to_restore_.empty()) {
     MemberRange& free = to_begin_.front();
-    const std::uint64_t count = std::min(free.count, share(appetite));
+    const std::uint64_t count = std::min(free.count, share(batch_limits));
     assignment.header = {
-        .kind = FrameKind::rows, .sitting = checkpoint_.sitting(), .first = free.first, .count = count};
+        .kind = FrameKind::rows, .attempt = checkpoint_.attempt(), .first = free.first, .count = count};
     free = {free.first + count, free.count - count};
     members_to_begin_ -= count;
     if (free.count == 0) to_begin_.pop_front();

@@ -4,8 +4,9 @@
 #include <condition_variable>
 #include <deque>
 
-#include "driver/checkpoint.hpp"
+#include "checkpoint/checkpoint.hpp"
 #include "driver/dispatcher.hpp"
+#include "support/stopwatch.hpp"
 
 namespace twinleap {
 
@@ -14,7 +15,7 @@ class Coordinator final : public Dispatcher {
  public:
   Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_t workers);
 
-  std::optional<Frame> take(const Appetite& appetite) override;
+  std::optional<Frame> take(const BatchLimits& batch_limits) override;
   void submit(Frame frame) override;
   bool report(const BatchProgress& progress) override;
   void fail(std::exception_ptr failure) override;
@@ -28,7 +29,7 @@ class Coordinator final : public Dispatcher {
   std::uint64_t resumed_members() const { return resumed_members_; }
 
  private:
-  std::uint64_t share(const Appetite& appetite) const;
+  std::uint64_t share(const BatchLimits& batch_limits) const;
   void add_finished(StoredBatch batch);
 
   Checkpoint& checkpoint_;

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "driver/team.hpp"
+#include "driver/worker_pool.hpp"
 #include "output/pending_file.hpp"
 #include "twinleap/error.hpp"
 

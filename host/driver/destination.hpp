@@ -1,9 +1,9 @@
 // Where results go, and where they must not.
 #pragma once
 
-#include "driver/ledger.hpp"
-#include "driver/notices.hpp"
+#include "checkpoint/journal_index.hpp"
 #include "output/result_writer.hpp"
+#include "support/notices.hpp"
 
 namespace twinleap {
 

@@ -3,12 +3,12 @@
 #include <exception>
 #include <optional>
 
-#include "driver/frame.hpp"
+#include "checkpoint/frame.hpp"
 
 namespace twinleap {
 
 /// The batches that suit a worker.
-struct Appetite {
+struct BatchLimits {
   std::uint64_t least = 1;  ///< Fewer members would leave part of its device idle.
   std::uint64_t most = 1;
 };
@@ -24,7 +24,7 @@ class Dispatcher {
   virtual ~Dispatcher() = default;
   /// Members to begin, or in a frame of the kind `state` a batch to restore; `seconds` is the interval
   /// between saves. Nothing when all are given out, or the run is stopping.
-  virtual std::optional<Frame> take(const Appetite& appetite) = 0;
+  virtual std::optional<Frame> take(const BatchLimits& batch_limits) = 0;
   /// Points, rows or a state.
   virtual void submit(Frame frame) = 0;
   /// False when the run is stopping: the worker then saves its batch and returns.

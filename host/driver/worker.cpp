@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "driver/notices.hpp"
+#include "support/stopwatch.hpp"
 
 namespace twinleap {
 namespace {
@@ -103,7 +103,7 @@ class RowDelivery {
 void work(const Worker& worker, Dispatcher& dispatcher) {
   Engine& engine = *worker.engine;
   RowDelivery delivery(dispatcher);
-  while (std::optional<Frame> assignment = dispatcher.take(worker.appetite)) {
+  while (std::optional<Frame> assignment = dispatcher.take(worker.batch_limits)) {
     FrameHeader batch = assignment->header;
     const std::uint64_t end = batch.first + batch.count;
     for (; batch.first < end; batch.first += batch.count) {

@@ -8,7 +8,7 @@ namespace twinleap {
 
 struct Worker {
   std::unique_ptr<Engine> engine;
-  Appetite appetite;
+  BatchLimits batch_limits;
 };
 
 /// The driver loop: takes batches and advances them in slices, until there are none or the run stops.

@@ -6,7 +6,7 @@
 
 #include "hdf5/attributes.hpp"
 #include "hdf5/stored_job.hpp"
-#include "plot/stored_result.hpp"
+#include "output/stored_result.hpp"
 
 namespace twinleap {
 namespace hdf5 {

@@ -172,15 +172,16 @@ ComposedJob compose_job(const JobSource& source) {
     builtin = builtin.with("mass_shell", {});
   }
 
-  const Field table = job["table"];
-  std::vector<Json> readers{job.json(), builtin};
-  for (const auto& entry : source.overrides) readers.emplace_back(entry.second);
-  if (table.json().text()) {
-    result.table_file = source.folder / table.text();
-    result.table = load_table(table, result.table_file, names_known_to(readers), result.warnings);
-  } else if (table) {
-    result.table =
-        read_inline_table(table.holding(overlaid(table.json(), source.columns)), names_known_to(readers));
+  if (const Field table = job["table"]) {
+    std::vector<Json> readers{job.json(), builtin};
+    for (const auto& entry : source.overrides) readers.emplace_back(entry.second);
+    const KnownNames known = names_known_to(readers);
+    if (table.json().text()) {
+      result.table_file = source.folder / table.text();
+      result.table = load_table(table, result.table_file, known, result.warnings);
+    } else {
+      result.table = read_inline_table(table.holding(overlaid(table.json(), source.columns)), known);
+    }
   }
 
   for (const auto& [name, formula] : source.overrides) {

@@ -22,21 +22,30 @@ void collect_words(std::string_view text, NameSet& words) {
   }
 }
 
-/// The words of formulas, and the names of parameters. Prose would make a title look like a header.
-void collect_formula_words(const Json& value, NameSet& words, bool keys_are_names = false) {
+/// Prose would make a title look like a header. `parameters` gets the names of those that are declared.
+void collect_formula_words(const Json& value, NameSet& words, NameSet& parameters,
+                           bool keys_are_names = false) {
   if (const std::string* text = value.text()) collect_words(*text, words);
-  for (const Json& item : value.items()) collect_formula_words(item, words);
+  for (const Json& item : value.items()) collect_formula_words(item, words, parameters);
   for (const auto& [key, item] : value.entries()) {
     const bool prose =
         key == "title" || key == "description" || key == "advice" || key == "table" || key == "$schema";
     if (prose && !keys_are_names) continue;
     if (key == "parameters") {
-      for (const auto& parameter : item.entries()) words.insert(parameter.first);
+      for (const auto& parameter : item.entries()) parameters.insert(parameter.first);
     }
-    collect_formula_words(item, words,
+    collect_formula_words(item, words, parameters,
                           key == "parameters" || key == "define" || key == "equations" || key == "initial" ||
-                              key == "invariants" || key == "columns");
+                              key == "invariants" || key == "columns" || key == "sweep" || key == "stop");
   }
+}
+
+void check_cell_count(const Field& table) {
+  std::size_t cells = 0;
+  for (const auto& entry : table.json().entries()) cells += entry.second.items().size();
+  if (cells <= limits::table_cells) return;
+  table.refuse(fmt::format("more than the limit of {} cells", limits::table_cells),
+               "split the table, or describe the members with a sweep");
 }
 
 std::optional<double> cell_number(const Json& cell) {
@@ -68,9 +77,15 @@ TableColumn read_inline_column(const Field& field) {
 
 }  // namespace
 
+NameSet words_read_by(const Json& part) {
+  NameSet words, parameters;
+  collect_formula_words(part, words, parameters);
+  return words;
+}
+
 KnownNames names_known_to(const std::vector<Json>& parts) {
   NameSet words;
-  for (const Json& part : parts) collect_formula_words(part, words);
+  for (const Json& part : parts) collect_formula_words(part, words, words);
   return KnownNames(std::move(words));
 }
 
@@ -84,6 +99,7 @@ Table load_table(const Field& field, const std::filesystem::path& path, const Kn
 
 Table read_inline_table(const Field& field, const KnownNames& known) {
   if (!field.json().object()) field.refuse_type("the name of a CSV file, or columns: {\"e\": [0.1, 0.2]}");
+  check_cell_count(field);
   Table table;
   for (const Field& entry : field.entries(limits::table_columns)) {
     if (entry.key().empty()) field.refuse("a column has no name", "name it, or remove it");

@@ -8,7 +8,9 @@
 
 namespace twinleap {
 
-/// Every name that these parts of a job may read, and some other words.
+/// Every name that the formulas in a part of a job read, and some other words.
+NameSet words_read_by(const Json& part);
+/// Those of all the parts, and the names of their parameters.
 KnownNames names_known_to(const std::vector<Json>& parts);
 Table load_table(const Field& field, const std::filesystem::path& path, const KnownNames& known,
                  Words& warnings);

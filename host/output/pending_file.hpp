@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "output/file.hpp"
+#include "support/open_file.hpp"
 
 namespace twinleap {
 

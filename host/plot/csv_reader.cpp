@@ -5,8 +5,9 @@
 #include <fstream>
 #include <unordered_map>
 
+#include "output/stored_result.hpp"
 #include "plot/names.hpp"
-#include "plot/stored_result.hpp"
+#include "table/row_reader.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
@@ -18,57 +19,41 @@ namespace fs = std::filesystem;
 /// The rows of a CSV file as twinleap writes it, in bounded memory.
 class CsvRows {
  public:
-  explicit CsvRows(const fs::path& path) : file_(path, std::ios::binary) {}
+  explicit CsvRows(const fs::path& path) : file_(path, std::ios::binary) {
+    read_more();
+    constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
+    if (text_.starts_with(byte_order_mark))
+      reader_ = RowReader::verbatim(reader_.rest().substr(byte_order_mark.size()), 1);
+  }
 
   bool next() {
-    do {
-      if (!std::getline(file_, line_)) return false;
-      ++number_;
-    } while (line_.empty() || line_ == "\r");
-    if (number_ == 1 && line_.starts_with("\xef\xbb\xbf")) line_.erase(0, 3);
-    if (line_.find('"') != line_.npos) complete_quotes();
-    if (line_.ends_with('\r')) line_.pop_back();
-    split();
-    return true;
+    for (;; read_more()) {
+      RowReader ahead = reader_;
+      const bool found = ahead.next(row_);
+      if (ahead.rest().empty() && file_) continue;  // The row may go on in the next piece.
+      reader_ = ahead;
+      return found;
+    }
   }
 
-  const std::vector<std::string_view>& cells() const { return cells_; }
-  std::size_t line_number() const { return number_; }
-
-  std::string text(std::size_t cell) const {
-    const std::string_view raw = cells_[cell];
-    if (raw.size() < 2 || raw.front() != '"') return std::string(raw);
-    std::string plain;
-    for (std::size_t i = 1; i + 1 < raw.size(); i += raw[i] == '"' ? 2 : 1) plain += raw[i];
-    return plain;
-  }
+  const std::vector<TextCell>& cells() const { return row_.cells; }
+  std::size_t line_number() const { return row_.line; }
 
  private:
-  void complete_quotes() {
-    auto quotes = std::count(line_.begin(), line_.end(), '"');
-    for (std::string more; quotes % 2 == 1 && std::getline(file_, more); ++number_) {
-      quotes += std::count(more.begin(), more.end(), '"');
-      line_ += '\n' + more;
-    }
-  }
-
-  void split() {
-    cells_.clear();
-    for (std::string_view rest = line_;;) {
-      std::size_t end = 0;
-      for (bool quoted = rest.starts_with('"'); quoted && ++end < rest.size();)
-        if (rest[end] == '"') quoted = ++end < rest.size() && rest[end] == '"';
-      end = rest.find(',', end);
-      cells_.push_back(rest.substr(0, end));
-      if (end == rest.npos) return;
-      rest.remove_prefix(end + 1);
-    }
+  /// At least doubles what is unread, so that a long row is not split many times over.
+  void read_more() {
+    const std::size_t kept = reader_.rest().size(), wanted = std::max<std::size_t>(kept, 1 << 16);
+    text_.erase(0, text_.size() - kept);
+    text_.resize(kept + wanted);
+    file_.read(text_.data() + kept, static_cast<std::streamsize>(wanted));
+    text_.resize(kept + file_.gcount());
+    reader_ = RowReader::verbatim(text_, reader_.next_line());
   }
 
   std::ifstream file_;
-  std::string line_;
-  std::vector<std::string_view> cells_;
-  std::size_t number_ = 0;
+  std::string text_;
+  RowReader reader_ = RowReader::verbatim({}, 1);
+  TextRow row_;
 };
 
 std::vector<std::string> header_of(const fs::path& path) {
@@ -77,7 +62,7 @@ std::vector<std::string> header_of(const fs::path& path) {
   if (!fs::is_regular_file(path, ignored)) return names;
   CsvRows rows(path);
   if (rows.next())
-    for (std::size_t c = 0; c < rows.cells().size(); ++c) names.push_back(rows.text(c));
+    for (const TextCell& cell : rows.cells()) names.push_back(cell.text);
   return names;
 }
 
@@ -87,18 +72,18 @@ class SeriesBuilder {
   explicit SeriesBuilder(bool is_text) : is_text_(is_text) {}
 
   /// False when the cell of a numeric column is no number.
-  bool add(const CsvRows& rows, std::size_t cell) {
+  bool add(const std::string& text) {
     if (is_text_) {
-      const auto [place, fresh] = places_.try_emplace(rows.text(cell), places_.size());
+      const auto [place, fresh] = places_.try_emplace(text, places_.size());
       if (fresh) series_.texts.push_back(place->first);
       series_.values.push_back(static_cast<double>(place->second));
       return true;
     }
-    const std::string_view text = rows.cells()[cell];
     double value = std::numeric_limits<double>::quiet_NaN();
-    const char* end = std::from_chars(text.begin(), text.end(), value).ptr;
+    const char* end = text.data() + text.size();
+    const bool is_number = std::from_chars(text.data(), end, value).ptr == end;
     series_.values.push_back(value);
-    return end == text.end();
+    return is_number;
   }
 
   Series take() { return std::move(series_); }
@@ -151,8 +136,8 @@ class CsvResult final : public StoredResult {
         damaged(fmt::format("{} cells under a header of {}", rows.cells().size(), stored.size()));
       for (std::size_t i = 0; i < columns.size(); ++i) {
         const std::size_t c = columns[i];
-        if (builders[i].add(rows, c)) continue;
-        if (stored[c].role != Role::input) damaged(in_quotes(rows.cells()[c]) + " is not a number");
+        if (builders[i].add(rows.cells()[c].text)) continue;
+        if (stored[c].role != Role::input) damaged(in_quotes(rows.cells()[c].text) + " is not a number");
         is_text[c] = true;
         return false;
       }

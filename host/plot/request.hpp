@@ -1,7 +1,7 @@
 #pragma once
 
+#include "output/stored_result.hpp"
 #include "plot/plot.hpp"
-#include "plot/stored_result.hpp"
 
 namespace twinleap::plot {
 

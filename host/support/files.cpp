@@ -1,5 +1,6 @@
 #include "support/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -7,18 +8,26 @@
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
-#include <sstream>
 
+#include "support/open_file.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
 
-std::optional<std::string> read_whole_file(const std::filesystem::path& path) {
-  const std::ifstream file(path, std::ios::binary);
-  if (!file) return std::nullopt;
-  std::ostringstream bytes;
-  bytes << file.rdbuf();
-  return std::move(bytes).str();
+std::optional<std::string> read_whole_file(const std::filesystem::path& path, const ReadGuard& guard) {
+  const File file = File::open(path, O_RDONLY);
+  if (!file.is_open()) return std::nullopt;
+  const std::uintmax_t size = file.size();
+  if (guard) guard({}, size);
+  std::string bytes, room(std::size_t{1} << 16, '\0');
+  if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) bytes.reserve(size);
+  while (const std::ptrdiff_t count = file.read_some(room)) {
+    if (count < 0) return std::nullopt;
+    const std::string_view piece(room.data(), count);
+    if (guard) guard(piece, bytes.size() + count);
+    bytes += piece;
+  }
+  return bytes;
 }
 
 bool write_whole_file(const std::filesystem::path& path, std::string_view bytes) {

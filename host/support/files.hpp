@@ -1,14 +1,19 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 
 namespace twinleap {
 
-/// Nothing when the file cannot be read.
-std::optional<std::string> read_whole_file(const std::filesystem::path& path);
+/// Sees each piece of a file as it arrives, with the least size that the whole can have. It may throw.
+using ReadGuard = std::function<void(std::string_view piece, std::uintmax_t least_size)>;
+
+/// A file or a pipe. Nothing when it cannot be read, and errno then says why.
+std::optional<std::string> read_whole_file(const std::filesystem::path& path, const ReadGuard& guard = {});
 /// Whether all of it was written.
 bool write_whole_file(const std::filesystem::path& path, std::string_view bytes);
 

@@ -18,11 +18,15 @@ InterruptionScope::~InterruptionScope() { innermost_scope = outer_; }
 
 bool is_interruptible() { return innermost_scope != nullptr && innermost_scope->cancelled_; }
 
+void throw_if_cancelled() {
+  if (is_interruptible() && innermost_scope->cancelled_()) throw Cancelled("interrupted");
+}
+
 void interruption_point() {
   if (!is_interruptible()) return;
   const auto now = std::chrono::steady_clock::now();
   if (now < innermost_scope->next_question_) return;
-  if (innermost_scope->cancelled_()) throw Cancelled("interrupted");
+  throw_if_cancelled();
   innermost_scope->next_question_ = now + std::chrono::milliseconds(100);
 }
 

@@ -1,4 +1,4 @@
-// Lets long work before a run, such as reading a table or compiling, be cancelled from deep inside.
+// Lets long work, such as reading a table, compiling or running, be cancelled from deep inside.
 #pragma once
 
 #include <chrono>
@@ -15,6 +15,7 @@ class InterruptionScope {
   ~InterruptionScope();
 
  private:
+  friend void throw_if_cancelled();
   friend void interruption_point();
   friend bool is_interruptible();
 
@@ -23,7 +24,9 @@ class InterruptionScope {
   InterruptionScope* outer_;
 };
 
-/// Throws Cancelled when the thread's scope says so. It asks at most ten times a second.
+/// Throws Cancelled when the thread's scope says so.
+void throw_if_cancelled();
+/// The same for a hot loop: it asks at most ten times a second.
 void interruption_point();
 bool is_interruptible();
 

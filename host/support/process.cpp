@@ -12,8 +12,9 @@
 #include <future>
 #include <sstream>
 
+#include "support/files.hpp"
 #include "support/interruption.hpp"
-#include "support/memory_file.hpp"
+#include "support/open_file.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -67,7 +68,7 @@ ProcessResult run_process(const std::vector<std::string>& arguments, std::string
   argv.push_back(nullptr);
 
   // Files in place of pipes: neither side can block the other.
-  const MemoryFile in(input), out;
+  const File in = File::in_memory(input), out = File::in_memory();
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, in.descriptor(), STDIN_FILENO);
@@ -84,7 +85,7 @@ ProcessResult run_process(const std::vector<std::string>& arguments, std::string
   if (failure != 0) throw Error(fmt::format("cannot start {}: {}", arguments[0], std::strerror(failure)));
 
   const int status = is_interruptible() ? wait_interruptibly(child) : exit_status_of(child);
-  return {status, out.bytes()};
+  return {status, read_whole_file(out.path_in_process()).value_or("")};
 }
 
 }  // namespace twinleap

@@ -26,9 +26,17 @@ std::string_view without_trailing_padding(std::string_view text) {
 
 }  // namespace
 
+RowReader RowReader::verbatim(std::string_view text, std::size_t first_line) {
+  RowReader reader(text, ',');
+  reader.line_ = first_line;
+  reader.verbatim_ = true;
+  return reader;
+}
+
 bool RowReader::next(TextRow& row) {
   while (!rest_.empty()) {
     read_line(row);
+    if (verbatim_ && !row.text.empty() && row.text != "\r") return true;
     const auto has_text = [](const TextCell& cell) { return !cell.text.empty(); };
     if (row.open_quote || std::any_of(row.cells.begin(), row.cells.end(), has_text) ||
         row.is_one_empty_cell())
@@ -51,7 +59,7 @@ std::size_t RowReader::fewest_rows_left() const {
 }
 
 void RowReader::skip_padding() {
-  while (!rest_.empty()) {
+  while (!verbatim_ && !rest_.empty()) {
     if (rest_.front() == ' ' || (rest_.front() == '\t' && delimiter_ != '\t')) {
       rest_.remove_prefix(1);
     } else if (rest_.starts_with(no_break_space)) {
@@ -67,13 +75,13 @@ void RowReader::read_line(TextRow& row) {
   row.line = line_;
   row.open_quote = false;
   skip_padding();
-  row.hashed = rest_.starts_with('#');
+  row.hashed = !verbatim_ && rest_.starts_with('#');
   const std::size_t hashes = std::min(rest_.find_first_not_of('#'), rest_.size());
   row.comment = row.hashed && (hashes == rest_.size() || rest_[hashes] == ' ' || rest_[hashes] == '\n');
   if (row.comment) rest_.remove_prefix(hashes);
   std::size_t count = 0;
   while (true) {
-    if (count > limits::table_columns) --count;
+    if (!verbatim_ && count > limits::table_columns) --count;
     if (count == row.cells.size()) row.cells.emplace_back();  // the last row's cells keep their memory
     read_cell(row, row.cells[count++]);
     if (delimiter_ == blanks) skip_padding();
@@ -95,8 +103,10 @@ void RowReader::read_cell(TextRow& row, TextCell& cell) {
     return c == '\n' || c == delimiter_ || (delimiter_ == blanks && c == '\t');
   };
   const std::size_t length = std::find_if(rest_.begin(), rest_.end(), ends_cell) - rest_.begin();
-  cell.text += without_trailing_padding(rest_.substr(0, length));
+  std::string_view text = rest_.substr(0, length);
   rest_.remove_prefix(length);
+  if (verbatim_ && text.ends_with('\r') && !rest_.starts_with(delimiter_)) text.remove_suffix(1);
+  cell.text += verbatim_ ? text : without_trailing_padding(text);
 }
 
 bool RowReader::read_quoted(std::string& cell, bool one_line) {
@@ -106,6 +116,7 @@ bool RowReader::read_quoted(std::string& cell, bool one_line) {
     rest_.remove_prefix(1);
     if (c == '"') {
       if (!rest_.starts_with('"')) {
+        if (verbatim_) return true;
         cell.resize(without_trailing_padding(cell).size());
         cell.erase(0, cell.find_first_not_of(" \t"));
         return true;

@@ -10,7 +10,7 @@ namespace twinleap {
 inline constexpr char blanks = ' ';
 
 struct TextCell {
-  std::string text;  ///< Trimmed and unquoted.
+  std::string text;  ///< Unquoted; and trimmed, unless the reader is verbatim.
   bool quoted = false;
 };
 
@@ -33,9 +33,13 @@ struct TextRow {
 class RowReader {
  public:
   RowReader(std::string_view text, char delimiter) : rest_(text), delimiter_(delimiter) {}
+  /// For CSV that a program wrote: padding is text, nothing is a comment, and there is no limit on columns.
+  static RowReader verbatim(std::string_view text, std::size_t first_line);
 
   /// False at the end of the text. Cells past the limit on columns are dropped, but for one.
   bool next(TextRow& row);
+  std::string_view rest() const { return rest_; }
+  std::size_t next_line() const { return line_; }
   char delimiter() const { return delimiter_; }
   void set_delimiter(char delimiter) { delimiter_ = delimiter; }
   /// Bounds that are quick to count. The lower one leaves out what may be a comment.
@@ -51,6 +55,7 @@ class RowReader {
   std::string_view rest_;
   char delimiter_;
   std::size_t line_ = 1;
+  bool verbatim_ = false;
 };
 
 }  // namespace twinleap

@@ -8,11 +8,11 @@
 #include <bit>
 #include <cerrno>
 #include <cstdint>
-#include <cstdio>
 #include <cstring>
 #include <memory>
 #include <optional>
 
+#include "support/files.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 
@@ -138,28 +138,14 @@ std::size_t valid_utf8_length(std::string_view bytes) {
 }
 
 std::string read_bytes(const std::filesystem::path& path, std::string_view place) {
-  const auto refuse_unreadable = [&] {
-    refuse(place, fmt::format("cannot read the file: {}", std::strerror(errno)),
-           "check its name, its folder and its permissions");
-  };
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) refuse_unreadable();
-  std::string bytes;
-  std::error_code no_size;
-  if (const auto size = std::filesystem::file_size(path, no_size); !no_size) {
-    check_file_size(size, place);
-    bytes.reserve(size);
-  }
-  std::vector<char> chunk(std::size_t{1} << 16);
-  while (const std::size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
-    const std::string_view part(chunk.data(), count);
+  auto bytes = read_whole_file(path, [&](std::string_view piece, std::uintmax_t least_size) {
     // No text has a run of zero bytes, so a large binary file need not be read to its end.
-    if (part.find("\0\0\0\0\0\0\0\0"sv) != std::string_view::npos) refuse_binary(part, place);
-    check_file_size(bytes.size() + count, place);
-    bytes += part;
-  }
-  if (std::ferror(file.get()) != 0) refuse_unreadable();
-  return bytes;
+    if (piece.find("\0\0\0\0\0\0\0\0"sv) != std::string_view::npos) refuse_binary(piece, place);
+    check_file_size(least_size, place);
+  });
+  if (bytes) return *std::move(bytes);
+  refuse(place, fmt::format("cannot read the file: {}", std::strerror(errno)),
+         "check its name, its folder and its permissions");
 }
 
 std::string decode_text(std::string_view bytes, std::string_view name, std::vector<std::string>& warnings) {

@@ -7,7 +7,8 @@
 
 namespace twinleap {
 
-/// A whole file or pipe. Throws InputError, whose message begins with `place`.
+/// The undecoded text of a file or pipe, within the limit on size. Throws InputError, whose message begins
+/// with `place`.
 std::string read_bytes(const std::filesystem::path& path, std::string_view place);
 
 /// UTF-8 with \n for line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252.

@@ -1,36 +1,17 @@
 """A job of plain values while it is being changed, and what can be known of its names."""
 
 import os
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from . import _core
-from ._values import is_list
-
-_NAME = re.compile(r"(?:[^\W²³¹⁰⁴-⁹]|[\u0300-\u036f′″☉♁])+")
-_NO_FORMULAS = ("table", "title", "description", "$schema")
-
-
-def entries(owner: Any, key: str) -> dict[str, Any]:
-    """Empty for a value of the wrong type, which the engine will refuse."""
-    value = owner.get(key) if isinstance(owner, dict) else None
-    return value if isinstance(value, dict) else {}
-
-
-def words_in(value: Any) -> Iterator[str]:
-    """The names in formulas."""
-    if isinstance(value, str):
-        yield from _NAME.findall(value)
-    elif isinstance(value, list | dict):
-        for item in value.values() if isinstance(value, dict) else value:
-            if not isinstance(item, float):
-                yield from words_in(item)
+from ._core import words_read_by
+from ._plain import entries, is_list
 
 
 def words_read(job: dict[str, Any]) -> set[str]:
-    return set(words_in({key: value for key, value in job.items() if key not in _NO_FORMULAS}))
+    return words_read_by(job | {"table": None})  # it holds no formula, and may be large
 
 
 def parameter_names(job: dict[str, Any]) -> set[str]:
@@ -47,9 +28,11 @@ def other_names(job: dict[str, Any]) -> set[str]:
         *entries(system, "define"),
         *entries(job, "define"),
         *entries(job, "initial"),
-        *words_in([system.get("coordinates"), system.get("momenta")]),
-        *words_in(system.get("time") or ("tau" if system.get("metric") else "t")),
-        *words_in([measure.get("name") if isinstance(measure, dict) else measure for measure in measures]),
+        *words_read_by([system.get("coordinates"), system.get("momenta")]),
+        *words_read_by(system.get("time") or ("tau" if system.get("metric") else "t")),
+        *words_read_by(
+            [measure.get("name") if isinstance(measure, dict) else measure for measure in measures]
+        ),
     }
 
 

@@ -9,15 +9,13 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from . import _core
-from ._draft import Draft, entries, other_names, parameter_names, words_in
+from ._draft import Draft, other_names, parameter_names
+from ._place import Place
+from ._plain import entries
 from ._printer import PI, Printer
 
 _INFINITIES = (sympy.oo, -sympy.oo)
 _COMPLEX_PARTS = (sympy.re, sympy.im, sympy.conjugate, sympy.arg)
-_NEVER_A_LIST = re.compile(
-    r"(job\.)?(system\.)?(hamiltonian|metric|(equations|define|invariants|stop|require|section)\..*"
-    r"|method\.time_transform|measure\..*)"
-)
 
 
 def _plain_name(name: str) -> str:
@@ -38,7 +36,7 @@ def _depends(name: str, variable: str, definitions: dict[str, Any]) -> bool:
     seen: set[str] = set()
     waiting = [name]
     while waiting:
-        found = set(words_in(definitions.get(waiting.pop()))) - seen
+        found = _core.words_read_by(definitions.get(waiting.pop())) - seen
         seen |= found
         waiting += found
     return variable in seen
@@ -51,10 +49,10 @@ class Translator:
         self._warn = warn
         self._spellings: dict[str, Any] = {}
         self._calls: dict[str, Any] = {}
-        self._held_constant: dict[tuple[str, str], str] = {}  # a name and a variable, with their place
+        self._held_constant: dict[tuple[str, str], Place] = {}  # a name and a variable, with their place
         self._has_pi = False
 
-    def _name(self, named: Any, place: str) -> str:
+    def _name(self, named: Any, place: Place) -> str:
         """Of a symbol, or of a function such as q(t)."""
         name = _plain_name(str(named) if named.is_Symbol else named.name)
         if not _core.is_valid_name(name):
@@ -78,7 +76,7 @@ class Translator:
             )
         return name
 
-    def _carried_out(self, expression: Any, place: str) -> Any:
+    def _carried_out(self, expression: Any, place: Place) -> Any:
         for operation in expression.atoms(sympy.Derivative, sympy.Integral):
             for variable in operation.variables:
                 variable_name = _plain_name(getattr(variable, "name", ""))
@@ -86,7 +84,7 @@ class Translator:
                     self._held_constant.setdefault((_plain_name(named.name), variable_name), place)
         return expression.doit()
 
-    def formula(self, expression: Any, place: str) -> str | float:
+    def formula(self, expression: Any, place: Place) -> str | float:
         if expression.is_Poly:
             expression = expression.as_expr()
         if expression.has(sympy.Derivative, sympy.Integral, sympy.Sum):
@@ -116,27 +114,27 @@ class Translator:
         self._has_pi |= PI in text
         return text
 
-    def key(self, named: Any, place: str) -> str:
-        if named.is_Symbol and place.endswith("table") and not _core.is_valid_name(_plain_name(named.name)):
+    def key(self, named: Any, place: Place) -> str:
+        if named.is_Symbol and place.is_table and not _core.is_valid_name(_plain_name(named.name)):
             return str(named)  # a heading, which no formula reads
         return str(self.formula(named, place)).replace(PI, "pi")
 
-    def unpacked(self, matrix: Any, place: str) -> Any:
+    def unpacked(self, matrix: Any, place: Place) -> Any:
         """A product such as p.T * p is a matrix of one element."""
         elements = list(matrix)
-        return elements[0] if len(elements) == 1 and _NEVER_A_LIST.fullmatch(place) else elements
+        return elements[0] if len(elements) == 1 and place.takes_one_formula else elements
 
-    def system(self, system: dict[Any, Any], place: str) -> dict[Any, Any]:
+    def system(self, system: dict[Any, Any], place: Place) -> dict[Any, Any]:
         """With a matrix as a line element, and a list of equations as a dict of rates."""
         metric: Any = system.get("metric")
         if getattr(metric, "is_Matrix", False) and metric.shape != (1, 1):
-            system["metric"] = self._line_element(metric, system.get("coordinates"), f"{place}.metric")
+            system["metric"] = self._line_element(metric, system.get("coordinates"), place / "metric")
         equations = system.get("equations")
         if isinstance(equations, list | tuple) and set(map(type, equations)) == {sympy.Equality}:
-            system |= self._rates(equations, system.get("time"), f"{place}.equations")
+            system |= self._rates(equations, system.get("time"), place / "equations")
         return system
 
-    def _line_element(self, metric: Any, coordinates: Any, place: str) -> Any:
+    def _line_element(self, metric: Any, coordinates: Any, place: Place) -> Any:
         listed = () if coordinates is None else coordinates
         names = [self.key(name, place) if isinstance(name, sympy.Basic) else name for name in listed]
         if metric.shape != (len(names), len(names)):
@@ -149,7 +147,7 @@ class Translator:
         differentials = sympy.Matrix([sympy.Symbol(f"d{name}") for name in names])
         return sympy.Add(*metric.multiply_elementwise(differentials * differentials.T))
 
-    def _rates(self, equations: Any, time: Any, place: str) -> dict[str, Any]:
+    def _rates(self, equations: Any, time: Any, place: Place) -> dict[str, Any]:
         rates = {}
         time = self.key(time, place) if isinstance(time, sympy.Basic) else time
         for equation in equations:

@@ -8,8 +8,10 @@ from typing import Any
 from unicodedata import normalize
 
 from . import _core
-from ._draft import Draft, entries, other_names, parameter_names, words_in, words_read
-from ._values import Converter, Index, WholeNumbers, is_list
+from ._draft import Draft, other_names, parameter_names, words_read
+from ._place import Place
+from ._plain import Index, WholeNumbers, entries, is_list
+from ._values import Converter
 
 # Overrides of these names change the job's keys. Any other name is a parameter.
 JOB_KEYS = frozenset(
@@ -18,14 +20,13 @@ JOB_KEYS = frozenset(
     | {"stop", "measure", "invariants", "section", "trajectory"}
 )
 _MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants"})
-_MOST_CELLS = 32_000_000
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
 
 
 def _load(source: Any, converter: Converter, warn: Callable[[str], object]) -> Draft:
     name, folder = "job", Path()
     if not isinstance(source, str | os.PathLike):
-        job = converter.plain(source, name)
+        job = converter.plain(source, Place((), name))
     elif isinstance(source, str) and source.lstrip().startswith("{") and source.rstrip().endswith("}"):
         job = _core.parse_job(source, name, warn)
     elif isinstance(source, str) and source.isidentifier() and not os.path.exists(source):
@@ -121,7 +122,7 @@ def _apply(draft: Draft, changes: dict[str, Any]) -> dict[str, str]:
 
     new = [name for name in _given(changes, "parameters") if name not in known]
     if new and isinstance(draft.job.get("system"), dict):  # with a built-in, the engine warns
-        read = words_read(draft.job).union(words_in(formulas))
+        read = words_read(draft.job) | _core.words_read_by([*formulas.values()])
         for name in (name for name in new if name not in read):
             choices = ", ".join(sorted(known)) or "none"
             draft.warn(f"parameters: nothing uses {name!r}; the job's parameters are: {choices:.200}")
@@ -162,7 +163,7 @@ def _settle_columns(draft: Draft, formulas: dict[str, str]) -> None:
     if not unsettled:
         return
     outline = draft.outline()
-    read = words_read(outline).union(words_in(formulas))
+    read = words_read(outline) | _core.words_read_by([*formulas.values()])
     taken = {"row", "status", "member", *other_names(outline), *entries(outline, "sweep")}
     for name, column in unsettled.items():
         if isinstance(column, WholeNumbers):
@@ -174,10 +175,8 @@ def _settle_columns(draft: Draft, formulas: dict[str, str]) -> None:
 
 
 def _take_arrays(table: dict[str, Any]) -> dict[str, Any]:
-    """Leaves their names in the table. Arrays past the limit stay, for the parser to refuse."""
+    """Leaves their names in the table."""
     arrays = {name: column for name, column in table.items() if getattr(column, "ndim", 0) == 1}
-    if sum(len(column) for column in table.values() if is_list(column)) > _MOST_CELLS:
-        return {}
     table |= {name: [] for name in arrays}
     return arrays
 
@@ -191,7 +190,8 @@ def make_job(
     converter = Converter(warn)
     draft = _load(source, converter, warn)
     keywords = {"from" if key == "from_" else key: value for key, value in overrides.items()}
-    formulas = _apply(draft, {key: converter.plain(value, key) for key, value in keywords.items()})
+    changes = {key: converter.plain(value, Place((key,), key)) for key, value in keywords.items()}
+    formulas = _apply(draft, changes)
     _check_finite(draft, formulas)
     _move_arrays_to_table(draft)
     _settle_columns(draft, formulas)

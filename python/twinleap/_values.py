@@ -1,34 +1,21 @@
-"""Turns Python's values into plain ones: what JSON can hold, with arrays of doubles among the lists."""
+"""Turns Python's values into plain ones."""
 
 from __future__ import annotations
 
 import datetime
 import os
-import re
 import sys
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _core
+from ._place import Place
+from ._plain import Index, WholeNumbers
 
 if TYPE_CHECKING:
     from ._formulas import Translator
 
 _DEEPEST = 100
-_TABLE = re.compile(r"(job\.)?table")
-_ENTRIES = re.compile(r"(job\.)?(system\.)?(parameters|initial|define|equations|sweep)")
-
-
-class WholeNumbers(list[Any]):
-    """A column that doubles would round. It is text unless a formula reads it."""
-
-
-class Index(list[Any]):
-    """A column that was a DataFrame's index."""
-
-
-def is_list(plain: Any) -> bool:
-    return isinstance(plain, list) or getattr(plain, "ndim", 0) == 1
 
 
 def _is_sympy(value: Any) -> bool:
@@ -87,7 +74,7 @@ class Converter:
         self.sympy = self.sympy or Translator(self._warn)
         return self.sympy
 
-    def plain(self, value: Any, place: str, depth: int = 0) -> Any:
+    def plain(self, value: Any, place: Place, depth: int = 0) -> Any:
         """Numbers keep their bits."""
         if isinstance(value, float):
             return float(value)
@@ -96,7 +83,7 @@ class Converter:
         if value is None or isinstance(value, str | int):
             return value
         if depth > _DEEPEST:
-            raise _core.InputError(f"{place[:60]}: this value contains itself")
+            raise _core.InputError(f"{place.text:.60}: this value contains itself")
         if _is_sympy(value):
             return self._translator().formula(value, place)
         if getattr(value, "is_Matrix", False):
@@ -105,7 +92,7 @@ class Converter:
             return os.path.abspath(value)
         if _fields(value):
             value = {name: value[name] for name in _fields(value)}
-        is_series = hasattr(value, "items") and _ENTRIES.fullmatch(place)
+        is_series = hasattr(value, "items") and place.takes_named_values
         if isinstance(value, Mapping) or hasattr(value, "columns") or is_series:
             return self._entries(value, place, depth + 1)
         if isinstance(value, list | tuple | range):
@@ -119,10 +106,9 @@ class Converter:
             "    give a real number, an array, a formula in a string, or a SymPy expression"
         )
 
-    def _entries(self, value: Any, place: str, depth: int) -> dict[str, Any]:
-        if place in ("system", "job.system") and sys.modules.get("sympy"):
+    def _entries(self, value: Any, place: Place, depth: int) -> dict[str, Any]:
+        if place.is_system and sys.modules.get("sympy"):
             value = self._translator().system(dict(value), place)
-        is_table = _TABLE.fullmatch(place)
         entries = {}
         for key, item in value.items():
             name = (
@@ -130,13 +116,13 @@ class Converter:
             )
             if name in entries:
                 raise _core.InputError(f"{place}: the key {name!r} is given twice")
-            entries[name] = (self._column if is_table else self.plain)(item, f"{place}.{name}", depth)
-        if is_table and hasattr(getattr(value, "index", None), "names"):
+            entries[name] = (self._column if place.is_table else self.plain)(item, place / name, depth)
+        if place.is_table and hasattr(getattr(value, "index", None), "names"):
             index = self._index_columns(value.index, place, depth)
             return {name: column for name, column in index.items() if name not in entries} | entries
         return entries
 
-    def _index_columns(self, index: Any, place: str, depth: int) -> dict[str, Index]:
+    def _index_columns(self, index: Any, place: Place, depth: int) -> dict[str, Index]:
         """As in a CSV file, an index with no name is dropped if it is numbers."""
         columns = {}
         for level, name in enumerate(index.names):
@@ -146,11 +132,11 @@ class Converter:
             name = str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"
             if values.inferred_type in ("mixed", "mixed-integer"):
                 values = values.map(str)
-            column = self._column(values, f"{place}.{name}", depth)
+            column = self._column(values, place / name, depth)
             columns[name] = Index(map(str, column) if isinstance(column, WholeNumbers) else column)
         return columns
 
-    def _column(self, value: Any, place: str, depth: int) -> Any:
+    def _column(self, value: Any, place: Place, depth: int) -> Any:
         import numpy as np
 
         cells = None
@@ -167,7 +153,7 @@ class Converter:
                 cells = _cells_as_text(getattr(value, "tolist", array.tolist)())
         return cells if isinstance(cells, WholeNumbers) else self.plain(cells or value, place, depth)
 
-    def _array(self, value: Any, place: str, depth: int) -> Any:
+    def _array(self, value: Any, place: Place, depth: int) -> Any:
         import numpy as np
 
         array = np.asarray(value)
@@ -183,7 +169,7 @@ class Converter:
                 f"{place}: a date or a duration is no number\n"
                 "    divide a duration by its unit, such as np.timedelta64(1, 'D')"
             )
-        if array.dtype.kind == "b" and array.ndim == 0 and place.endswith((".random", ".compensated")):
+        if array.dtype.kind == "b" and array.ndim == 0 and place.takes_truth:
             return bool(array)
         if array.dtype.kind in "biuf":
             return np.ascontiguousarray(array, dtype=float) if array.ndim else float(array)

@@ -59,7 +59,7 @@ def frames(path):
         "crc",
         "kind",
         "length",
-        "session",
+        "attempt",
         "recording",
         "first",
         "count",

@@ -4,7 +4,7 @@
 
 #include <atomic>
 
-#include "driver/sitting.hpp"
+#include "driver/driver.hpp"
 #include "fake_engine.hpp"
 #include "fixtures.hpp"
 
@@ -16,12 +16,12 @@ class FakeRun : public InFolder {
   static constexpr std::uint64_t members = 64;
 
   /// Replaces the engines.
-  void hire(std::size_t workers, std::uint64_t batch) {
-    team.workers.clear();
+  void make_workers(std::size_t workers, std::uint64_t batch) {
+    pool.workers.clear();
     for (std::size_t i = 0; i < workers; ++i)
-      team.workers.push_back({std::make_unique<FakeEngine>(), {1, batch}});
+      pool.workers.push_back({std::make_unique<FakeEngine>(), {1, batch}});
   }
-  FakeEngine& engine(std::size_t i = 0) { return static_cast<FakeEngine&>(*team.workers[i].engine); }
+  FakeEngine& engine(std::size_t i = 0) { return static_cast<FakeEngine&>(*pool.workers[i].engine); }
 
   /// Engine i throws in place of its slice number `slices` + 1.
   void break_after(int slices, std::size_t i = 0) {
@@ -32,7 +32,7 @@ class FakeRun : public InFolder {
 
   Summary run() {
     Notices notices(options);
-    return Sitting{model, team}.to_file(output, 1, notices);
+    return Driver{model, pool}.to_file(output, 1, notices);
   }
 
   void expect_whole_result() const {
@@ -49,7 +49,7 @@ class FakeRun : public InFolder {
 
   Model model = read_job({R"({"system": {"equations": {"x": "m"}}, "initial": {"x": 0}, "until": 1, "step": 1,
       "sweep": {"m": {"from": 0, "to": 63, "count": 64}}, "trajectory": {"count": 2}})"});
-  Team team;
+  WorkerPool pool;
   Options options;
   Output output{at("r.csv")};
 };

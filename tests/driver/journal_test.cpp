@@ -1,8 +1,8 @@
 #include <fcntl.h>
 
-#include "driver/durations.hpp"
-#include "driver/ledger.hpp"
+#include "checkpoint/journal_index.hpp"
 #include "fixtures.hpp"
+#include "text/durations.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -20,9 +20,7 @@ class JournalFile : public InFolder {
 
   /// The payloads that survive in these bytes.
   std::vector<std::string> read(const std::string& bytes) const {
-    File file = File::in_memory();
-    file.write(text_bytes(bytes));
-    Journal journal(std::move(file));
+    Journal journal(File::in_memory(bytes));
     std::vector<std::string> found;
     while (const auto place = journal.next()) found.push_back(bytes_text(journal.payload(*place)));
     return found;

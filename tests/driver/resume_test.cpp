@@ -11,11 +11,11 @@ constexpr double after_every_slice = 1e-9;
 class Resuming : public FakeRun {
  protected:
   void leave_checkpoint(int slices, std::uint64_t batch = 8) {
-    hire(1, batch);
+    make_workers(1, batch);
     break_after(slices);
     EXPECT_THAT([&] { run(); }, ThrowsMessage<Error>(HasSubstr("--resume")));
     EXPECT_THAT(names(), ElementsAre("r.csv.checkpoint"));
-    hire(1, batch);
+    make_workers(1, batch);
   }
 
   void expect_refusal(const std::string& cause) {
@@ -40,7 +40,7 @@ class Resuming : public FakeRun {
 };
 
 TEST_F(Resuming, WithNoCheckpointStartsFromTheBeginning) {
-  hire(1, 8);
+  make_workers(1, 8);
   output.resume = true;
   EXPECT_EQ(run().resumed_members, 0U);
   expect_whole_result();
@@ -48,11 +48,11 @@ TEST_F(Resuming, WithNoCheckpointStartsFromTheBeginning) {
 
 TEST_F(Resuming, RepeatsNoSavedWorkEvenInsideABatch) {
   output = {.path = output.path, .resume = true, .checkpoint_seconds = after_every_slice};
-  hire(1, 16);
+  make_workers(1, 16);
   break_after(7);
   EXPECT_THROW(run(), Error);
   const std::uint64_t before = engine().ticks_done;
-  hire(1, 5);
+  make_workers(1, 5);
   const Summary summary = run();
   EXPECT_EQ(summary.resumed_members, 16U);
   EXPECT_THAT(summary.warnings, IsEmpty());
@@ -61,7 +61,7 @@ TEST_F(Resuming, RepeatsNoSavedWorkEvenInsideABatch) {
 }
 
 TEST_F(Resuming, CancellingSavesAtOnce) {
-  hire(1, 64);
+  make_workers(1, 64);
   std::atomic<bool> began = false, heard = false;
   options.cancelled = [&] { return heard = began.load(); };
   engine().before_advance = [&](auto, auto) {
@@ -70,7 +70,7 @@ TEST_F(Resuming, CancellingSavesAtOnce) {
   };
   EXPECT_THAT([&] { run(); }, ThrowsMessage<Cancelled>(HasSubstr("--resume")));
   const std::uint64_t before = engine().ticks_done;
-  hire(1, 64);
+  make_workers(1, 64);
   options = {};
   output.resume = true;
   run();
@@ -84,7 +84,7 @@ TEST_F(Resuming, SurvivesAnyChainOfFailuresAndLostTails) {
   int failures = 0;
   for (int chain = 0; chain < 8; ++chain) {
     for (bool whole = false; !whole;) {
-      hire(1 + random() % 3, 4 + random() % 20);
+      make_workers(1 + random() % 3, 4 + random() % 20);
       break_after(static_cast<int>(random() % 20));
       output.checkpoint_seconds = random() % 3 == 0 ? after_every_slice : 30;
       try {
@@ -167,19 +167,19 @@ TEST_F(Resuming, AnotherTargetGetsAWarning) {
 TEST_F(Resuming, AnotherBackEndNeitherUsesNorDestroysAState) {
   output = {.path = output.path, .resume = true, .checkpoint_seconds = after_every_slice};
   leave_checkpoint(4, 64);
-  team.backend = Backend::cpu;
+  pool.backend = Backend::cpu;
   std::vector<std::string> warnings;
   options.warning = [&](const std::string& warning) { warnings.push_back(warning); };
   leave_checkpoint(0, 64);
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("start again")));
-  team.backend = Backend::reference;
+  pool.backend = Backend::reference;
   run();
   EXPECT_LT(engine().ticks_done, members / 4);
   expect_whole_result();
 }
 
 TEST_F(Resuming, ASecondRunOnOneOutputIsRefused) {
-  hire(1, 64);
+  make_workers(1, 64);
   bool tried = false;
   engine().before_advance = [&](auto, auto) {
     if (std::exchange(tried, true)) return;

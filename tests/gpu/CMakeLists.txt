@@ -1,5 +1,6 @@
 if(NOT TARGET twinleap_cuda)
   unset(TWINLEAP_CUDA_TEST_LAUNCHER CACHE)
+  twinleap_skip_without_cuda(gpu gpu_simulated gpu_unusable_toolkit)
   return()
 endif()
 

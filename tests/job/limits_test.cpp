@@ -66,6 +66,14 @@ TEST(Limits, OnlyRowsCountTowardsTheCellsOfATable) {
     EXPECT_THAT(refusal_of([&] { rows_read(line); }), HasSubstr("32000000 cells, which is 8000 rows"));
 }
 
+TEST(Limits, ColumnsBesideTheTextCountAsCells) {
+  const Json column(Json::Array(8001, Json(1.0)));
+  Json::Object columns;
+  for (int c = 0; c < 4000; ++c) columns.emplace_back(fmt::format("c{}", c), column);
+  EXPECT_THAT(refusal({.bytes = R"({"system": "lorenz", "table": {}})", .columns = Json(columns)}),
+              HasSubstr("table: more than the limit of 32000000 cells"));
+}
+
 TEST(Limits, AHugeFileIsRefusedUnread) {
   const std::filesystem::path path =
       std::filesystem::path(testing::TempDir()) / fmt::format("huge-{}.json", getpid());

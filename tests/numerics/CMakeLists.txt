@@ -7,4 +7,6 @@ if(TWINLEAP_CUDA_TEST_LAUNCHER)
   add_dependencies(test_numerics gpu_probe)
   twinleap_add_test(numerics_cuda COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_numerics>
                     ENVIRONMENT TWINLEAP_TEST_BACKEND=cuda)
+else()
+  twinleap_skip_without_cuda(numerics_cuda)
 endif()

@@ -22,7 +22,7 @@ std::vector<Workload> workloads() {
   const auto members = [](const char* system, const char* until, const std::string& axes) {
     return fmt::format(R"({}, "until": "{}", "sweep": {{{}}})", system, until, axes);
   };
-  return cases_within_reach<Workload>({
+  return {
       {"G",
        members(geodesic, "10*P", axis("e", 0, 0.6, 2 * side)),
        {"t", "r", "phi", "p_r"},
@@ -38,10 +38,10 @@ std::vector<Workload> workloads() {
        {"a", "b", "pa", "pb"},
        "0.06",
        Reach::cuda},
-  });
+  };
 }
 
-class Accuracy : public testing::TestWithParam<Workload> {
+class Accuracy : public TestWithinReach<Workload> {
  protected:
   static const JobResult& truth() {
     static std::map<std::string, JobResult> known;

@@ -32,7 +32,6 @@ AgreementCase at_fixed_step(const std::string& name, const std::string& entries,
 }
 
 std::vector<AgreementCase> agreement_cases() {
-  if (on("reference")) return {};
   // Between them, with the other tests' jobs, these have every scheme and every coupling.
   const std::vector<std::string> covering{
       "suzuki4_tao",           "yoshida4_symmetric",      "kahan_li8_swap",
@@ -61,13 +60,13 @@ std::vector<AgreementCase> agreement_cases() {
       {"three_copies_by_tolerance",
        job({driven, assorted_members, R"("tolerance": 1e-9)", measured(""), method(R"("copies": 3)")}),
        Reach::reference, 1e-8, 0.15});
-  return cases_within_reach(cases);
+  return cases;
 }
 
-class Agreement : public testing::TestWithParam<AgreementCase> {};
-GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(Agreement);
+class Agreement : public TestWithinReach<AgreementCase> {};
 
 TEST_P(Agreement, WithTheReference) {
+  SKIP_UNLESS(!on("reference"));
   expect_agreement(GetParam().text, GetParam().tolerance, GetParam().count_tolerance);
 }
 

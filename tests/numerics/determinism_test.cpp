@@ -15,7 +15,7 @@ constexpr const char* much_output = R"j(
   "measure": [{"max": "x"}, {"mean": "y"}, "copy_distance", "steps", "evaluations"],
   "section": {"surface": "y", "direction": "both"}, "trajectory": {"every": 0.37})j";
 
-class SameBits : public testing::TestWithParam<DeterminismCase> {
+class SameBits : public TestWithinReach<DeterminismCase> {
  protected:
   /// Members that end at scattered times: at `until`, at the stop, or where they start.
   static std::vector<double> starts(std::size_t count) {
@@ -38,7 +38,12 @@ TEST_P(SameBits, ForAnyThreadsAndBatches) {
   ASSERT_GT(expected.count("ok"), 1);
   ASSERT_GT(expected.records.at("section").size(), 10);
   expect_same_bits(run_model(model, backend_under_test(), 3, 7), expected);
-  if (on("cuda")) return;
+}
+
+TEST_P(SameBits, ForOtherSharesAmongThreads) {
+  SKIP_UNLESS(!on("cuda"));
+  const Model model = model_of(text(starts(75)));
+  const JobResult expected = run_model(model);
   expect_same_bits(run_model(model, backend_under_test(), 2), expected);
   expect_same_bits(run_model(model, backend_under_test(), 1, 1), expected);
   expect_same_bits(run_model(model, backend_under_test(), 2, 33), expected);
@@ -58,11 +63,14 @@ TEST_P(SameBits, ForAnyMemberCountAndNeighbours) {
 }
 
 TEST_P(SameBits, ForAnyChoiceOfOutput) {
-  const JobResult bare = run_job(text(starts(7), ""));
-  expect_same_bits(run_job(text(starts(7))), bare);
+  expect_same_bits(run_job(text(starts(7))), run_job(text(starts(7), "")));
+}
+
+TEST_P(SameBits, WithATangentVector) {
   // Tangent vectors take part in choosing steps by tolerance.
-  if (GetParam().settings.find("tolerance") == std::string::npos && within(Reach::cpu))
-    expect_same_bits(run_job(text(starts(7), R"("measure": ["lyapunov"], "transient": 0.51)")), bare);
+  SKIP_UNLESS(GetParam().settings.find("tolerance") == std::string::npos && within(Reach::cpu));
+  expect_same_bits(run_job(text(starts(7), R"("measure": ["lyapunov"], "transient": 0.51)")),
+                   run_job(text(starts(7), "")));
 }
 
 TEST_P(SameBits, AfterSavingAndRestoring) {
@@ -75,7 +83,7 @@ TEST_P(SameBits, AfterSavingAndRestoring) {
 
 INSTANTIATE_TEST_SUITE_P(
     , SameBits,
-    testing::ValuesIn(cases_within_reach<DeterminismCase>({
+    testing::ValuesIn(std::vector<DeterminismCase>({
         {"fixed", R"("step": 0.04)", Reach::cpu},
         {"tolerance", R"("tolerance": 1e-7)", Reach::cuda},
         {"float", R"("tolerance": 1e-5, "precision": "float")", Reach::reference},

@@ -46,7 +46,7 @@ struct GeometryCase {
   Reach reach;
 };
 
-class OriginalSpace : public testing::TestWithParam<GeometryCase> {
+class OriginalSpace : public TestWithinReach<GeometryCase> {
  protected:
   static std::vector<Point> run_between(double from, double until, const std::vector<Point>& starts) {
     const std::array<std::string, 4> names{"x", "y", "p_x", "p_y"};
@@ -71,7 +71,6 @@ class OriginalSpace : public testing::TestWithParam<GeometryCase> {
 
   const Point start{0.6, -0.4, 0.3, 0.5};
 };
-GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(OriginalSpace);
 
 TEST_P(OriginalSpace, Reversibility) {
   const double miss = distance_between(run_between(3, 1, run_between(1, 3, {start, start}))[0], start);
@@ -86,14 +85,14 @@ TEST_P(OriginalSpace, Symplecticity) {
 
 std::vector<GeometryCase> geometry_cases() {
   const std::string inseparable = "(1 + x^2)*(1 + p_x^2 + p_y^2)/2 + y^2/2 + x*y*p_y*cos(t)/2";
-  return cases_within_reach<GeometryCase>({
+  return {
       {"symmetric", inseparable, R"("scheme": "leapfrog", "coupling": "symmetric")", true, Reach::cuda},
       {"symmetric_order_4", inseparable, R"("scheme": "yoshida4", "coupling": "symmetric")", true,
        Reach::reference},
       {"implicit_midpoint", inseparable, R"("scheme": "implicit_midpoint")", true, Reach::reference},
       {"separable", "(p_x^2 + p_y^2)/2 + 8*(x^2 + y^2) + 4*x^2*y*cos(t)", "", true, Reach::cpu},
       {"project", inseparable, R"("scheme": "leapfrog")", false, Reach::reference},
-  });
+  };
 }
 
 INSTANTIATE_TEST_SUITE_P(, OriginalSpace, testing::ValuesIn(geometry_cases()), ByName());

@@ -79,10 +79,13 @@ struct ByName {
   }
 };
 
+/// A parameterised test that is skipped where its case's `reach` ends.
 template <class Case>
-std::vector<Case> cases_within_reach(std::vector<Case> cases) {
-  std::erase_if(cases, [](const Case& c) { return !within(c.reach); });
-  return cases;
-}
+class TestWithinReach : public testing::TestWithParam<Case> {
+ protected:
+  void SetUp() override {
+    if (!within(this->GetParam().reach)) GTEST_SKIP() << "compiled with --slow only";
+  }
+};
 
 }  // namespace twinleap::test

@@ -21,7 +21,7 @@ std::string uneven_leapfrog(const std::string& entries) {
 }
 
 std::vector<KnownCase> known_cases() {
-  return cases_within_reach<KnownCase>({
+  return {
       // From SciPy's DOP853 at a relative tolerance of 2.3e-14.
       {"eccentricity_sweep",
        job({geodesic,
@@ -102,10 +102,10 @@ std::vector<KnownCase> known_cases() {
        Reach::reference,
        1e-11,
        {{"q", {0.5792197204704506}}, {"p", {2.546861587609844}}}},
-  });
+  };
 }
 
-class KnownValues : public testing::TestWithParam<KnownCase> {};
+class KnownValues : public TestWithinReach<KnownCase> {};
 
 TEST_P(KnownValues, AreReproduced) {
   const JobResult result = run_job(GetParam().text);

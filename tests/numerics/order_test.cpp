@@ -26,8 +26,7 @@ double order_on_driven(const std::string& entries) {
   return measured_order(result, 0.095874092836276336, 1.3522361118069723);
 }
 
-class Order : public testing::TestWithParam<Pairing> {};
-GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(Order);
+class Order : public TestWithinReach<Pairing> {};
 
 // The highest orders meet rounding while the error's next term still shows.
 TEST_P(Order, IsTheSchemes) {
@@ -36,7 +35,7 @@ TEST_P(Order, IsTheSchemes) {
   EXPECT_LT(order, 1.1 * GetParam().order);
 }
 
-INSTANTIATE_TEST_SUITE_P(, Order, testing::ValuesIn(cases_within_reach(valid_pairings())), ByName());
+INSTANTIATE_TEST_SUITE_P(, Order, testing::ValuesIn(valid_pairings()), ByName());
 
 TEST(Pairings, InvalidOnesAreRefusedWithTheirPlace) {
   for (const Pairing& pairing : pairings()) {

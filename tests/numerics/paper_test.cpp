@@ -35,7 +35,11 @@ TEST(Paper, GeodesicWithTheSecondProjection) {
   EXPECT_CLOSE(result["r"][0], 37.3351619696688, 1e-9);
   EXPECT_NEAR(result["phi"][0] - true_phi_after_10_periods, -0.0760, 1e-4);
   EXPECT_NEAR(result["energy_error"][0], 8.020725638846482e-05, 1e-12);
-  if (on("cuda")) return;
+}
+
+TEST(Paper, GeodesicWithTheSecondProjectionOver3000Periods) {
+  SKIP_UNLESS(!on("cuda"));
+  const JobResult result = run_paper_geodesic(R"({"preset": "pihajoki_geodesic", "projection": [0.5, 0.5]})");
   EXPECT_CLOSE(result["r"][1], 41.35710839421991, 1e-6);
   EXPECT_CLOSE(result["phi"][1], 23985.703857331002, 1e-6);
   EXPECT_NEAR(result["energy_error"][1], 8.024037518816751e-05, 1e-10);

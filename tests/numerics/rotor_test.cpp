@@ -63,7 +63,7 @@ struct RotorCase {
   double count_tolerance = 0;
 };
 
-class ExactRotor : public testing::TestWithParam<RotorCase> {
+class ExactRotor : public TestWithinReach<RotorCase> {
  protected:
   const std::string text = job({GetParam().system, rotor_job, GetParam().settings});
   const double tolerance = GetParam().tolerance;
@@ -159,7 +159,7 @@ TEST(FloatRotor, TheRoundingOfATangentVectorCostsNoSteps) {
 
 std::vector<RotorCase> rotor_cases() {
   const std::string g = R"j("time_transform": "1 + q^2/2 + sin(t)/4")j", in_float = R"("precision": "float")";
-  return cases_within_reach<RotorCase>({
+  return {
       {"fixed", rotor_hamiltonian, R"("step": 0.06)", Reach::cuda, 1e-8},
       {"tolerance", rotor_equations, R"("tolerance": 1e-9)", Reach::cpu, 1e-7, 0.15},
       {"transformed", rotor_hamiltonian, R"("step": 0.03, )" + method(g), Reach::reference, 1e-8},
@@ -176,7 +176,7 @@ std::vector<RotorCase> rotor_cases() {
        HUGE_VAL},
       {"float_transformed", rotor_hamiltonian, R"("step": 0.06, )" + in_float + ", " + method(g), Reach::cuda,
        3e-5},
-  });
+  };
 }
 
 INSTANTIATE_TEST_SUITE_P(, ExactRotor, testing::ValuesIn(rotor_cases()), ByName());

@@ -86,17 +86,21 @@ TEST(Statuses, ByTolerance) {
   EXPECT_CLOSE(result["lyapunov"][3], -3.0, 1e-7);
 }
 
-TEST(Statuses, OfAnIterationThatDoesNotSettle) {
-  for (const char* entries : {R"("scheme": "implicit_midpoint")", R"("coupling": "symmetric")"}) {
-    const JobResult result = run_fates({{.status = "ok", .k = -1},
-                                        {.status = "no_convergence", .k = -200},
-                                        {.status = "no_convergence", .b = 1, .c = -1}},
-                                       R"("step": "h", )" + method(entries));
-    EXPECT_CLOSE(result["x"][0], std::exp(-2.0), 1e-3);
-    EXPECT_EQ(result["x"][1], 1);
-    EXPECT_EQ(result["t"][2], 0);
-    if (!within(Reach::reference)) break;
-  }
+void expect_no_convergence(const std::string& entries) {
+  const JobResult result = run_fates({{.status = "ok", .k = -1},
+                                      {.status = "no_convergence", .k = -200},
+                                      {.status = "no_convergence", .b = 1, .c = -1}},
+                                     R"("step": "h", )" + method(entries));
+  EXPECT_CLOSE(result["x"][0], std::exp(-2.0), 1e-3);
+  EXPECT_EQ(result["x"][1], 1);
+  EXPECT_EQ(result["t"][2], 0);
+}
+
+TEST(Statuses, OfAMidpointThatDoesNotSettle) { expect_no_convergence(R"("scheme": "implicit_midpoint")"); }
+
+TEST(Statuses, OfASymmetricProjectionThatDoesNotSettle) {
+  SKIP_UNLESS(within(Reach::reference));
+  expect_no_convergence(R"("coupling": "symmetric")");
 }
 
 TEST(Statuses, OfATransformationThatVanishes) {

@@ -6,6 +6,7 @@
 #include <random>
 #include <set>
 
+#include "output/csv_cells.hpp"
 #include "plot/kinds.hpp"
 #include "support/files.hpp"
 #include "twinleap/error.hpp"
@@ -155,6 +156,25 @@ TEST(Curve, AMemberBetweenFailuresIsStillSeen) {
 TEST(Curve, ASecondAxisMakesAFamily) {
   EXPECT_THAT(legend_of(figure_from(product({1, 2, 3}, {-0.5, 4}, {0}), {.y = {"x"}})),
               ElementsAre("b = −0.5", "b = 4"));
+}
+
+TEST(StoredCsv, KeepsEveryLabelAsWrittenAcrossThePiecesOfALongFile) {
+  const std::vector<std::string> labels{"# 1", " padded ", "a,\"b\"\r\n", std::string(200000, 'a') + '\n'};
+  std::string csv =
+      "\xef\xbb\xbf"
+      "name,status,t,x\r\n";
+  std::vector<double> xs;
+  for (int m = 0; m < 30000; ++m) {
+    csv += fmt::format("{},ok,1,{}\r\n", text_cell(labels[m == 20000 ? 3 : m % 3]), m);
+    xs.push_back(m);
+  }
+  const ScratchFolder folder;
+  write_whole_file(folder.path() / "r.csv", csv);
+  const auto result = open_csv_result(folder.path() / "r.csv", nullptr);
+  EXPECT_EQ(result->outline().tables[0].columns[0].name, "name");
+  const std::vector<Series> columns = result->read(0, {0, 3});
+  EXPECT_TRUE(columns[0].texts == labels);
+  EXPECT_TRUE(columns[1].values == xs);
 }
 
 TEST(Curve, ATableOfTextMakesAnAxis) {

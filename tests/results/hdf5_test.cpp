@@ -6,7 +6,7 @@
 #include "hdf5/stored_job.hpp"
 #include "job/read_job.hpp"
 #include "output/result_writer.hpp"
-#include "plot/stored_result.hpp"
+#include "output/stored_result.hpp"
 #include "support/files.hpp"
 #include "twinleap/error.hpp"
 

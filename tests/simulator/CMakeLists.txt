@@ -1,5 +1,6 @@
 # A stand-in for the shared CUDA runtime that interprets PTX. It is never installed.
 if(NOT TARGET twinleap_cuda)
+  twinleap_skip_without_cuda(simulator_answers simulator_rules)
   return()
 endif()
 

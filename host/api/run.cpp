@@ -1,0 +1,77 @@
+#include "api/job_access.hpp"
+#include "cluster/cluster.hpp"
+#include "driver/driver.hpp"
+#include "output/memory_writer.hpp"
+#include "support/stopwatch.hpp"
+#include "twinleap/twinleap.hpp"
+
+namespace twinleap {
+namespace {
+
+Model read_and_warn(const Job& job, const Json& columns, Notices& notices) {
+  Model model = JobAccess::model(job, columns);
+  for (const std::string& warning : model.warnings) notices.warn(warning);
+  return model;
+}
+
+Summary with_times(Summary summary, const Driver& driver, const Stopwatch& age, double setup_seconds) {
+  if (!driver.engines.has_real_timing) return summary;
+  summary.seconds = age.seconds();
+  summary.setup_seconds = setup_seconds;
+  return summary;
+}
+
+}  // namespace
+
+Result run(const Job& job, const Options& options) { return run(job, Json(), options); }
+
+Summary run_to_file(const Job& job, const Output& output, const Options& options) {
+  return run_to_file(job, Json(), output, options);
+}
+
+Result run(const Job& job, const Json& columns, const Options& options) {
+  const Stopwatch age;
+  Notices notices(options);
+  const Model model = read_and_warn(job, columns, notices);
+  Result result;
+  const std::unique_ptr<ResultWriter> writer = make_memory_writer(model, result);
+  const WorkerPool pool = make_worker_pool(model, options, notices);
+  const Driver driver{model, pool};
+  const double setup_seconds = age.seconds();
+
+  throw_if_cancelled();
+  Checkpoint scratch(File::in_memory());
+  Summary summary = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices);
+  writer->commit();
+  result.summary = with_times(std::move(summary), driver, age, setup_seconds);
+  return result;
+}
+
+Summary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
+  const Stopwatch age;
+  Ranks* const ranks = output.mpi ? join_ranks() : nullptr;
+  if (ranks != nullptr && ranks->rank() > 0) {
+    work_for_first_rank(
+        *ranks, [&] { return JobAccess::model(job); }, output, options);
+    return {};
+  }
+  std::optional<OtherRanks> others;
+  if (ranks != nullptr) others.emplace(*ranks);
+
+  Notices notices(options);
+  const Model model = read_and_warn(job, columns, notices);
+  const Output checked = checked_output(model, output, JobAccess::sources(job, model));
+  const WorkerPool pool =
+      make_worker_pool(model, options, notices, ranks != nullptr ? local_rank_of(*ranks) : LocalRank{});
+  Driver driver{model, pool};
+  if (others) {
+    others->enrol(model, output, driver.engines);
+    driver.serve_others = [&](Dispatcher& dispatcher) { others->serve(&dispatcher); };
+  }
+  const double setup_seconds = age.seconds();
+  Summary summary = driver.to_file(checked, options.threads, notices);
+  if (ranks != nullptr) summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
+  return with_times(std::move(summary), driver, age, setup_seconds);
+}
+
+}  // namespace twinleap

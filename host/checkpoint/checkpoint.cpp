@@ -1,0 +1,220 @@
+#include "checkpoint/checkpoint.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <thread>
+
+#include "checkpoint/job_identity.hpp"
+#include "text/durations.hpp"
+
+namespace twinleap {
+namespace {
+
+constexpr std::string_view journal_name = "journal";
+constexpr double always_precious_seconds = 60;
+
+File lock_journal(const std::filesystem::path& folder) {
+  // A killed run may take a moment to die, and one that ends removes the folder under our feet.
+  constexpr double patience = 1;
+  const std::filesystem::path path = folder / journal_name;
+  for (const Stopwatch waited; waited.seconds() < patience;) {
+    const bool has_folder = ::mkdir(folder.c_str(), 0777) == 0 || errno == EEXIST;
+    File file = has_folder ? File::open(path, O_RDWR | O_CREAT) : File();
+    if (!file.is_open() && (!has_folder || errno != ENOENT)) {
+      const std::string reason = system_reason();
+      throw InputError(
+          fmt::format("{}: cannot keep a checkpoint there: {}\n"
+                      "    Choose another output, or run with --no-checkpoint.",
+                      folder.string(), reason));
+    }
+    if (file.is_open() && file.try_lock() != File::Lock::busy && file.is_at(path)) return file;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  throw InputError(
+      fmt::format("{}: another run is writing this result\n"
+                  "    Wait for it to end, or choose another output.",
+                  folder.string()));
+}
+
+[[noreturn]] void refuse_checkpoint(const std::filesystem::path& folder, std::string_view cause,
+                                    std::string_view remedy) {
+  throw InputError(
+      fmt::format("{}: {}\n    {}, or discard it with --restart.", folder.string(), cause, remedy));
+}
+
+/// A change to what any engine saves must take the earlier versions out of this list.
+bool has_our_state_layout(std::string_view version) {
+  return version == TWINLEAP_VERSION || version == "0.1.0";
+}
+
+bool overlaps(const MemberRange& a, const MemberRange& b) { return a.first < b.end() && b.first < a.end(); }
+
+bool is_covered(const EarlierWork& earlier_work, const MemberRange& members) {
+  const auto after = earlier_work.finished.lower_bound(members.end());
+  if (after != earlier_work.finished.begin() && overlaps(std::prev(after)->second.members(), members))
+    return true;
+  return std::any_of(earlier_work.under_way.begin(), earlier_work.under_way.end(),
+                     [&](const SavedState& state) {
+                       return overlaps({state.header.first, state.header.count}, members);
+                     });
+}
+
+}  // namespace
+
+Checkpoint::Checkpoint(const Output& output, const std::string& job, const Origin& origin, Notices& notices)
+    : folder_(output.path.string() + ".checkpoint"),
+      journal_(lock_journal(folder_)),
+      interval_(output.checkpoint_seconds) {
+  try {
+    begin(output, job, origin, notices);
+  } catch (...) {
+    if (!holds_work_) discard();
+    throw;
+  }
+}
+
+void Checkpoint::begin(const Output& output, const std::string& job, const Origin& origin, Notices& notices) {
+  JournalIndex index;
+  std::vector<SavedState> states;
+  std::vector<std::filesystem::path> damaged;
+  if (!output.restart) {
+    index = read_index(journal_);
+    states = find_states(folder_, damaged);
+    if (journal_.rest() == Journal::Rest::other_format)
+      refuse_checkpoint(folder_, "another version of twinleap wrote this checkpoint",
+                        "Resume it with that one");
+    if (!index.job && (journal_.rest() > Journal::Rest::torn_frame || !states.empty()))
+      refuse_checkpoint(folder_, "the checkpoint is damaged", "Restore it from a backup");
+  }
+  if (!states.empty()) index.seconds = std::max(index.seconds, states.front().header.seconds);
+  std::optional<std::string> difference = index.job ? job_difference(*index.job, job) : std::nullopt;
+  if (index.shard.index != output.shard.index || index.shard.count != output.shard.count)
+    difference = "its shard";
+  const bool same_job = !difference;
+  const bool is_damaged = journal_.rest() == Journal::Rest::damage || !damaged.empty();
+
+  if (output.resume && index.job) {
+    if (difference)
+      refuse_checkpoint(folder_, "this is the checkpoint of another job, which differs in " + *difference,
+                        "Resume the job that wrote it");
+    if (is_damaged)
+      notices.warn(fmt::format("{}: part of the checkpoint is damaged, and that work is done again",
+                               folder_.string()));
+    for (const std::filesystem::path& path : damaged) ::unlink(path.c_str());
+    take_over(std::move(index), states, origin, notices);
+  } else {
+    if (is_damaged)  // There is no telling how much work lies beyond the damage.
+      refuse_checkpoint(folder_, "the checkpoint is damaged", "Continue from what is sound with --resume");
+    if (index.seconds > 0) {
+      const std::string cause = fmt::format("an unfinished run{} left {} of work here",
+                                            same_job ? "" : " of another job", duration_text(index.seconds));
+      if (index.seconds >= index.precious_after)
+        refuse_checkpoint(folder_, cause, same_job ? "Continue it with --resume" : "Choose another output");
+      notices.warn(fmt::format("{}: {}; without --resume it is discarded", folder_.string(), cause));
+    }
+    holds_work_ = false;
+    remove_all_states(folder_);
+    journal_.clear();
+    journal_.append(job_frame(job, output.shard, std::min(interval_, always_precious_seconds)));
+  }
+  journal_.append(origin_frame(origin, attempt_));
+}
+
+void Checkpoint::take_over(JournalIndex index, const std::vector<SavedState>& states, const Origin& origin,
+                           Notices& notices) {
+  earlier_seconds_ = index.seconds;
+  attempt_ = index.origins.empty() ? 0 : index.origins.rbegin()->first + 1;
+  open_ = std::move(index.open);
+  earlier_work_.finished = std::move(index.finished);
+
+  bool set_aside = false;
+  for (const SavedState& state : states) {
+    const FrameHeader& batch = state.header;
+    if (batch.journal_length > journal_.length() || !open_.leads_to(batch)) {
+      ::unlink(state.path.c_str());  // It builds on frames that were lost.
+    } else if (!is_covered(earlier_work_, {batch.first, batch.count})) {
+      const Origin& saver = index.origins[batch.attempt];
+      if (saver.backend == origin.backend && has_our_state_layout(saver.version))
+        earlier_work_.under_way.push_back(state);
+      else
+        set_aside = true;
+    }
+  }
+  for (const SavedState& state : earlier_work_.under_way) saved_.insert(state.header.first);
+  journal_.drop_rest();
+  holds_work_ = !earlier_work_.finished.empty() || !states.empty();
+
+  const auto other = std::find_if(index.origins.begin(), index.origins.end(),
+                                  [&](const auto& attempt) { return attempt.second != origin; });
+  if (other != index.origins.end())
+    notices.warn(
+        fmt::format("{}: the checkpoint was made on {} and this run is on {}, so the last bits may differ "
+                    "from an unbroken "
+                    "run's{}",
+                    folder_.string(), describe(other->second), describe(origin),
+                    set_aside ? "; the members that were under way start again" : ""));
+}
+
+Checkpoint::~Checkpoint() {
+  if (!holds_work_) discard();
+}
+
+void Checkpoint::sync() {
+  journal_.file().sync();
+  if (last_sync_ == 0) {
+    sync_folder(folder_);
+    sync_folder(folder_of(folder_));
+  }
+  last_sync_ = age_.seconds();
+}
+
+std::optional<StoredBatch> Checkpoint::keep(Frame frame, bool in_haste) {
+  const std::lock_guard lock(mutex_);
+  FrameHeader& header = frame.header;
+  if (!open_.leads_to(header)) throw Error(fmt::format("{}: some points were not written", file().name()));
+  header.seconds = earlier_seconds_ + age_.seconds();
+
+  if (header.kind == FrameKind::state) {
+    header.journal_length = journal_.length();
+    if (!in_haste) sync();
+    write_state(folder_, frame, in_haste);
+    saved_.insert(header.first);
+    holds_work_ = true;
+    return {};
+  }
+  std::optional<StoredBatch> batch = open_.note(journal_.append(frame));
+  if (batch && is_durable()) {
+    holds_work_ = true;
+    if (in_haste) return batch;
+    // Rows must be safe before the states that they replace go. A short run never waits for the disk.
+    const bool was_saved = saved_.erase(header.first) > 0;
+    if (was_saved || age_.seconds() - last_sync_ >= interval_) sync();
+    if (was_saved) remove_states_of(folder_, header);
+  }
+  return batch;
+}
+
+void Checkpoint::discard() {
+  if (!is_durable()) return;
+  remove_all_states(folder_);
+  if (file().is_at(folder_ / journal_name)) ::unlink((folder_ / journal_name).c_str());
+  ::rmdir(folder_.c_str());
+  folder_.clear();
+}
+
+void Checkpoint::become_shard(const std::filesystem::path& path) {
+  file().sync();
+  remove_all_states(folder_);
+  std::error_code error;
+  std::filesystem::rename(folder_ / journal_name, path, error);
+  if (error) throw Error(fmt::format("{}: cannot write: {}", path.string(), error.message()));
+  ::rmdir(folder_.c_str());
+  folder_.clear();
+  sync_folder(folder_of(path));
+}
+
+}  // namespace twinleap

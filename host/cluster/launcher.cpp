@@ -1,0 +1,50 @@
+#include "cluster/launcher.hpp"
+
+#include <dlfcn.h>
+#include <fmt/format.h>
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "twinleap/error.hpp"
+
+namespace twinleap {
+namespace {
+
+bool variable_counts_several(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr && std::strtol(value, nullptr, 10) > 1;
+}
+
+std::filesystem::path mpi_module_path() {
+  Dl_info library{};
+  ::dladdr(reinterpret_cast<const void*>(&variable_counts_several), &library);
+  return std::filesystem::path(library.dli_fname).replace_filename("libtwinleap_mpi.so");
+}
+
+}  // namespace
+
+bool is_one_of_several_ranks() {
+  return variable_counts_several("OMPI_COMM_WORLD_SIZE") || variable_counts_several("PMI_SIZE") ||
+         (std::getenv("PMIX_RANK") != nullptr && variable_counts_several("SLURM_STEP_NUM_TASKS"));
+}
+
+Ranks* join_ranks() {
+  if (!is_one_of_several_ranks()) return nullptr;
+  // Global, because Open MPI's own plug-ins look for its symbols.
+  void* module = ::dlopen(mpi_module_path().c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* entry = module != nullptr ? ::dlsym(module, "twinleap_mpi_ranks") : nullptr;
+  if (entry == nullptr)
+    throw InputError(fmt::format(
+        "an MPI launcher started this process, but the MPI module does not load: {}\n"
+        "    Install MPI (libopenmpi-dev) and build twinleap again, or use --shard with --no-mpi.",
+        ::dlerror()));
+  Ranks* ranks = reinterpret_cast<decltype(&twinleap_mpi_ranks)>(entry)();
+  if (ranks->size() == 1)
+    throw InputError(
+        "an MPI launcher started several processes, but MPI sees only this one\n"
+        "    Use the launcher of the MPI that twinleap was built with.");
+  return ranks;
+}
+
+}  // namespace twinleap

@@ -1,0 +1,119 @@
+#include "driver/driver.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <set>
+
+#include "driver/assembler.hpp"
+#include "driver/coordinator.hpp"
+#include "driver/destination.hpp"
+#include "output/pending_file.hpp"
+
+namespace twinleap {
+namespace {
+
+constexpr std::chrono::milliseconds callback_period(100);
+
+void write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, Assembler& assembler) {
+  const File& journal = checkpoint.file();
+  while (const std::optional<StoredBatch> batch = coordinator.next_in_order()) {
+    assembler.add(journal, *batch);
+    if (checkpoint.is_durable()) continue;
+    journal.release(batch->rows.payload, batch->rows.header.length);
+    for (const PointRun& run : batch->points) journal.release(run.offset, run.length);
+  }
+}
+
+/// Runs each task on a thread of its own, and the callbacks on this one, until every task has returned.
+void supervise(const std::vector<std::function<void()>>& tasks, Coordinator& coordinator, Notices& notices) {
+  const auto guarded = [&](const std::function<void()>& task) {
+    try {
+      task();
+    } catch (...) {
+      coordinator.fail(std::current_exception());
+    }
+  };
+  std::vector<std::future<void>> threads;
+  threads.reserve(tasks.size());
+  guarded([&] {
+    for (const auto& task : tasks)
+      threads.push_back(std::async(std::launch::async, guarded, std::cref(task)));
+    for (const std::future<void>& thread : threads)
+      while (thread.wait_for(callback_period) != std::future_status::ready && !coordinator.stopping()) {
+        throw_if_cancelled();
+        notices.show(coordinator.progress());
+      }
+  });
+  threads.clear();
+  coordinator.rethrow_failure();
+  notices.show(coordinator.progress());
+}
+
+std::unique_ptr<Checkpoint> open_checkpoint(const Output& output, const Model& model, const Origin& origin,
+                                            Notices& notices) {
+  if (is_stream(output.path))
+    return std::make_unique<Checkpoint>(File::temporary(std::filesystem::temp_directory_path()));
+  if (std::isinf(output.checkpoint_seconds) && !output.resume && !output.restart && output.shard.count == 0)
+    return std::make_unique<Checkpoint>(File::temporary(folder_of(output.path)));
+  return std::make_unique<Checkpoint>(output, model.resolved_job, origin, notices);
+}
+
+std::string with_way_on(const Error& error, const Checkpoint& checkpoint) {
+  if (!checkpoint.holds_work()) return error.what();
+  return fmt::format("{}\n    The work so far is kept in {}. To go on, run the same command with --resume.",
+                     error.what(), checkpoint.folder().string());
+}
+
+}  // namespace
+
+Summary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
+                        Notices& notices) const {
+  if (std::set(engines.targets.begin(), engines.targets.end()).size() > 1)
+    notices.warn(
+        fmt::format("the devices differ ({}), so a member's last bits may depend on which one runs it",
+                    engines.origin().target));
+  Coordinator coordinator(checkpoint, members, engines.targets.size());
+  SummaryBuilder summary_builder(model);
+  Assembler assembler(model, summary_builder, writer, [&] {
+    if (coordinator.stopping()) coordinator.rethrow_failure();
+  });
+
+  std::vector<std::function<void()>> tasks;
+  for (const Worker& worker : pool.workers) tasks.emplace_back([&] { work(worker, coordinator); });
+  tasks.emplace_back([&] { write_in_order(coordinator, checkpoint, assembler); });
+  if (serve_others) tasks.emplace_back([&] { serve_others(coordinator); });
+  supervise(tasks, coordinator, notices);
+
+  Summary summary = summary_builder.conclude(notices);
+  summary.backend = engines.description();
+  summary.target = engines.origin().target;
+  summary.resumed_members = coordinator.resumed_members();
+  return summary;
+}
+
+Summary Driver::to_file(const Output& output, int threads, Notices& notices) const {
+  throw_if_cancelled();
+  const Origin origin = engines.origin();
+  const bool is_shard = output.shard.count > 0;
+  const std::unique_ptr<ResultWriter> writer =
+      is_shard ? nullptr : open_writer(model, origin, output.path, threads);
+  const std::unique_ptr<Checkpoint> checkpoint = open_checkpoint(output, model, origin, notices);
+  if (!is_shard) warn_of_leftovers(model, output.path, notices);
+  try {
+    Summary summary =
+        compute(members_of(output.shard, model.ensemble.size), *checkpoint, writer.get(), notices);
+    if (is_shard) checkpoint->become_shard(output.path);
+    summary.files = is_shard ? std::vector{output.path} : writer->commit();
+    checkpoint->discard();
+    return summary;
+  } catch (const InputError&) {
+    throw;
+  } catch (const Cancelled& error) {
+    throw Cancelled(with_way_on(error, *checkpoint));
+  } catch (const Error& error) {
+    throw Error(with_way_on(error, *checkpoint));
+  }
+}
+
+}  // namespace twinleap
