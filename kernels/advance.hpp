@@ -3,14 +3,14 @@
 
 #include "kernels/control.hpp"
 #include "kernels/events/resolve.hpp"
-#include "kernels/step.hpp"
+#include "kernels/steppers/stepper.hpp"
 
 namespace twinleap::kernels {
 
 template <class Mask, class Real>
-TWINLEAP_INLINE void count(Mask lanes, Tally<Real>& tally, Real amount) {
-  const Tally<Real> more = tally.plus(amount);
-  Tally<Real>::zip([&](Real& old, const Real& fresh) { assign(lanes, old, fresh); }, tally, more);
+TWINLEAP_INLINE void count(Mask lanes, Counter<Real>& tally, Real amount) {
+  const Counter<Real> more = tally.plus(amount);
+  Counter<Real>::zip([&](Real& old, const Real& fresh) { assign(lanes, old, fresh); }, tally, more);
 }
 
 /// Gives a status to the lanes that must not take the planned step, and returns them.
@@ -25,7 +25,7 @@ TWINLEAP_INLINE auto refuse_step(Trajectory<Job, Real>& x, const Plan<Real>& pla
   }
   const auto refused = fresh && (backwards || tiny || exhausted);
   if (rarely(refused)) {
-    const auto lost = is_nan(poison<0, point_size<Job>>(trial.end.point));
+    const auto lost = is_nan(nan_unless_finite<0, point_size<Job>>(trial.end.point));
     const Real why = where(tiny, where(lost, Real(nonfinite), Real(step_too_small)), Real(max_steps));
     assign(refused, x.status, where(backwards, Real(bad_step), why));
   }
@@ -37,14 +37,14 @@ template <class Job, class Real>
 TWINLEAP_INLINE auto judge_fixed_step(Trajectory<Job, Real>& x, Trial<Job, Real>& trial, MaskOf<Real> fresh) {
   const Real jump = energy_jump(x, trial.end);
   const auto suspect =
-      Job::measures_roughness ? fresh : fresh && (may_be_rough(trial, jump) || trial.unsettled);
+      Job::measures_roughness ? fresh : fresh && (may_be_rough(trial, jump) || !trial.converged);
   if (!rarely(suspect)) return suspect;
   const Real rough = roughness(x, trial, jump);
-  const auto lost =
-      is_nan(poison<0, point_size<Job>>(trial.end.point) + poison<0, Job::state_size>(trial.gap));
-  const auto failed = suspect && (trial.unsettled || lost || !(rough <= Real(Job::divergence_limit)));
+  const auto lost = is_nan(nan_unless_finite<0, point_size<Job>>(trial.end.point) +
+                           nan_unless_finite<0, Job::state_size>(trial.error));
+  const auto failed = suspect && (!trial.converged || lost || !(rough <= Real(Job::divergence_limit)));
   assign(failed, x.status,
-         where(trial.unsettled, Real(no_convergence), where(lost, Real(nonfinite), Real(diverged))));
+         where(!trial.converged, Real(no_convergence), where(lost, Real(nonfinite), Real(diverged))));
   assign(suspect && !failed, x.roughness, larger(rough, x.roughness));
   return failed;
 }
@@ -59,7 +59,7 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   const Real fraction = has_events ? x.search.fraction : Real(1);
 
   Trial<Job, Real> trial;
-  take_step(x, has_events ? plan.length * fraction : plan.length, trial);
+  Job::Stepper::step(x, has_events ? plan.length * fraction : plan.length, trial);
   set_clock(x, plan.length, fraction, trial.end);
   const Real ratio = Job::adaptive ? error_ratio(trial) : Real(0);
   update_measures(x, trial);
@@ -78,9 +78,7 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
     halted = halted || judge_fixed_step(x, trial, accepted);
     accepted = accepted && !halted;
   }
-  if constexpr (Job::counts_evaluations) {
-    count(accepted || rejected, x.evaluations, trial.rounds * Real(Job::evaluations));
-  }
+  if constexpr (Job::counts_evaluations) count(accepted || rejected, x.evaluations, trial.evaluations);
 
   Mask ended = Job::transformed ? Mask{} : plan.last && accepted;
   Real ending(ok);

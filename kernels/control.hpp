@@ -40,8 +40,7 @@ template <class Job, class Real>
 TWINLEAP_INLINE void set_clock(const Trajectory<Job, Real>& x, Real length, Real fraction,
                                Moment<Job, Real>& end) {
   if constexpr (Job::transformed) {
-    const bool carries = Job::compensated && !keeps_copies<Job>;
-    end.elapsed = {end.point[Job::elapsed_variable], carries ? end.copy[0][Job::elapsed_variable] : Real(0)};
+    end.elapsed = {end.point[Job::elapsed_variable], Job::Stepper::remainder(end, Job::elapsed_variable)};
   } else if constexpr (Job::adaptive) {
     end.elapsed = x.now.elapsed.plus(length * fraction);
   } else {
@@ -51,7 +50,7 @@ TWINLEAP_INLINE void set_clock(const Trajectory<Job, Real>& x, Real length, Real
 
 /// 0, or NaN when one of point[First..Last) is not finite.
 template <int First, int Last, class Real>
-TWINLEAP_INLINE Real poison(const Real* point) {
+TWINLEAP_INLINE Real nan_unless_finite(const Real* point) {
   Real sum(0);
   TWINLEAP_UNROLL for (int i = First; i < Last; ++i) sum = fma(point[i], Real(0), sum);
   return sum;
@@ -66,10 +65,10 @@ TWINLEAP_INLINE Real error_ratio(const Trial<Job, Real>& trial) {
     const Real relative(i < Job::state_size ? Job::relative_tolerance : Job::tangent_tolerance);
     const Real absolute(i < Job::state_size ? Job::absolute_tolerance : Job::tangent_tolerance);
     const Real allowed = larger(relative * abs(trial.end.point[i]), absolute);
-    const Real share = abs(trial.gap[i]) * quick_reciprocal(allowed);
+    const Real share = abs(trial.error[i]) * quick_reciprocal(allowed);
     ratio = larger(i < Job::state_size ? share : share - Real(Job::tangent_noise), ratio);
   }
-  return ratio + poison<0, point_size<Job>>(trial.gap);
+  return ratio + nan_unless_finite<0, point_size<Job>>(trial.error);
 }
 
 /// About x^(-1/N). A positive number's bits are a logarithm that is linear between powers of two.
@@ -102,10 +101,11 @@ constexpr double smooth = 1e-5;
 /// Whether a fixed step needs a closer look. It always does when it is not finite.
 template <class Job, class Real>
 TWINLEAP_INLINE auto may_be_rough(const Trial<Job, Real>& trial, Real energy_jump) {
-  Real square = watches_energy<Job> ? energy_jump * energy_jump : Real(0);
-  TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) square = fma(trial.gap[i], trial.gap[i], square);
+  Real square = Job::watches_energy ? energy_jump * energy_jump : Real(0);
+  TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) square =
+      fma(trial.error[i], trial.error[i], square);
   if constexpr (Job::tangents > 0)
-    square = square + poison<Job::state_size, point_size<Job>>(trial.end.point);
+    square = square + nan_unless_finite<Job::state_size, point_size<Job>>(trial.end.point);
   constexpr double limit = smooth < Job::divergence_limit ? smooth : Job::divergence_limit;
   return !(square <= Real(limit * limit));
 }
@@ -113,7 +113,7 @@ TWINLEAP_INLINE auto may_be_rough(const Trial<Job, Real>& trial, Real energy_jum
 /// The part of the change in H that its dependence on time does not explain.
 template <class Job, class Real>
 TWINLEAP_INLINE Real energy_jump(const Trajectory<Job, Real>& x, Moment<Job, Real>& end) {
-  if constexpr (watches_energy<Job>) {
+  if constexpr (Job::watches_energy) {
     end.energy = x.template read<typename Job::Energy>(end);
     end.power = x.template read<typename Job::Power>(end);
     const Real duration = end.elapsed.value - x.now.elapsed.value;
@@ -126,14 +126,14 @@ TWINLEAP_INLINE Real energy_jump(const Trajectory<Job, Real>& x, Moment<Job, Rea
 template <class Job, class Real>
 TWINLEAP_INLINE Real roughness(const Trajectory<Job, Real>& x, const Trial<Job, Real>& trial,
                                Real energy_jump) {
-  if constexpr (watches_energy<Job>) {
+  if constexpr (Job::watches_energy) {
     const Real motion = abs(x.template read<typename Job::EnergyOfMotion>(x.now));
     return abs(energy_jump) / larger(larger(abs(x.now.energy), motion), Real(1));
   } else {
     Real largest(0);
     TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
       largest =
-          larger(abs(trial.gap[i]) * quick_reciprocal(larger(abs(trial.end.point[i]), Real(1))), largest);
+          larger(abs(trial.error[i]) * quick_reciprocal(larger(abs(trial.end.point[i]), Real(1))), largest);
     }
     return largest;
   }

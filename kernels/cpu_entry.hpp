@@ -49,7 +49,8 @@ class Lanes {
   bool in_step(Uint32 place, int beside) const {
     Slots<Job> slots(batch_, place);  // they begin with the count of steps
     bool same = true;
-    Tally<Real>::zip([&](const Real& part) { same = slots.next() == lane(part, beside) && same; }, x_.steps);
+    Counter<Real>::zip([&](const Real& part) { same = slots.next() == lane(part, beside) && same; },
+                       x_.steps);
     return same;
   }
 

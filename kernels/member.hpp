@@ -2,9 +2,6 @@
 #pragma once
 
 #include "kernels/advance.hpp"
-#include "kernels/measures/chaos.hpp"
-#include "kernels/measures/formulas.hpp"
-#include "kernels/measures/work.hpp"
 
 namespace twinleap::kernels {
 
@@ -85,7 +82,7 @@ TWINLEAP_INLINE Real progress(Trajectory<Job, Real>& x) {
 
 template <class Job, class Real>
 TWINLEAP_INLINE int status_at_start(const Trajectory<Job, Real>& x, int status) {
-  if (status == running && is_nan(poison<0, point_size<Job>>(x.now.point))) return nonfinite;
+  if (status == running && is_nan(nan_unless_finite<0, point_size<Job>>(x.now.point))) return nonfinite;
   Job::Stops::each([&](auto stop) {
     if (status == running && stop.fires(x, x.now)) status = stop.ending;
   });
@@ -95,14 +92,13 @@ TWINLEAP_INLINE int status_at_start(const Trajectory<Job, Real>& x, int status) 
 template <class Job>
 TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   using Real = typename Job::Scalar;
+  static_assert(DescribesJob<Job> && StepperOf<typename Job::Stepper, Job, Real>);
   const Setup<Job> setup(batch, place);
   Trajectory<Job, Real> x{};
   TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) x.constants[i] = Real(setup.constants[i]);
   TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) x.now.point[i] = Real(setup.point[i]);
-  TWINLEAP_UNROLL for (int c = 0; c < x.now.kept_copies; ++c) {
-    TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
-      x.now.copy[c][i] = Real(Job::compensated ? setup.point[i] - x.now.point[i] : setup.point[i]);
-    }
+  TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
+    Job::Stepper::restart(x.now, i, Real(setup.point[i] - x.now.point[i]));
   }
   energy_jump(x, x.now);
   x.next_step = x.span() / (1024 * x.template read<typename Job::Transform>(x.now));

@@ -27,6 +27,13 @@ namespace twinleap::kernels {
 using Uint32 = unsigned int;
 using Uint64 = unsigned long long;
 
+template <class A, class B>
+constexpr bool is_same = false;
+template <class A>
+constexpr bool is_same<A, A> = true;
+template <class A, class B>
+concept SameAs = is_same<A, B>;
+
 /// The length of an array that may be unused.
 template <int N>
 constexpr int room_for = N > 0 ? N : 1;

@@ -63,7 +63,7 @@ template <class Job, class Real>
 TWINLEAP_INLINE void begin_growth(Moment<Job, Real>& at) {
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
     at.stretch[j] = Real(1);
-    at.doublings[j] = Tally<Real>::zero();
+    at.doublings[j] = Counter<Real>::zero();
   }
   TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
     TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) at.unbent[j][i] = Real(i == j ? 1 : 0);

@@ -1,17 +1,15 @@
 // All that a trajectory carries from one step to the next.
 //
-// `Job` is the generated description of a job; docs/architecture.md lists its members. A point holds the
-// moving variables of the state, coordinates first, and then each tangent vector in the same way. Each zip
-// visits the fields that this job uses, in several objects at once: to load, store or blend them.
+// `Job` is the generated description of a job, whose members job.hpp declares. Each zip visits the fields
+// that this job uses, in several objects at once: to load, store or blend them.
 #pragma once
 
 #include "kernels/batch.hpp"
 #include "kernels/events/search.hpp"
+#include "kernels/job.hpp"
 #include "kernels/real/sum.hpp"
 
 namespace twinleap::kernels {
-
-enum class Coupling { none, project, swap, symmetric, tao };
 
 /// The state and the tangent vectors: what has to be finite and accurate.
 template <class Job>
@@ -20,15 +18,6 @@ constexpr int point_size = Job::state_size + (Job::tangents * Job::tangent_size)
 /// During a step the point is followed by the integrals of means, which start from 0.
 template <class Job>
 constexpr int carried_size = point_size<Job> + Job::integrals;
-
-/// Whether the copies stay apart between steps.
-template <class Job>
-constexpr bool keeps_copies =
-    Job::copies > 1 && Job::coupling != Coupling::project&& Job::coupling != Coupling::symmetric;
-
-/// With a single copy, a jump in H takes the place of the gap between copies.
-template <class Job>
-constexpr bool watches_energy = Job::copies == 1 && Job::has_energy;
 
 /// With equal steps that nothing cuts short, the time follows from their count and is not stored.
 template <class Job>
@@ -39,18 +28,17 @@ constexpr int slots_of_a_measure = 6;
 /// The state at one time, with the measures up to then.
 template <class Job, class Real>
 struct Moment {
-  static constexpr int kept_copies = keeps_copies<Job> ? Job::copies : Job::compensated ? 1 : 0;
+  using Memory = typename Job::Stepper::template Memory<Real>;
 
   Real point[point_size<Job>];
-  /// The copies, when they stay apart. With compensated sums, offsets from the point.
-  Real copy[room_for<kept_copies>][Job::state_size];
+  Memory memory;  ///< The stepper's.
   Sum<Real, Job::adaptive || (Job::transformed && Job::compensated)> elapsed;
   Real energy, power;  ///< H and dH/dt, when watched.
 
   Real measuring;  ///< 1 once the transient has passed.
   /// A tangent vector has grown by stretch x 2^doublings, with the stretch in [1, 2).
   Real stretch[room_for<Job::tangents>];
-  Tally<Real> doublings[room_for<Job::tangents>];
+  Counter<Real> doublings[room_for<Job::tangents>];
   /// Row j has the coordinates, in the orthonormal vectors, of unit vector j had it never been
   /// orthogonalised.
   Real unbent[room_for<Job::unbent_vectors>][room_for<Job::unbent_vectors>];
@@ -61,7 +49,7 @@ struct Moment {
     if constexpr (Job::has_transient) visit(m.measuring...);
     TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
       visit(m.stretch[j]...);
-      Tally<Real>::zip(visit, m.doublings[j]...);
+      Counter<Real>::zip(visit, m.doublings[j]...);
     }
     TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
       TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) visit(m.unbent[j][i]...);
@@ -74,11 +62,9 @@ struct Moment {
   template <class Visitor, class... Moments>
   static TWINLEAP_INLINE constexpr void zip(Visitor visit, Moments&... m) {
     TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) visit(m.point[i]...);
-    TWINLEAP_UNROLL for (int c = 0; c < kept_copies; ++c) {
-      TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) visit(m.copy[c][i]...);
-    }
+    Memory::zip(visit, m.memory...);
     if constexpr (stores_time<Job>) decltype(elapsed)::zip(visit, m.elapsed...);
-    if constexpr (watches_energy<Job>) {
+    if constexpr (Job::watches_energy) {
       visit(m.energy...);
       visit(m.power...);
     }
@@ -97,11 +83,11 @@ struct Trajectory {
   Instant now;
   Real status;
   Real next_step, last_ideal_step;  ///< By tolerance.
-  Tally<Real> steps, rejected, evaluations;
+  Counter<Real> steps, rejected, evaluations;
   Real roughness;
   Search<Real> search;
   /// The number and the time of the next point of each scheduled recording.
-  Tally<Real> turn[room_for<Job::schedules>];
+  Counter<Real> turn[room_for<Job::schedules>];
   Real due[room_for<Job::schedules>];
 
   template <class Formula>
@@ -125,18 +111,18 @@ struct Trajectory {
 
   template <class Visitor, class... Trajectories>
   static TWINLEAP_INLINE constexpr void zip_changing(Visitor visit, Trajectories&... x) {
-    Tally<Real>::zip(visit, x.steps...);
+    Counter<Real>::zip(visit, x.steps...);
     Instant::zip(visit, x.now...);
     visit(x.roughness...);
     if constexpr (Job::adaptive) {
       visit(x.next_step...);
       visit(x.last_ideal_step...);
-      Tally<Real>::zip(visit, x.rejected...);
+      Counter<Real>::zip(visit, x.rejected...);
     }
-    if constexpr (Job::counts_evaluations) Tally<Real>::zip(visit, x.evaluations...);
+    if constexpr (Job::counts_evaluations) Counter<Real>::zip(visit, x.evaluations...);
     if constexpr (Job::Events::size > 0) Search<Real>::zip(visit, x.search...);
     TWINLEAP_UNROLL for (int i = 0; i < Job::schedules; ++i) {
-      Tally<Real>::zip(visit, x.turn[i]...);
+      Counter<Real>::zip(visit, x.turn[i]...);
       visit(x.due[i]...);
     }
   }
@@ -153,12 +139,12 @@ struct Trajectory {
 template <class Job, class Real>
 struct Trial {
   Moment<Job, Real> end;
-  Real gap[point_size<Job>];                ///< Between the copies, before the coupling. Signed.
+  Real error[point_size<Job>];              ///< The stepper's estimate, of either sign; 0 when it has none.
   Real integral[room_for<Job::integrals>];  ///< Over this step.
   /// Tangent vector j was the sum of factor[j][i] times the orthonormal vectors i <= j.
   Real factor[room_for<Job::tangents>][room_for<Job::tangents>];
-  MaskOf<Real> unsettled;  ///< An iteration did not converge.
-  Real rounds;             ///< Of that iteration; else 1.
+  MaskOf<Real> converged;
+  Real evaluations;
 };
 
 }  // namespace twinleap::kernels

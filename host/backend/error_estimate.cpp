@@ -17,13 +17,6 @@ bool is_read_by_a_stop(const Model& model, const Measure& measure) {
   });
 }
 
-bool needs_tangent_vectors(const Measure& measure) {
-  constexpr std::array kinds{MeasureKind::lyapunov, MeasureKind::lyapunov_spectrum,
-                             MeasureKind::fli,      MeasureKind::megno,
-                             MeasureKind::sali,     MeasureKind::gali};
-  return std::find(kinds.begin(), kinds.end(), measure.kind) != kinds.end();
-}
-
 /// Half of the step that the run takes, which is shorter than `step` unless that divides the span.
 Expr halved_step(Model& model, Expr step) {
   Graph& graph = model.graph;
@@ -50,8 +43,7 @@ Model finer_model(const Model& model) {
   Model fine = model;
   fine.recordings.clear();
   std::erase_if(fine.measures, [&](const Measure& measure) { return !is_read_by_a_stop(model, measure); });
-  if (std::none_of(fine.measures.begin(), fine.measures.end(), needs_tangent_vectors))
-    fine.flow.tangents.clear();
+  if (tangent_count(fine) == 0) fine.flow.tangents.clear();
   if (fine.step) fine.step = halved_step(fine, *fine.step);
   if (fine.tolerance) tighten_tolerance(fine.method, *fine.tolerance);
   fine.precision = Precision::float64;

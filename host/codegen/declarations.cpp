@@ -86,12 +86,12 @@ Statements Declarations::integrand(Expr formula) {
   return writer_.write(parts.graph, {&rate, 1}, 1, look_up_in(stage_names()));
 }
 
-Statements Declarations::rates(WaveFinder* waves) {
+Statements Declarations::rates(SinusoidFinder* sinusoids) {
   const Optimised flow = optimise_flow(model_);
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());
   for (const PointLayout::Entry& entry : layout_.entries) roots.push_back(flow.roots[entry.rate]);
-  return writer_.write(flow.graph, roots, layout_.state_size, look_up_in(stage_names()), waves);
+  return writer_.write(flow.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids);
 }
 
 Statements Declarations::start(std::span<const Expr> roots) const {

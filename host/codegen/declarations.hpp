@@ -19,8 +19,8 @@ class Declarations {
   /// Declares the type by which stop conditions read a measure.
   std::string measure(std::size_t index, const std::string& type);
 
-  /// The flow's rates from `z` and `t`, in the layout's order. `waves` may be null.
-  Statements rates(WaveFinder* waves);
+  /// The flow's rates from `z` and `t`, in the layout's order. `sinusoids` may be null.
+  Statements rates(SinusoidFinder* sinusoids);
   /// The rate of a formula's integral by the time, likewise.
   Statements integrand(Expr formula);
   /// These formulas of setup(), from `inputs`.

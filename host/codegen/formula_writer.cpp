@@ -8,7 +8,7 @@
 namespace twinleap {
 namespace {
 
-constexpr double function_cost = 40, wave_cost = 6;
+constexpr double function_cost = 40, sinusoid_cost = 6;
 
 double instruction_cost(Op op) {
   switch (op) {
@@ -157,7 +157,7 @@ std::string FormulaWriter::constant(Expr in_setup) {
 }
 
 Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots, std::size_t leading,
-                                const Moving& moving, WaveFinder* waves) {
+                                const Moving& moving, SinusoidFinder* sinusoids) {
   std::map<Expr, Expr> hoisted;
   std::map<Expr, Signed> names;
   std::set<Expr> same_for_all;
@@ -194,15 +194,15 @@ Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots,
       const Node node = graph[e];
       bool shared = node.op != Op::symbol || node.symbol == clock_;
       std::array<Signed, 3> args;
-      std::array<WaveFinder::Operand, 3> operands;
+      std::array<SinusoidFinder::Operand, 3> operands;
       for (int i = 0; i < arity(node.op); ++i) {
         args[i] = name(node.args[i]);
         operands[i] = {args[i].text(), hoisted.contains(node.args[i])};
         shared = shared && same_for_all.contains(node.args[i]);
       }
-      if (const auto wave = waves != nullptr ? waves->see(e, node, operands) : std::nullopt) {
-        names[e] = {list.define("Real", *wave)};
-        list.result.cost -= instruction_cost(node.op) - wave_cost;
+      if (const auto sinusoid = sinusoids != nullptr ? sinusoids->see(e, node, operands) : std::nullopt) {
+        names[e] = {list.define("Real", *sinusoid)};
+        list.result.cost -= instruction_cost(node.op) - sinusoid_cost;
       } else {
         names[e] =
             node.op == Op::symbol ? Signed{list.define("Real", moving(node.symbol))} : list.emit(node, args);

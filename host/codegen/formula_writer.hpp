@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "codegen/waves.hpp"
+#include "codegen/sinusoids.hpp"
 #include "formula/graph.hpp"
 
 namespace twinleap {
@@ -35,10 +35,10 @@ class FormulaWriter {
   Graph& setup() { return setup_; }
   const std::vector<Expr>& constants() const { return constants_; }
 
-  /// The first `leading` roots come out the same to the bit whatever the others are. What `waves` finds is
-  /// read from a variable of that name.
+  /// The first `leading` roots come out the same to the bit whatever the others are. What `sinusoids` finds
+  /// is read from a variable of that name.
   Statements write(const Graph& graph, std::span<const Expr> roots, std::size_t leading, const Moving& moving,
-                   WaveFinder* waves = nullptr);
+                   SinusoidFinder* sinusoids = nullptr);
   /// For formulas of setup(), whose inputs `moving` names.
   Statements write_setup(std::span<const Expr> roots, const Moving& moving) const;
 

@@ -27,11 +27,12 @@ class JobWriter {
         layout_(model),
         declarations_(model, layout_),
         timing_(model, declarations_.setup()),
-        waves_(model.graph[model.time].symbol),
-        rates_(declarations_.rates(has_even_stages(model) ? &waves_ : nullptr)),
+        sinusoids_(model.graph[model.time].symbol),
+        stages_(model),
+        rates_(declarations_.rates(stages_.are_even() ? &sinusoids_ : nullptr)),
         observers_(model, declarations_),
         only_step_(find_only_step()),
-        step_(compose_step(model, only_step_.value_or(0))) {}
+        step_(stages_.compose(only_step_.value_or(0))) {}
 
   KernelSource write() && {
     describe_point();
@@ -91,9 +92,10 @@ class JobWriter {
                        [&](const Measure& measure) { return measure.kind == kind; });
   }
   std::size_t unbent_vectors() const {
-    int count = measures(MeasureKind::sali) ? 2 : 0;
-    for (const Measure& m : model_.measures)
-      count = std::max(count, m.kind == MeasureKind::gali ? m.index : 0);
+    std::size_t count = 0;
+    for (const Measure& m : model_.measures) {
+      if (m.kind->compares_tangents) count = std::max(count, tangents_needed(model_, m));
+    }
     return count;
   }
 
@@ -134,7 +136,7 @@ class JobWriter {
     constant("int", "copies", method.copies);
     constant("int", "order", method.scheme.order);
     constant("int", "evaluations", step_.evaluations);
-    constant("bool", "implicit", method.scheme.family == Family::implicit_midpoint);
+    alias("Stepper", fmt::format("{}<Job>", step_.stepper.type));
     constant("bool", "compensated", method.compensated);
     real("projection_q", coupling == Coupling::symmetric ? 0.5 : method.projection.q);
     real("projection_p", coupling == Coupling::symmetric ? 0.5 : method.projection.p);
@@ -176,8 +178,8 @@ class JobWriter {
   }
 
   void describe_energy() {
-    const bool watched = model_.hamiltonian && model_.method.copies == 1;
-    constant("bool", "has_energy", watched);
+    const bool watched = model_.hamiltonian && !model_.method.estimates_error();
+    constant("bool", "watches_energy", watched);
     if (!watched) return;
     Graph& setup = declarations_.setup();
     const std::size_t half = model_.variables.size() / 2;
@@ -204,14 +206,15 @@ class JobWriter {
   }
 
   void describe_rates() {
-    constant("int", "waves", waves_.count());
+    constant("int", "sinusoids", sinusoids_.count());
     members_ += fmt::format(
         "  template <class X, class Real, class W>\n"
-        "  static TWINLEAP_INLINE void begin_waves(const X& x, Real t, Real h, W& waves) {{\n{}  }}\n",
-        waves_.beginnings());
+        "  static TWINLEAP_INLINE void begin_sinusoids(const X& x, Real t, Real h, W& sinusoids) {{\n{}  "
+        "}}\n",
+        sinusoids_.beginnings());
     members_ += fmt::format(
         "  template <bool MovesQ, bool MovesP, class X, class Real, class W>\n"
-        "  static {} void rates(const X& x, const Real* z, const Real& t, const W& waves,\n"
+        "  static {} void rates(const X& x, const Real* z, const Real& t, const W& sinusoids,\n"
         "                       Real* __restrict rate) {{\n{}",
         rates_.cost * step_.flow_calls > most_inlined_instructions ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE",
         rates_.text);
@@ -268,13 +271,16 @@ class JobWriter {
 
   std::string text() const {
     const bool on_cpu = device_ == Device::cpu;
+    std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
+    for (const std::string_view header : observers_.headers)
+      includes += fmt::format("#include \"kernels/measures/{}.hpp\"\n", header);
     return fmt::format(
-        "{}#include \"kernels/{}_entry.hpp\"\n\nnamespace twinleap::kernels {{\n\nusing Precision = "
+        "{}#include \"kernels/{}_entry.hpp\"\n{}\nnamespace twinleap::kernels {{\n\nusing Precision = "
         "{};\n{}{}\n"
         "struct Job {{\n{}}};\n\nTWINLEAP_ENTRY_POINTS({})\n\n}}\n",
         layout_.entries.size() > largest_unrolled_point ? "#define TWINLEAP_LARGE_STATE\n" : "",
-        on_cpu ? "cpu" : "cuda", is_float() ? "float" : "double", step_.table, declarations_.text(), members_,
-        on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
+        on_cpu ? "cpu" : "cuda", includes, is_float() ? "float" : "double", step_.table, declarations_.text(),
+        members_, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
   }
 
   const Model& model_;
@@ -282,7 +288,8 @@ class JobWriter {
   PointLayout layout_;
   Declarations declarations_;
   MemberTiming timing_;
-  WaveFinder waves_;
+  SinusoidFinder sinusoids_;
+  Stages stages_;
   Statements rates_;
   Observers observers_;
   std::optional<double> only_step_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,7 @@ namespace twinleap {
 struct Observers {
   Observers(const Model& model, Declarations& declarations);
 
+  std::set<std::string_view> headers;  ///< Of kernels/measures.
   std::vector<std::string> measures;
   std::vector<Expr> integrands;               ///< Of the means that the method integrates.
   std::vector<std::string> events;            ///< In the order in which a step deals with them.

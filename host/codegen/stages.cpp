@@ -9,15 +9,13 @@
 #include "codegen/formula_writer.hpp"
 
 namespace twinleap {
-namespace {
+struct Stages::Call {
+  /// An operator, before it has a length. A flow reads q^j and p^k, and moves q^k and p^j.
+  struct Move {
+    int j = 0, k = 0;
+    bool q = false, p = false, clock = false;
+  };
 
-/// An operator, before it has a length. A flow reads q^j and p^k, and moves q^k and p^j.
-struct Move {
-  int j = 0, k = 0;
-  bool q = false, p = false, clock = false;
-};
-
-struct Call {
   std::string map;  ///< A statement, or the name of a function of (x, stage); empty for a flow.
   Move move;
   double q_length = 0, p_length = 0, clock = 0;
@@ -34,6 +32,11 @@ struct Call {
     return move.q && move.p ? "B" : move.q ? "Q_tilde" : "P";
   }
 };
+
+namespace {
+
+using Call = Stages::Call;
+using Move = Call::Move;
 
 class StepBuilder {
  public:
@@ -209,9 +212,8 @@ bool are_even_runs(const std::vector<Call>& calls) {
 
 /// Run n is an opening operator, where a leapfrog's ends fuse, and then n times the same ones. Every run
 /// opens at the same point, so they share that evaluation.
-void write_extrapolation(const std::vector<Call>& calls, const Model& model, ComposedStep& step) {
+void write_extrapolation(const std::vector<Call>& calls, const Model& model, bool even, ComposedStep& step) {
   const int runs = model.method.scheme.order / 2;
-  const bool even = has_even_stages(model);
   const auto first_add = std::find_if_not(calls.begin(), calls.end(), std::mem_fn(&Call::is_flow));
   const std::size_t one = first_add - calls.begin();
   const std::size_t two =
@@ -220,7 +222,7 @@ void write_extrapolation(const std::vector<Call>& calls, const Model& model, Com
   const Move& move = calls.front().move;
   const std::string flow = fmt::format("<{}, {}, {}, {}>", move.j, move.k, move.q, move.p);
   step.body = "    Extrapolation<Space> runs(x);\n";
-  if (even) step.body += "    begin_waves(x.trajectory, x.time, x.h, x.waves);\n";
+  if (even) step.body += "    begin_sinusoids(x.trajectory, x.time, x.h, x.sinusoids);\n";
   if (opening > 0) {
     step.body += fmt::format(
         "    typename Space::Real opening[Space::size];\n    evaluate{}(x, stages[0], opening);\n", flow);
@@ -229,46 +231,52 @@ void write_extrapolation(const std::vector<Call>& calls, const Model& model, Com
   }
   step.body += fmt::format("    TWINLEAP_ROLLED for (int n = 1, i = 0; n <= {}; ++n) {{\n", runs);
   if (opening > 0) step.body += fmt::format("      move{}(x, stages[i++], opening);\n", flow);
-  if (even) step.body += "      x.waves.begin_run(stages[i].clock);\n";
+  if (even) step.body += "      x.sinusoids.begin_run(stages[i].clock);\n";
   step.body += fmt::format(
       "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, i += {}) {{{} }}\n"
       "      runs.add(x, stages[i++]);\n    }}\n    runs.finish(x);\n",
       period,
-      calls_text(calls, opening, one, "i", model.method.copies, even ? " x.waves.next_stage();" : ""));
+      calls_text(calls, opening, one, "i", model.method.copies, even ? " x.sinusoids.next_stage();" : ""));
   step.flow_calls = static_cast<int>(one);
 }
 
 }  // namespace
 
-bool has_even_stages(const Model& model) {
+Stages::Stages(const Model& model) : model_(model) {
   const Scheme& scheme = model.method.scheme;
-  return scheme.family == Family::extrapolation && scheme.order > 2 && !model.method.time_transform &&
-         are_even_runs(StepBuilder(model).build());
+  if (scheme.family == Family::implicit_midpoint) return;
+  calls_ = StepBuilder(model).build();
+  even_ = scheme.family == Family::extrapolation && scheme.order > 2 && !model.method.time_transform &&
+          are_even_runs(calls_);
 }
 
-ComposedStep compose_step(const Model& model, double only_step) {
+Stages::~Stages() = default;
+
+ComposedStep Stages::compose(double only_step) const {
   ComposedStep step;
-  if (model.method.scheme.family == Family::implicit_midpoint) {
+  if (model_.method.scheme.family == Family::implicit_midpoint) {
     const auto has = [&](Side side) {
-      return std::any_of(model.variables.begin(), model.variables.end(),
+      return std::any_of(model_.variables.begin(), model_.variables.end(),
                          [&](const Variable& v) { return v.side == side; });
     };
     constexpr int usual_rounds = 10;
-    return {.flows = usual_rounds, .flow_calls = 1, .evaluations = has(Side::momentum) ? 2 : 1};
+    return {.stepper = {"implicit_midpoint", "ImplicitMidpoint"},
+            .flows = usual_rounds,
+            .flow_calls = 1,
+            .evaluations = has(Side::momentum) ? 2 : 1};
   }
-  const std::vector<Call> calls = StepBuilder(model).build();
   step.table = "TWINLEAP_TABLE Stage<Precision> stages[] = {\n";
-  for (const Call& call : calls) {
+  for (const Call& call : calls_) {
     step.table += fmt::format("  {{Precision({0}), Precision({1}), Precision({0}) * Precision({2})}},\n",
                               literal(call.length()), literal(call.clock), literal(only_step));
     step.flows += call.is_flow() ? 1 : 0;
     step.evaluations += parts_moved(call);
   }
   step.table += "};\n";
-  if (model.method.scheme.family == Family::extrapolation) {
-    write_extrapolation(calls, model, step);
+  if (model_.method.scheme.family == Family::extrapolation) {
+    write_extrapolation(calls_, model_, even_, step);
   } else {
-    write_sequence(calls, model.method.copies, step);
+    write_sequence(calls_, model_.method.copies, step);
   }
   return step;
 }

@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include "job/builtins.hpp"
-#include "job/measure_names.hpp"
 #include "job/method_rules.hpp"
 #include "job/read_job.hpp"
 #include "text/message.hpp"
@@ -43,8 +42,7 @@ Catalogue catalogue() {
         {std::string(scheme.name), fmt::format("{} ({})", describe_scheme(scheme), scheme.source)});
   }
   append_entries(all.couplings, couplings());
-  append_entries(all.measures, named_measures());
-  append_entries(all.measures, formula_measures());
+  append_entries(all.measures, measure_types());
   return all;
 }
 

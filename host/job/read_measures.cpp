@@ -4,27 +4,53 @@
 #include <algorithm>
 #include <charconv>
 
-#include "job/measure_names.hpp"
 #include "job/reading.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
 namespace {
 
+using MeasureInput = MeasureType::Input;
+using MeasureColumns = MeasureType::Columns;
+
 /// The k of a name such as gali_3.
-std::optional<int> number_after(std::string_view prefix, std::string_view name) {
+std::optional<int> number_after(std::string_view stem, std::string_view name) {
+  const std::string prefix = fmt::format("{}_", stem);
   int k = 0;
   if (!name.starts_with(prefix)) return std::nullopt;
   std::from_chars(name.data() + prefix.size(), name.data() + name.size(), k);
   return k >= 0 && name == fmt::format("{}{}", prefix, k) ? std::optional(k) : std::nullopt;
 }
 
-std::optional<MeasureKind> kind_named(std::string_view name, std::span<const MeasureName> table) {
-  for (const MeasureName& entry : table) {
-    if (entry.name == name || (entry.kind == MeasureKind::gali && number_after("gali_", name)))
-      return entry.kind;
+template <class Test>
+std::optional<MeasureKind> find_kind(Test test) {
+  for (const MeasureType& type : measure_types()) {
+    if (test(type)) return MeasureKind{type.name};
   }
   return std::nullopt;
+}
+
+/// The kind that a name alone asks for.
+std::optional<MeasureKind> kind_named(std::string_view name) {
+  return find_kind([&](const MeasureType& type) {
+    if (type.columns == MeasureColumns::chosen_number) return number_after(type.stem, name).has_value();
+    return type.name == name && type.input != MeasureInput::formula;
+  });
+}
+
+/// The kind that has this among its many columns.
+std::optional<MeasureKind> kind_with_column(std::string_view name) {
+  return find_kind([&](const MeasureType& type) {
+    return type.columns == MeasureColumns::each_variable && number_after(type.stem, name);
+  });
+}
+
+Words names_of_kinds(std::initializer_list<MeasureInput> inputs) {
+  Words names;
+  for (const MeasureType& type : measure_types()) {
+    if (std::count(inputs.begin(), inputs.end(), type.input) > 0) names.emplace_back(type.name);
+  }
+  return names;
 }
 
 void add_measure(Reading& reading, const Field& place, Measure measure) {
@@ -38,7 +64,7 @@ void need_vectors(const Reading& reading, const Field& place, const std::string&
   const std::size_t size = reading.model.variables.size();
   if (count > size) {
     place.refuse(fmt::format("{} needs {} variables, and the system has {}", in_quotes(name), count, size),
-                 "use 'lyapunov', 'fli' or 'megno'");
+                 "use 'lyapunov', which needs one vector");
   }
   if (count * size > limits::tangent_components) {
     place.refuse(fmt::format("{} tangent vectors of {} variables pass the limit of {} components", count,
@@ -72,7 +98,7 @@ bool applies_any(const Model& model, Expr formula, std::initializer_list<Op> ope
 
 /// `options` may name the radius and the angle.
 void read_orbit_measure(Reading& reading, const Field& place, const Field& options, Measure& measure) {
-  const bool has_angle = measure.kind == MeasureKind::precession;
+  const bool has_angle = measure.kind->input == MeasureInput::radius_and_angle;
   options.allow_only(has_angle ? Words{"radius", "angle"} : Words{"radius"});
   const auto formula = [&](const char* key, const std::string& usual) {
     if (options[key]) return reading.scope.formula(options[key], Level::state);
@@ -95,59 +121,53 @@ void read_orbit_measure(Reading& reading, const Field& place, const Field& optio
 }
 
 void add_named_measure(Reading& reading, const Field& place, const std::string& name, MeasureKind kind) {
-  const std::size_t size = reading.model.variables.size();
   Measure measure{name, kind};
-  switch (kind) {
-    case MeasureKind::drift: measure.formula = energy_to_watch(reading, place); break;
-    case MeasureKind::precession:
-    case MeasureKind::radial_period: read_orbit_measure(reading, place, {}, measure); break;
-    case MeasureKind::sali: need_vectors(reading, place, name, 2); break;
-    case MeasureKind::gali:
-      measure.index = number_after("gali_", name).value();
-      if (measure.index < 2) place.refuse("GALI compares two vectors or more", "begin at 'gali_2'");
-      need_vectors(reading, place, name, measure.index);
-      break;
-    case MeasureKind::lyapunov_spectrum:
-      need_vectors(reading, place, name, size);
-      for (int i = 0; i < static_cast<int>(size); ++i) {
-        add_measure(reading, place, {.name = fmt::format("lyapunov_{}", i + 1), .kind = kind, .index = i});
-      }
-      return;
-    case MeasureKind::copy_distance:
-      if (reading.model.method.copies > 1) break;
-      place.refuse(
-          "'copy_distance' needs two copies, and this method runs one (the implicit midpoint rule does, "
-          "as does the default on a separable H at a fixed step)",
-          "measure 'energy_error' or 'error', or give \"method\": {\"copies\": 2}");
-    default: break;
+  if (kind->input == MeasureInput::hamiltonian) {
+    measure.formula = energy_to_watch(reading, place);
+  } else if (kind->input != MeasureInput::nothing) {
+    read_orbit_measure(reading, place, {}, measure);
   }
-  add_measure(reading, place, measure);
+  if (kind->columns == MeasureColumns::chosen_number) {
+    measure.index = number_after(kind->stem, name).value();
+    if (measure.index < 2)
+      place.refuse("this compares two vectors or more", fmt::format("begin at '{}'", kind->name));
+  }
+  if (kind == MeasureKind::copy_distance && reading.model.method.copies == 1) {
+    place.refuse(
+        "'copy_distance' needs two copies, and this method runs one (the implicit midpoint rule does, "
+        "as does the default on a separable H at a fixed step)",
+        "measure 'energy_error' or 'error', or give \"method\": {\"copies\": 2}");
+  }
+  need_vectors(reading, place, name, tangents_needed(reading.model, measure));
+  if (kind->columns != MeasureColumns::each_variable) return add_measure(reading, place, measure);
+  for (int i = 1; i <= static_cast<int>(reading.model.variables.size()); ++i) {
+    add_measure(reading, place, {.name = fmt::format("{}_{}", kind->stem, i), .kind = kind, .index = i});
+  }
 }
 
 void read_measure_name(Reading& reading, const Field& field) {
+  using enum MeasureType::Input;
   const std::string& name = field.text();
-  if (const auto kind = kind_named(name, named_measures()))
-    return add_named_measure(reading, field, name, *kind);
-  if (kind_named(name, formula_measures())) {
+  if (const auto kind = kind_named(name)) return add_named_measure(reading, field, name, *kind);
+  if (find_kind([&](const MeasureType& type) { return type.name == name; })) {
     field.refuse(fmt::format("'{}' needs a formula", name), fmt::format("write {{\"{}\": \"r\"}}", name));
   }
-  Words names;
-  for (const MeasureName& entry : named_measures()) names.emplace_back(entry.name);
+  const auto owner = kind_with_column(name);
   field.refuse(fmt::format("unknown measure {}", in_quotes(name)),
-               number_after("lyapunov_", name) ? "this column comes with 'lyapunov_spectrum'"
-                                               : suggest_among(name, names));
+               owner ? fmt::format("this column comes with '{}'", owner->name)
+                     : suggest_among(name, names_of_kinds({nothing, hamiltonian, radius, radius_and_angle})));
 }
 
 void read_measure_object(Reading& reading, const Field& field) {
-  Words keys{"precession", "radial_period"};
-  for (const MeasureName& entry : formula_measures()) keys.emplace_back(entry.name);
+  using enum MeasureType::Input;
+  Words keys = names_of_kinds({formula, radius, radius_and_angle});
   const Words kinds = keys;
   keys.emplace_back("name");
   field.allow_only(keys);
   const Field subject = field.one_of(kinds);
-  Measure measure{subject.key()};
-  if (const auto kind = kind_named(subject.key(), formula_measures())) {
-    measure.kind = *kind;
+  Measure measure{subject.key(),
+                  find_kind([&](const MeasureType& type) { return type.name == subject.key(); }).value()};
+  if (measure.kind->input == formula) {
     measure.formula = reading.scope.formula(subject, Level::state);
     const std::string* text = subject.json().text();
     if (text && is_valid_name(*text)) {
@@ -156,7 +176,6 @@ void read_measure_object(Reading& reading, const Field& field) {
       field.required("name", "a formula that is more than one name needs a \"name\" for its column");
     }
   } else {
-    measure.kind = kind_named(subject.key(), named_measures()).value();
     read_orbit_measure(reading, field, subject, measure);
   }
   if (field["name"]) measure.name = field["name"].text();
@@ -178,17 +197,14 @@ void provide_measure(Reading& reading, const Field& stop, const std::string& nam
         fmt::format("{} has two meanings: a measure, and {}", in_quotes(name), reading.scope.describe(name)),
         "rename one of them");
   }
-  const std::optional<MeasureKind> kind = listed ? listed->kind
-                                          : number_after("lyapunov_", name)
-                                              ? MeasureKind::lyapunov_spectrum
-                                              : kind_named(name, named_measures());
+  const auto owner = kind_with_column(name);
+  const std::optional<MeasureKind> kind = listed ? listed->kind : owner ? owner : kind_named(name);
   if (kind == MeasureKind::error) {
     stop.refuse("a stop cannot read 'error', which is known only after the run",
                 "read 'energy_error' or 'copy_distance'");
   }
-  const bool has_spectrum =
-      kind == MeasureKind::lyapunov_spectrum && measure_named(reading.model, "lyapunov_1");
-  if (kind && !listed && !has_spectrum) add_named_measure(reading, stop, name, *kind);
+  const bool has_columns = owner && measure_named(reading.model, fmt::format("{}_1", (*owner)->stem));
+  if (kind && !listed && !has_columns) add_named_measure(reading, stop, name, *kind);
 }
 
 }  // namespace

@@ -81,17 +81,6 @@ void add_tangents(Model& model) {
   }
 }
 
-int derivatives_needed(MeasureKind kind, const Method& method) {
-  switch (kind) {
-    case MeasureKind::minimum:
-    case MeasureKind::maximum:
-    case MeasureKind::precession:
-    case MeasureKind::radial_period: return 1;
-    case MeasureKind::mean: return method.copies == 1 ? 2 : 0;
-    default: return 0;
-  }
-}
-
 void differentiate_measures(Model& model) {
   std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
   std::vector<Expr> rates = of_variables(model, &Variable::rate);
@@ -99,7 +88,9 @@ void differentiate_measures(Model& model) {
   rates.push_back(model.graph.constant(1));
   for (Measure& measure : model.measures) {
     Expr f = measure.formula;
-    for (int order = 0; order < derivatives_needed(measure.kind, model.method); ++order) {
+    const bool by_quadrature =
+        !measure.kind->kernel_without_integral.empty() && !is_integrated(model, measure);
+    for (int order = 0; order < (by_quadrature ? 2 : measure.kind->derivatives); ++order) {
       f = directional_derivative(model.graph, {&f, 1}, symbols, rates).front();
       measure.derivatives[order] = f;
     }
@@ -123,21 +114,20 @@ Expr at_start(Model& model, Expr formula) {
   return model.graph.substitute({&formula, 1}, symbols, starts).front();
 }
 
+std::size_t tangents_needed(const Model& model, const Measure& measure) {
+  const int count = measure.kind->tangents;
+  if (count == MeasureType::all) return model.variables.size();
+  return count == MeasureType::chosen ? measure.index : count;
+}
+
 std::size_t tangent_count(const Model& model) {
-  const auto needed = [&](const Measure& measure) -> std::size_t {
-    switch (measure.kind) {
-      case MeasureKind::lyapunov:
-      case MeasureKind::fli:
-      case MeasureKind::megno: return 1;
-      case MeasureKind::sali: return 2;
-      case MeasureKind::gali: return measure.index;
-      case MeasureKind::lyapunov_spectrum: return model.variables.size();
-      default: return 0;
-    }
-  };
   std::size_t count = 0;
-  for (const Measure& measure : model.measures) count = std::max(count, needed(measure));
+  for (const Measure& measure : model.measures) count = std::max(count, tangents_needed(model, measure));
   return count;
+}
+
+bool is_integrated(const Model& model, const Measure& measure) {
+  return !measure.kind->kernel_without_integral.empty() && model.method.estimates_error();
 }
 
 void derive_flow(Model& model) {

@@ -7,6 +7,7 @@
 
 namespace twinleap {
 
+struct Measure;
 struct Model;
 struct Variable;
 
@@ -35,6 +36,9 @@ struct Flow {
 /// Fills model.flow, and the derivatives that the measures need, from the rest of the model.
 void derive_flow(Model& model);
 
+std::size_t tangents_needed(const Model& model, const Measure& measure);
+/// Whether the stepper carries the integral of the measure's formula over a step.
+bool is_integrated(const Model& model, const Measure& measure);
 /// How many tangent vectors the measures need.
 std::size_t tangent_count(const Model& model);
 /// The symbol, the initial value or the rate of each of Model::variables.

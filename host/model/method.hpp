@@ -46,6 +46,9 @@ struct Method {
   std::optional<Expr> time_transform;
   bool compensated = false;
   double divergence_limit = 0;
+
+  /// Only such a stepper can carry integrals, too.
+  bool estimates_error() const { return copies > 1; }
 };
 
 }  // namespace twinleap

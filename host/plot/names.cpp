@@ -3,37 +3,41 @@
 #include <algorithm>
 #include <array>
 
+#include "model/measure_table.hpp"
+
 namespace twinleap::plot {
 namespace {
 
 constexpr std::array breakdowns{"nonfinite", "diverged",       "step_too_small",
                                 "max_steps", "no_convergence", "bad_step"};
 
-bool is_one_of(std::string_view name, std::initializer_list<std::string_view> names) {
-  return std::find(names.begin(), names.end(), name) != names.end();
+using Plot = MeasureType::Plot;
+
+/// The kind of measure that would give its column this name.
+const MeasureType* type_of_column(std::string_view name) {
+  if (name.ends_with("_drift")) name = MeasureKind::drift.name;
+  for (const MeasureType& type : measure_types()) {
+    const bool of_formula = type.input == MeasureType::Input::formula;
+    const std::string_view stem = of_formula ? type.name : type.stem;
+    if (stem.empty() ? name == type.name : name.starts_with(std::string(stem) + "_")) return &type;
+  }
+  return nullptr;
 }
 
-bool is_error_size(std::string_view name) {
-  return is_one_of(name, {"energy_error", "error", "copy_distance"}) || name.ends_with("_drift");
+bool is_drawn_as(std::string_view name, std::initializer_list<Plot> ways) {
+  const MeasureType* type = type_of_column(name);
+  return type != nullptr && std::find(ways.begin(), ways.end(), type->plot) != ways.end();
 }
 
 }  // namespace
 
-bool is_measure_name(std::string_view name) {
-  return is_diagnostic(name) || is_exponent(name) || spans_decades(name) ||
-         is_one_of(name, {"megno", "fli", "precession", "radial_period"}) ||
-         is_one_of(name.substr(0, name.find('_') + 1), {"min_", "max_", "mean_", "final_"});
-}
+bool is_measure_name(std::string_view name) { return type_of_column(name) != nullptr; }
 
-bool is_diagnostic(std::string_view name) {
-  return is_error_size(name) || is_one_of(name, {"evaluations", "steps", "rejected_steps"});
-}
+bool is_diagnostic(std::string_view name) { return is_drawn_as(name, {Plot::error, Plot::work}); }
 
-bool is_exponent(std::string_view name) { return name == "lyapunov" || name.starts_with("lyapunov_"); }
+bool is_exponent(std::string_view name) { return is_drawn_as(name, {Plot::about_zero}); }
 
-bool spans_decades(std::string_view name) {
-  return is_error_size(name) || name == "sali" || name.starts_with("gali_");
-}
+bool spans_decades(std::string_view name) { return is_drawn_as(name, {Plot::error, Plot::decades}); }
 
 bool is_breakdown(std::string_view status) {
   return std::find(breakdowns.begin(), breakdowns.end(), status) != breakdowns.end();

@@ -28,11 +28,11 @@ Integrator::Integrator(const Model& model)
       initial_(evaluator_of_each(model, all_components(model.flow), &Component::initial)),
       requirements_(evaluator_of_each(model, model.requirements, &Requirement::holds)),
       time_rate_(evaluator_of(model, {model.method.time_transform.value_or(Expr{})})),
-      stepper_(model, symbols_),
-      segment_(model, stepper_),
+      stepper_(make_stepper(model, symbols_)),
+      segment_(model, *stepper_),
       roughness_(model, symbols_),
       measures_(model, symbols_),
-      stops_(model, symbols_, stepper_, measures_),
+      stops_(model, symbols_, *stepper_, measures_),
       recorder_(model, symbols_) {}
 
 void Integrator::set_member(std::uint64_t member) {
@@ -40,13 +40,13 @@ void Integrator::set_member(std::uint64_t member) {
   const std::span<const double> settings = settings_(symbols_.values());
   span_ = {settings[0], settings[1], settings[2]};
   given_step_ = std::abs(settings[3]);
-  stepper_.set_member(span_.from, settings[4]);
+  stepper_->set_member(span_.from, settings[4]);
   recorder_.set_member(member);
 }
 
 void Integrator::proceed(Trajectory& trajectory) {
-  const int status = trajectory.ledger.begun ? try_step(trajectory) : begin(trajectory);
-  trajectory.ledger.status = status;
+  const int status = trajectory.progress.begun ? try_step(trajectory) : begin(trajectory);
+  trajectory.progress.status = status;
 }
 
 double Integrator::time_rate(const Phase& phase) {
@@ -54,22 +54,19 @@ double Integrator::time_rate(const Phase& phase) {
 }
 
 bool Integrator::ends_finite() {
-  const std::span<const double> gaps = stepper_.gaps();
-  return all_finite(gaps) && all_finite(std::span(segment_.end().point).first(gaps.size()));
+  const std::span<const double> errors = stepper_->errors();
+  return all_finite(errors) && all_finite(std::span(segment_.end().point).first(errors.size()));
 }
 
 int Integrator::begin(Trajectory& trajectory) {
-  trajectory.ledger.begun = true;
-  trajectory.ledger.span = span_;
+  trajectory.progress.begun = true;
+  trajectory.progress.span = span_;
   Phase& phase = trajectory.phase;
   phase.time = span_.from;
   const std::span<const double> initial = initial_(symbols_.values());
   for (std::size_t i = 0; i < initial.size(); ++i) {
     phase.point[i] = initial[i];
-    if (model_.method.compensated && i < model_.flow.state.size())
-      phase.base[i] = initial[i];
-    else
-      for (int c = 0; c < model_.method.copies; ++c) phase.copy(c)[i] = initial[i];
+    stepper_->restart(phase, i);
   }
 
   const std::span<const double> holds = requirements_(symbols_.values());
@@ -86,27 +83,27 @@ int Integrator::begin(Trajectory& trajectory) {
 }
 
 int Integrator::choose_first_step(Trajectory& trajectory) {
-  Ledger& ledger = trajectory.ledger;
+  Progress& progress = trajectory.progress;
   if ((model_.step || model_.max_step) && (given_step_ == 0 || !std::isfinite(given_step_)))
     return kernels::bad_step;
   if (model_.tolerance) {
-    ledger.step = span_.length() / (1024 * time_rate(trajectory.phase));
+    progress.step = span_.length() / (1024 * time_rate(trajectory.phase));
     return kernels::running;
   }
   if (model_.flow.elapsed) {
-    ledger.step = span_.direction() * given_step_;
+    progress.step = span_.direction() * given_step_;
     return kernels::running;
   }
-  ledger.fixed_steps = std::max(1.0, std::ceil(std::abs(span_.length()) / given_step_ * (1 - 1e-12)));
-  ledger.step = span_.length() / ledger.fixed_steps;
-  return ledger.fixed_steps < 0x1p48 ? kernels::running : kernels::bad_step;
+  progress.fixed_steps = std::max(1.0, std::ceil(std::abs(span_.length()) / given_step_ * (1 - 1e-12)));
+  progress.step = span_.length() / progress.fixed_steps;
+  return progress.fixed_steps < 0x1p48 ? kernels::running : kernels::bad_step;
 }
 
 Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
-  const Ledger& ledger = trajectory.ledger;
+  const Progress& progress = trajectory.progress;
   const double elapsed = trajectory.phase.elapsed;
-  Plan plan{.length = ledger.step, .last = ledger.steps + 1 == ledger.fixed_steps};
-  if (ledger.fixed_steps == 0) {
+  Plan plan{.length = progress.step, .last = progress.steps + 1 == progress.fixed_steps};
+  if (progress.fixed_steps == 0) {
     const double rate = time_rate(trajectory.phase);
     if (!(rate > 0)) return {kernels::bad_step};
     if (model_.max_step) plan.length = std::clamp(plan.length, -given_step_ / rate, given_step_ / rate);
@@ -123,7 +120,7 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
       plan.length = (elapsed + plan.length) - elapsed;  // So that the steps add up to the time exactly.
     }
   }
-  if (ledger.steps + ledger.rejected_steps >= model_.max_steps) return {kernels::max_steps};
+  if (progress.steps + progress.rejected_steps >= model_.max_steps) return {kernels::max_steps};
   return plan;
 }
 
@@ -131,18 +128,18 @@ int Integrator::try_step(Trajectory& trajectory) {
   const Plan plan = plan_step(trajectory);
   if (plan.status != kernels::running) return plan.status;
   const StepOutcome outcome = segment_.take(trajectory.phase, plan.length);
-  if (!outcome.settled) return kernels::no_convergence;
+  if (!outcome.converged) return kernels::no_convergence;
 
-  Ledger counted = trajectory.ledger;
+  Progress counted = trajectory.progress;
   const Phase& end = segment_.end();
-  const double roughness = roughness_(trajectory.phase, end, stepper_.gaps());
+  const double roughness = roughness_(trajectory.phase, end, stepper_->errors());
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
-    const double error = relative_error(model_, *model_.tolerance, end, stepper_.gaps());
+    const double error = relative_error(model_, *model_.tolerance, end, stepper_->errors());
     counted.step = next_step(plan.length, error, model_.method.scheme.order, counted.last_ideal_step);
     if (!(error <= 1)) {
       ++counted.rejected_steps;
-      trajectory.ledger = counted;
+      trajectory.progress = counted;
       return kernels::running;
     }
   } else if (!ends_finite()) {
@@ -155,7 +152,7 @@ int Integrator::try_step(Trajectory& trajectory) {
   return accept_step(trajectory, plan, counted);
 }
 
-int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Ledger& counted) {
+int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Progress& counted) {
   Phase& end = segment_.end();
   if (counted.fixed_steps > 0) {
     end.elapsed = counted.steps * counted.step;
@@ -171,7 +168,7 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Ledg
   if (!recorder_.record(trajectory, segment_, reaches_until && status == kernels::running))
     return kernels::running;  // The step is taken again when there is room.
 
-  trajectory.ledger = counted;
+  trajectory.progress = counted;
   measures_.update(trajectory, segment_);
   trajectory.phase = end;
   return status == kernels::running && reaches_until ? kernels::ok : status;
@@ -179,13 +176,13 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Ledg
 
 void Integrator::write_row(const Trajectory& trajectory, Rows& rows, std::size_t row) {
   const RowLayout layout(model_);
-  rows.status[row] = trajectory.ledger.status;
+  rows.status[row] = trajectory.progress.status;
   rows.column(RowLayout::time)[row] = trajectory.phase.time;
   for (std::size_t v = 0; v < model_.variables.size(); ++v)
     rows.column(RowLayout::first_variable + v)[row] = trajectory.phase.point[v];
   for (std::size_t m = 0; m < model_.measures.size(); ++m)
     rows.column(layout.first_measure + m)[row] = measures_.value(trajectory, m);
-  rows.column(layout.roughness)[row] = trajectory.ledger.roughness;
+  rows.column(layout.roughness)[row] = trajectory.progress.roughness;
 }
 
 }  // namespace twinleap::reference

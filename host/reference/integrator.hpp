@@ -31,7 +31,7 @@ class Integrator {
   int begin(Trajectory& trajectory);
   int choose_first_step(Trajectory& trajectory);
   int try_step(Trajectory& trajectory);
-  int accept_step(Trajectory& trajectory, const Plan& plan, const Ledger& counted);
+  int accept_step(Trajectory& trajectory, const Plan& plan, const Progress& counted);
 
   Plan plan_step(const Trajectory& trajectory);
   double time_rate(const Phase& phase);
@@ -41,7 +41,7 @@ class Integrator {
   const Model& model_;
   Symbols symbols_;
   Evaluator settings_, initial_, requirements_, time_rate_;
-  Stepper stepper_;
+  std::unique_ptr<Stepper> stepper_;
   Segment segment_;
   Roughness roughness_;
   Measures measures_;

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "reference/measures/meter.hpp"
 #include "reference/segment.hpp"
 #include "reference/tangents.hpp"
 
 namespace twinleap::reference {
 
-/// The measures of docs/stepping.md, but for the counts, which the Integrator keeps.
+/// Starts a trajectory's meters when the transient has passed, and shows them each step.
 class Measures {
  public:
   Measures(const Model& model, Symbols& symbols);
@@ -17,27 +18,13 @@ class Measures {
   double value(const Trajectory& trajectory, std::size_t measure);
 
  private:
-  struct Reading {
-    double value, rate, acceleration, angle;
-  };
-  Reading read(std::size_t measure, const Phase& phase);
-
   /// The measures start at opening_.
   void open(Trajectory& trajectory);
-  /// Takes in the segment from `first`, which lies at the place `after`.
-  void tally(Tally& tally, std::size_t measure, Segment& segment, const Phase& first, double after);
-  /// The same, for `precession` and `radial_period`.
-  void count_turns(const Ledger& ledger, Tally& tally, std::size_t measure, Segment& segment,
-                   const Phase& first, double after);
-  /// The point at which sign x the formula passes a minimum, if there is one.
-  const Phase* turning_point(std::size_t measure, double sign, Segment& segment, const Phase& first,
-                             double after);
+  /// Of those that the measure needs, the one in the segment from `first`, which lies at the place `after`.
+  const Phase* turning_point(std::size_t measure, Segment& segment, const Phase& first, double after);
 
   const Model& model_;
-  Symbols& symbols_;
-  std::vector<Evaluator> formulas_;
-  std::vector<std::optional<std::size_t>>
-      integrals_;  ///< For each measure, the component that integrates it.
+  std::vector<std::unique_ptr<Meter>> meters_;
   Tangents tangents_;
   Phase opening_;
 };

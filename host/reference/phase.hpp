@@ -26,7 +26,7 @@ inline std::vector<Component> all_components(const Flow& flow) {
 inline std::vector<std::size_t> integrated_means(const Model& model) {
   std::vector<std::size_t> means;
   for (std::size_t m = 0; m < model.measures.size(); ++m)
-    if (model.measures[m].kind == MeasureKind::mean && model.method.copies > 1) means.push_back(m);
+    if (is_integrated(model, model.measures[m])) means.push_back(m);
   return means;
 }
 
@@ -42,7 +42,8 @@ struct Phase {
   double elapsed = 0;  ///< Signed, since `from`.
   double time = 0;
   std::vector<double> point;  ///< The projection.
-  /// A copy is at base + offset. The base stays 0 without compensated sums, and for tangent vectors.
+  /// The stepper's memory. A copy is at base + offset. The base stays 0 without compensated sums, and for
+  /// tangent vectors.
   std::vector<double> base, offsets;
 };
 

@@ -45,7 +45,7 @@ double Recorder::scheduled_time(std::size_t recording, const Span& span, double 
 }
 
 void Recorder::skip_early_times(std::size_t recording, Trajectory& trajectory) const {
-  const Span& span = trajectory.ledger.span;
+  const Span& span = trajectory.progress.span;
   const Formulas& formulas = formulas_[recording];
   const double earliest =
       (model_.recordings[recording].after_transient ? std::max(0.0, span.transient) : 0) - slack(span);
@@ -57,7 +57,7 @@ void Recorder::skip_early_times(std::size_t recording, Trajectory& trajectory) c
 }
 
 void Recorder::begin(Trajectory& trajectory) {
-  const Span& span = trajectory.ledger.span;
+  const Span& span = trajectory.progress.span;
   for (std::size_t r = 0; r < formulas_.size(); ++r) {
     if (model_.recordings[r].crossing) continue;
     skip_early_times(r, trajectory);
@@ -74,13 +74,13 @@ bool Recorder::record(Trajectory& trajectory, Segment& segment, bool reaches_unt
   for (std::size_t r = 0; r < formulas_.size(); ++r)
     if (!model_.recordings[r].crossing && !record_schedule(r, trajectory, segment, reaches_until))
       return false;
-  for (std::size_t r = 0; r < formulas_.size(); ++r) record_crossing(r, trajectory.ledger.span, segment);
+  for (std::size_t r = 0; r < formulas_.size(); ++r) record_crossing(r, trajectory.progress.span, segment);
   return true;
 }
 
 bool Recorder::record_schedule(std::size_t recording, Trajectory& trajectory, Segment& segment,
                                bool reaches_until) {
-  const Span& span = trajectory.ledger.span;
+  const Span& span = trajectory.progress.span;
   const double reach = span.direction() * segment.end().elapsed + (reaches_until ? slack(span) : 0);
   for (double& k = trajectory.next_records[recording];; ++k) {
     const double time = scheduled_time(recording, span, k);

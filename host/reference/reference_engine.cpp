@@ -12,10 +12,10 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-double progress(const Trajectory& trajectory) {
-  if (trajectory.ledger.status != kernels::running) return 1;
-  if (!trajectory.ledger.begun) return 0;
-  return std::clamp(trajectory.phase.elapsed / trajectory.ledger.span.length(), 0.0, 1.0);
+double part_done(const Trajectory& trajectory) {
+  if (trajectory.progress.status != kernels::running) return 1;
+  if (!trajectory.progress.begun) return 0;
+  return std::clamp(trajectory.phase.elapsed / trajectory.progress.span.length(), 0.0, 1.0);
 }
 
 class ReferenceEngine final : public Engine {
@@ -38,7 +38,7 @@ class ReferenceEngine final : public Engine {
   Advance advance(std::chrono::duration<double> slice) override {
     std::vector<std::size_t> live;
     for (std::size_t i = 0; i < trajectories_.size(); ++i)
-      if (trajectories_[i].ledger.status == kernels::running) live.push_back(i);
+      if (trajectories_[i].progress.status == kernels::running) live.push_back(i);
 
     const auto began = Clock::now();
     std::atomic<std::size_t> next = 0;
@@ -57,8 +57,8 @@ class ReferenceEngine final : public Engine {
     for (const auto& integrator : integrators_)
       if (integrator) integrator->recorder().hand_over(result.records);
     for (const Trajectory& trajectory : trajectories_) {
-      result.live += trajectory.ledger.status == kernels::running ? 1 : 0;
-      result.done += progress(trajectory);
+      result.live += trajectory.progress.status == kernels::running ? 1 : 0;
+      result.done += part_done(trajectory);
     }
     return result;
   }
@@ -111,7 +111,7 @@ class ReferenceEngine final : public Engine {
     integrator.set_member(first_ + index);
     do {
       integrator.proceed(trajectory);
-    } while (trajectory.ledger.status == kernels::running && has_time());
+    } while (trajectory.progress.status == kernels::running && has_time());
     trajectories_[index] = trajectory;
   }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "reference/root.hpp"
-#include "reference/stepper.hpp"
+#include "reference/steppers/stepper.hpp"
 
 namespace twinleap::reference {
 

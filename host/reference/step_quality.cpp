@@ -31,22 +31,22 @@ double next_step(double tried, double error, int order, double& last_ideal) {
 }
 
 double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,
-                      std::span<const double> gaps) {
+                      std::span<const double> errors) {
   double error = 0;
-  for (std::size_t i = 0; i < gaps.size(); ++i) {
+  for (std::size_t i = 0; i < errors.size(); ++i) {
     const double size = std::abs(end.point[i]);
     if (!std::isfinite(size)) return not_a_number;
     const double allowed = i < model.flow.state.size()
                                ? std::max(tolerance.absolute, tolerance.relative * size)
                                : tolerance.of_tangents * std::max(1.0, size);
     const double noise = i < model.flow.state.size() ? 0 : tolerance.tangent_noise;
-    if (gaps[i] != 0) error = larger(error, gaps[i] / allowed - noise);
+    if (errors[i] != 0) error = larger(error, errors[i] / allowed - noise);
   }
   return error;
 }
 
 Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symbols_(symbols) {
-  if (model.method.copies != 1 || !model.hamiltonian) return;
+  if (model.method.estimates_error() || !model.hamiltonian) return;
   Graph graph = model.graph;
   const std::size_t freedoms = model.variables.size() / 2;
   Expr action_rate;
@@ -58,7 +58,7 @@ Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symb
   energy_.emplace(graph, roots);
 }
 
-double Roughness::operator()(const Phase& start, const Phase& end, std::span<const double> gaps) {
+double Roughness::operator()(const Phase& start, const Phase& end, std::span<const double> errors) {
   if (energy_) {
     std::span<const double> values = (*energy_)(symbols_.at(start));
     const double before = values[0], power_before = values[1];
@@ -69,7 +69,7 @@ double Roughness::operator()(const Phase& start, const Phase& end, std::span<con
   }
   double roughness = 0;
   for (std::size_t i = 0; i < model_.flow.state.size(); ++i)
-    roughness = larger(roughness, gaps[i] / std::max(1.0, std::abs(end.point[i])));
+    roughness = larger(roughness, errors[i] / std::max(1.0, std::abs(end.point[i])));
   return roughness;
 }
 

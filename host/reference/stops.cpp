@@ -27,10 +27,10 @@ double Stops::margin(Test& test, const Trajectory& trajectory) {
 }
 
 const Trajectory& Stops::ended_at(double place, Segment& segment, const Trajectory& trajectory,
-                                  const Ledger& counted) {
+                                  const Progress& counted) {
   if (place == 0) return trajectory;
   trial_ = trajectory;
-  if (place == segment.length()) trial_.ledger = counted;  // A step counts once it is whole.
+  if (place == segment.length()) trial_.progress = counted;  // A step counts once it is whole.
   part_.take_part_of(segment, place);
   measures_.update(trial_, part_);
   trial_.phase = part_.end();
@@ -43,7 +43,7 @@ int Stops::at_start(const Trajectory& trajectory) {
   return kernels::running;
 }
 
-int Stops::within(Segment& segment, const Trajectory& trajectory, const Ledger& counted) {
+int Stops::within(Segment& segment, const Trajectory& trajectory, const Progress& counted) {
   int status = kernels::running;
   for (Test& test : tests_) {
     const auto margin_at = [&](double place) {

@@ -11,8 +11,8 @@ class Stops {
 
   int at_start(const Trajectory& trajectory);
   /// Shortens the step to the moment at which the earliest condition became true. `counted` is the
-  /// trajectory's ledger with this step in its counts.
-  int within(Segment& segment, const Trajectory& trajectory, const Ledger& counted);
+  /// trajectory's progress with this step in its counts.
+  int within(Segment& segment, const Trajectory& trajectory, const Progress& counted);
 
  private:
   struct Test {
@@ -25,7 +25,7 @@ class Stops {
   double margin(Test& test, const Trajectory& trajectory);
   /// The trajectory as it would be, had the step ended at this place.
   const Trajectory& ended_at(double place, Segment& segment, const Trajectory& trajectory,
-                             const Ledger& counted);
+                             const Progress& counted);
 
   const Model& model_;
   Symbols& symbols_;

@@ -1,7 +1,5 @@
 #include "reference/tangents.hpp"
 
-#include <algorithm>
-#include <functional>
 #include <numeric>
 
 namespace twinleap::reference {
@@ -50,8 +48,7 @@ void Tangents::begin(Trajectory& trajectory) const {
   for (std::size_t v = 0; v < count_; ++v) trajectory.directions[v * count_ + v] = 1;
 }
 
-void Tangents::accumulate(Trajectory& trajectory, double before, double after) const {
-  if (count_ == 0) return;
+void Tangents::accumulate(Trajectory& trajectory) const {
   for (std::size_t v = 0; v < count_; ++v) {
     trajectory.growths[v] += std::log(factor(v, v));
     const std::span<double> direction(trajectory.directions.data() + v * count_, v + 1);
@@ -61,37 +58,6 @@ void Tangents::accumulate(Trajectory& trajectory, double before, double after) c
       direction[row] = sum;
     }
     divide_by(direction, std::sqrt(dot(direction, direction)));
-  }
-
-  Ledger& ledger = trajectory.ledger;
-  ledger.fli = std::max(ledger.fli, trajectory.growths[0]);
-  if (after == 0) return;
-  ledger.megno_sum += (before + after) / 2 * std::log(factor(0, 0));
-  const double y = 2 * ledger.megno_sum / after;
-  ledger.megno_integral += (after - before) * (ledger.megno_y + y) / 2;
-  ledger.megno_y = y;
-}
-
-double Tangents::value(const Trajectory& trajectory, const Measure& measure) {
-  const double time = trajectory.measured_time();
-  const auto rate = [&](double sum) { return time > 0 ? sum / time : not_a_number; };
-  const std::vector<double>& directions = trajectory.directions;
-  switch (measure.kind) {
-    case MeasureKind::lyapunov: return rate(trajectory.growths[0]);
-    case MeasureKind::lyapunov_spectrum:
-      sorted_ = trajectory.growths;
-      if (std::isnan(std::accumulate(sorted_.begin(), sorted_.end(), 0.0))) return not_a_number;
-      std::sort(sorted_.begin(), sorted_.end(), std::greater<>());
-      return rate(sorted_[measure.index]);
-    case MeasureKind::fli: return trajectory.ledger.fli;
-    case MeasureKind::megno: return rate(trajectory.ledger.megno_integral);
-    case MeasureKind::sali: return std::hypot(1 - std::abs(directions[count_]), directions[count_ + 1]);
-    case MeasureKind::gali: {
-      double volume = 1;
-      for (int v = 0; v < measure.index; ++v) volume *= directions[v * count_ + v];
-      return volume;
-    }
-    default: return not_a_number;
   }
 }
 

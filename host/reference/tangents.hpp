@@ -4,7 +4,7 @@
 
 namespace twinleap::reference {
 
-/// Keeps a trajectory's tangent vectors orthonormal, and reads the chaos indicators from their growth.
+/// Keeps a trajectory's tangent vectors orthonormal, and their growth on record.
 class Tangents {
  public:
   explicit Tangents(const Model& model);
@@ -15,9 +15,10 @@ class Tangents {
   void follow(Phase& later) const;
 
   void begin(Trajectory& trajectory) const;
-  /// Takes in the last orthonormalise, which ended the stretch from `before` to `after` of measured time.
-  void accumulate(Trajectory& trajectory, double before, double after) const;
-  double value(const Trajectory& trajectory, const Measure& measure);
+  /// Takes in the last orthonormalise.
+  void accumulate(Trajectory& trajectory) const;
+  /// How much the first vector had grown by then.
+  double first_stretch() const { return count_ == 0 ? 1 : factor(0, 0); }
 
  private:
   std::span<double> vector(Phase& phase, std::size_t v) const {
@@ -27,7 +28,6 @@ class Tangents {
 
   std::size_t first_, dimension_, count_;
   std::vector<double> factors_;  ///< The triangular factor R, column after column.
-  std::vector<double> sorted_;
 };
 
 }  // namespace twinleap::reference

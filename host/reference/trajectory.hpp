@@ -4,15 +4,11 @@
 
 namespace twinleap::reference {
 
-/// What a measure of a formula has gathered.
-struct Tally {
-  double value = 0;   ///< The extreme or the integral so far, or the number of minima.
-  double origin = 0;  ///< The formula at the measures' start; the angle or the time at the first minimum.
-  double latest = 0;  ///< The angle or the time at the last minimum.
-};
+/// What one measure has gathered. Its meter gives the numbers their meaning.
+using Kept = std::array<double, 3>;
 
 /// The numbers of a trajectory that do not depend on the model's size.
-struct Ledger {
+struct Progress {
   int status = kernels::running;
   bool begun = false, measuring = false;
   Span span;
@@ -21,14 +17,13 @@ struct Ledger {
   double fixed_steps = 0;      ///< How many the run takes; 0 by tolerance or under a transformation.
   double steps = 0, rejected_steps = 0, evaluations = 0, roughness = 0;
   double measured_since = 0;  ///< The elapsed time at the measures' start.
-  double fli = 0, megno_sum = 0, megno_y = 0, megno_integral = 0;
 };
 
 /// All that changes as one member runs.
 struct Trajectory {
   explicit Trajectory(const Model& model)
       : phase(model),
-        tallies(model.measures.size()),
+        kept(model.measures.size()),
         growths(model.flow.tangents.size()),
         directions(growths.size() * growths.size()),
         next_records(model.recordings.size()) {}
@@ -36,18 +31,18 @@ struct Trajectory {
   /// Calls `visit` with each stretch of its memory, for saving and restoring.
   template <class Visit>
   void for_each_part(Visit visit) {
-    visit(std::as_writable_bytes(std::span(&ledger, 1)));
-    visit(std::as_writable_bytes(std::span(tallies)));
+    visit(std::as_writable_bytes(std::span(&progress, 1)));
+    visit(std::as_writable_bytes(std::span(kept)));
     for (double* number : {&phase.elapsed, &phase.time}) visit(std::as_writable_bytes(std::span(number, 1)));
     for (auto* numbers : {&phase.point, &phase.base, &phase.offsets, &growths, &directions, &next_records})
       visit(std::as_writable_bytes(std::span(*numbers)));
   }
 
-  double measured_time() const { return std::abs(phase.elapsed - ledger.measured_since); }
+  double measured_time() const { return std::abs(phase.elapsed - progress.measured_since); }
 
-  Ledger ledger;
+  Progress progress;
   Phase phase;
-  std::vector<Tally> tallies;
+  std::vector<Kept> kept;
   std::vector<double> growths;  ///< Sum ln r_i, for each tangent vector.
   /// The unit vectors that never were orthogonalised, in the basis of those that were; one after another.
   std::vector<double> directions;

@@ -59,7 +59,7 @@ struct Section : Crossing<Surface, Way> {
 template <class First, class Every>
 struct EvenTimes {
   template <class X, class Real>
-  static TWINLEAP_INLINE Real time(const X& x, const Tally<Real>& turn, const Batch& /*batch*/) {
+  static TWINLEAP_INLINE Real time(const X& x, const Counter<Real>& turn, const Batch& /*batch*/) {
     const Real every = Every::value(x, x.now);
     const auto repeated = every == Real(0) && turn.value > Real(0);  // in a run of no length
     return where(repeated, not_a_number<Real>(), fma(turn.value, every, First::value(x, x.now)));
@@ -74,7 +74,7 @@ struct EvenTimes {
 template <int Count>
 struct ListedTimes {
   template <class X, class Real>
-  static TWINLEAP_INLINE Real time(const X& x, const Tally<Real>& turn, const Batch& batch) {
+  static TWINLEAP_INLINE Real time(const X& x, const Counter<Real>& turn, const Batch& batch) {
     const Real direction = x.direction();
     Real times = not_a_number<Real>();
     for (int l = 0; l < Traits<Real>::lanes; ++l) {
@@ -89,7 +89,7 @@ struct ListedTimes {
     int low = 0, high = Count;
     while (low < high) {
       const int middle = (low + high) / 2;
-      const bool early = (time(x, Tally<Real>{Real(middle), 0}, batch) - earliest) * x.direction() < 0;
+      const bool early = (time(x, Counter<Real>{Real(middle), 0}, batch) - earliest) * x.direction() < 0;
       low = early ? middle + 1 : low;
       high = early ? high : middle;
     }
@@ -105,7 +105,7 @@ struct Schedule : TimedEvent {
   /// So that rounding loses neither the run's first point nor its last.
   template <class X, class Real>
   static TWINLEAP_INLINE Real allowance(const X& x, Real time) {
-    return fma(Real(is_double<Real> ? 1e-12 : 2 * epsilon<Real>), abs(x.span()),
+    return fma(Real(is_precise<Real> ? 1e-12 : 2 * epsilon<Real>), abs(x.span()),
                Real(2 * epsilon<Real>) * abs(time));
   }
   template <class X>
@@ -137,8 +137,9 @@ struct Schedule : TimedEvent {
                                      Recorder<Real>& recorder) {
     const auto refused = recorder.template write<Columns>(Recording, x, trial.end, x.due[Slot], lanes);
     const auto written = lanes && !refused;
-    const Tally<Real> next = x.turn[Slot].plus(Real(1));
-    Tally<Real>::zip([&](Real& old, const Real& fresh) { assign(written, old, fresh); }, x.turn[Slot], next);
+    const Counter<Real> next = x.turn[Slot].plus(Real(1));
+    Counter<Real>::zip([&](Real& old, const Real& fresh) { assign(written, old, fresh); }, x.turn[Slot],
+                       next);
     assign(written, x.due[Slot], Times::time(x, next, recorder.batch));
     return refused;
   }

@@ -10,7 +10,7 @@ namespace twinleap::kernels {
 template <class Real>
 struct Search {
   using Mask = MaskOf<Real>;
-  static constexpr double precision = is_double<Real> ? 0x1p-40 : 0x1p-18;
+  static constexpr double precision = is_precise<Real> ? 0x1p-40 : 0x1p-18;
   static constexpr int secant_probes = 12, most_probes = 100;
   static constexpr int idle = -2, retaking = -1;
 

@@ -5,7 +5,7 @@
 
 namespace twinleap::kernels {
 
-/// The exponent of rank Rank, from 0, among the first Among vectors.
+/// The exponent of rank Rank, from 1, among the first Among vectors.
 template <int Index, int Rank, int Among>
 struct Lyapunov : Measure<Index> {
   template <class X, class Instant>
@@ -13,14 +13,14 @@ struct Lyapunov : Measure<Index> {
     using Real = typename X::Real;
     Real growth[Among];
     for (int j = 0; j < Among; ++j) growth[j] = log_growth(at.doublings[j].value, at.stretch[j]);
-    for (int place = 0; place <= Rank; ++place) {
+    for (int place = 0; place < Rank; ++place) {
       for (int j = place + 1; j < Among; ++j) {
         const Real high = larger(growth[place], growth[j]);
         growth[j] = smaller(growth[place], growth[j]);
         growth[place] = high;
       }
     }
-    return per_time(x, at, growth[Rank]);
+    return per_time(x, at, growth[Rank - 1]);
   }
 };
 

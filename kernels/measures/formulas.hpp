@@ -84,7 +84,7 @@ struct Mean : Measure<Index, 3> {
   }
 };
 
-/// A single copy cannot carry an integral. The two-point Hermite rule needs nothing from inside a step.
+/// For a stepper that carries no integrals. The two-point Hermite rule needs nothing from inside a step.
 template <int Index, class Formula, class Slope, class Curvature>
 struct HermiteMean : Measure<Index, 6> {
   enum { integral, dropped, elapsed, height, slope, curvature };

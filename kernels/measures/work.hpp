@@ -5,7 +5,7 @@
 
 namespace twinleap::kernels {
 
-enum class Work { steps, rejected_steps, evaluations, copy_distance };
+enum class Work { steps, rejected_steps, evaluations, roughness };
 
 template <int Index, Work What>
 struct WorkDone : Measure<Index> {
@@ -15,9 +15,18 @@ struct WorkDone : Measure<Index> {
   static TWINLEAP_INLINE typename X::Real value(const X& x, const Instant& /*at*/) {
     if constexpr (What == Work::steps) return x.steps.value;
     if constexpr (What == Work::evaluations) return x.evaluations.value;
-    if constexpr (What == Work::copy_distance) return x.roughness;
+    if constexpr (What == Work::roughness) return x.roughness;
     if constexpr (What == Work::rejected_steps)
       return X::Job::adaptive ? x.rejected.value : typename X::Real(0);
+  }
+};
+
+/// A column that the host fills.
+template <int Index>
+struct LeftToTheHost : Measure<Index> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& /*at*/) {
+    return not_a_number<typename X::Real>();
   }
 };
 

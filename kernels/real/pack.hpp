@@ -88,7 +88,7 @@ struct Pack {
     // At 0 and at infinity the estimate is exact and its error NaN, for which any number will do.
     const Pack error = smaller(fnma(x, estimate, Pack(1)), Pack(1));
     const Pack result = fma(estimate, error, estimate);
-    return sizeof(T) == 8 ? fma(result, error * error, result) : result;
+    return Traits<T>::fraction_bits > 28 ? fma(result, error * error, result) : result;
 #else
     return Pack(1) / x;
 #endif

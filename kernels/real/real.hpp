@@ -10,16 +10,17 @@
 namespace twinleap::kernels {
 
 template <class Real>
-constexpr bool is_double = sizeof(ScalarOf<Real>) == 8;
+constexpr double epsilon = Traits<ScalarOf<Real>>::epsilon;
+/// Whether it has more digits than float, and so needs the longer series and the finer searches.
 template <class Real>
-constexpr double epsilon = is_double<Real> ? 0x1p-52 : 0x1p-23;
+constexpr bool is_precise = epsilon<Real> < Traits<float>::epsilon;
 template <class Real>
-constexpr int fraction_bits = is_double<Real> ? 52 : 23;
+constexpr int fraction_bits = Traits<ScalarOf<Real>>::fraction_bits;
 /// The sign's and the exponent's.
 template <class Real>
-constexpr int leading_bits = is_double<Real> ? 12 : 9;
+constexpr int leading_bits = 1 + Traits<ScalarOf<Real>>::exponent_bits;
 template <class Real>
-constexpr int exponent_bias = is_double<Real> ? 1023 : 127;
+constexpr int exponent_bias = (1 << (Traits<ScalarOf<Real>>::exponent_bits - 1)) - 1;
 
 template <class Real>
 TWINLEAP_INLINE Real infinity() {

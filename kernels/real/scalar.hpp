@@ -14,6 +14,8 @@ struct Traits<double> {
   using Bits = Uint64;
   using Mask = bool;
   static constexpr int lanes = 1;
+  static constexpr double epsilon = 0x1p-52;
+  static constexpr int fraction_bits = 52, exponent_bits = 11;
 };
 
 template <>
@@ -22,6 +24,8 @@ struct Traits<float> {
   using Bits = Uint32;
   using Mask = bool;
   static constexpr int lanes = 1;
+  static constexpr double epsilon = 0x1p-23;
+  static constexpr int fraction_bits = 23, exponent_bits = 8;
 };
 
 template <class Real>

@@ -32,6 +32,6 @@ struct Sum {
 
 /// Exact for whole numbers up to 2^48, also in float.
 template <class Real>
-using Tally = Sum<Real, !is_double<Real>>;
+using Counter = Sum<Real, (epsilon<Real> > 0x1p-48)>;
 
 }  // namespace twinleap::kernels

@@ -15,7 +15,7 @@ namespace trigonometry {
 
 /// The quick path serves fewer than 2^this multiples of the period's part.
 template <class Real>
-constexpr int range_bits = is_double<Real> ? 40 : 14;
+constexpr int range_bits = is_precise<Real> ? 40 : 14;
 
 /// Adding it rounds to a whole number k, and leaves 2^range_bits + k in the lowest bits.
 template <class Real>
@@ -36,9 +36,9 @@ TWINLEAP_INLINE bool out_of_range(Real rounded) {
 /// x - k part pi, with pi in three pieces, so that it stays precise near a zero.
 template <class Real>
 TWINLEAP_INLINE Real reduce(Real x, Real k, double part) {
-  x = fma(k, Real(-part * (is_double<Real> ? 0x1.921fb54442d18p+1 : 0x1.921fb6p+1)), x);
-  x = fma(k, Real(-part * (is_double<Real> ? 0x1.1a62633145c07p-53 : -0x1.777a5cp-24)), x);
-  return fma(k, Real(-part * (is_double<Real> ? -0x1.f1976b7ed8fbcp-109 : -0x1.ee59dap-49)), x);
+  x = fma(k, Real(-part * (is_precise<Real> ? 0x1.921fb54442d18p+1 : 0x1.921fb6p+1)), x);
+  x = fma(k, Real(-part * (is_precise<Real> ? 0x1.1a62633145c07p-53 : -0x1.777a5cp-24)), x);
+  return fma(k, Real(-part * (is_precise<Real> ? -0x1.f1976b7ed8fbcp-109 : -0x1.ee59dap-49)), x);
 }
 
 template <class Real, class... Higher>
@@ -60,7 +60,7 @@ TWINLEAP_INLINE Real flip(Real x, BitsOf<Real> bits) {
 template <class Real>
 TWINLEAP_INLINE Real sin_of_half_turn(Real x) {
   const Real u = x * x;
-  if constexpr (is_double<Real>) {
+  if constexpr (is_precise<Real>) {
     return fma(x * u,
                polynomial(u, -0.16666666666666666, 0.008333333333333186, -0.000198412698412062,
                           2.755731921060738e-06, -2.505210682321129e-08, 1.6058937162596548e-10,
@@ -75,7 +75,7 @@ TWINLEAP_INLINE Real sin_of_half_turn(Real x) {
 template <class Real>
 TWINLEAP_INLINE SinCos<Real> sincos_of_quarter_turn(Real x) {
   const Real u = x * x;
-  if constexpr (is_double<Real>) {
+  if constexpr (is_precise<Real>) {
     return {fma(x * u,
                 polynomial(u, -0.1666666666666663, 0.00833333333332166, -0.00019841269829209496,
                            2.7557313485332732e-06, -2.5050725848556844e-08, 1.5894926732498655e-10),

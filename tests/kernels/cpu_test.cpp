@@ -149,8 +149,9 @@ TEST(Generator, UsersNamesNeverReachTheSource) {
 
 TEST(Generator, NeighboursOfOneFlowShareAnEvaluation) {
   const auto step_of = [](std::string_view method) {
-    return compose_step(test::model_of(
-        fmt::format(R"j({{"system": "double_pendulum", "step": 0.1, "until": 1, "method": {}}})j", method)));
+    const Model model = test::model_of(
+        fmt::format(R"j({{"system": "double_pendulum", "step": 0.1, "until": 1, "method": {}}})j", method));
+    return Stages(model).compose(0);
   };
   EXPECT_EQ(step_of(R"({"scheme": "leapfrog"})").flows, 3);
   EXPECT_EQ(step_of(R"("pihajoki_geodesic")").flows, 4);

@@ -77,8 +77,8 @@ TYPED_TEST(Reals, TheRoughRootIsWithinSevenPerCent) {
   }
 }
 
-TEST(Tally, CountsPastTheLastWholeFloat) {
-  kernels::Tally<float> tally{0x1p24F - 2, 0};
+TEST(Counter, CountsPastTheLastWholeFloat) {
+  kernels::Counter<float> tally{0x1p24F - 2, 0};
   for (int i = 0; i < 1001; ++i) tally = tally.plus(1);
   EXPECT_EQ(tally.beyond(0x1p24F), 999);
 }

@@ -2,8 +2,8 @@
 // A job's generated step is a sequence of these; docs/stepping.md defines them.
 #pragma once
 
+#include "kernels/steppers/sinusoids.hpp"
 #include "kernels/trajectory.hpp"
-#include "kernels/waves.hpp"
 
 namespace twinleap::kernels {
 
@@ -17,7 +17,7 @@ struct Extended {
   const Trajectory<Job, Real>& trajectory;
   Real time, h;  ///< The step's start and length.
   Real z[Job::copies][size];
-  Waves<Job, Real> waves;
+  Sinusoids<Job, Real> sinusoids;
 
   /// With compensated sums, z holds the state's offsets from the point at the step's start.
   TWINLEAP_INLINE Real value(int copy, int i) const {
@@ -38,7 +38,7 @@ TWINLEAP_INLINE void evaluate(const Space& x, Stage<Scalar> stage, Real* rate) {
   using Job = typename Space::Job;
   Real point[Space::size];
   TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) point[i] = x.value(Job::is_coordinate(i) ? J : K, i);
-  Job::template rates<MovesQ, MovesP>(x.trajectory, point, fma(Real(stage.clock), x.h, x.time), x.waves,
+  Job::template rates<MovesQ, MovesP>(x.trajectory, point, fma(Real(stage.clock), x.h, x.time), x.sinusoids,
                                       rate);
 }
 

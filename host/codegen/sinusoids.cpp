@@ -1,4 +1,4 @@
-#include "codegen/waves.hpp"
+#include "codegen/sinusoids.hpp"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,8 @@
 namespace twinleap {
 namespace {
 
-/// Each wave holds registers throughout a step.
-constexpr int most_waves = 16;
+/// Each sinusoid holds registers throughout a step.
+constexpr int most_sinusoids = 16;
 /// A line is written out in full, so a tower of definitions would double it at each level.
 constexpr std::size_t longest_line = 1000;
 
@@ -20,7 +20,7 @@ std::string negated_change(const std::string& change) { return change.empty() ? 
 
 }  // namespace
 
-std::optional<WaveFinder::Line> WaveFinder::combine(Op op, const std::array<Line, 3>& args) {
+std::optional<SinusoidFinder::Line> SinusoidFinder::combine(Op op, const std::array<Line, 3>& args) {
   const auto& [a, b, c] = args;
   switch (op) {
     case Op::negate: return Line{"(-" + a.value + ")", negated_change(a.change)};
@@ -43,17 +43,17 @@ std::optional<WaveFinder::Line> WaveFinder::combine(Op op, const std::array<Line
   return Line{fmt::format("fma({}, {}, {})", a.value, b.value, c.value), sum_of_changes(change, c.change)};
 }
 
-std::optional<std::string> WaveFinder::see(Expr e, const Node& node, const std::array<Operand, 3>& args) {
+std::optional<std::string> SinusoidFinder::see(Expr e, const Node& node, const std::array<Operand, 3>& args) {
   if (node.op == Op::symbol && node.symbol == clock_) lines_[e] = {"t", "h"};
   std::array<Line, 3> parts;
   for (int i = 0; i < arity(node.op); ++i) {
     if (!args[i].fixed && !lines_.contains(node.args[i])) return std::nullopt;
     parts[i] = args[i].fixed ? Line{args[i].text} : lines_.at(node.args[i]);
   }
-  if ((node.op == Op::sin || node.op == Op::cos) && count_ < most_waves) {
-    beginnings_ += fmt::format("    waves.each[{}].template begin_step<{}>({}, {});\n", count_,
+  if ((node.op == Op::sin || node.op == Op::cos) && count_ < most_sinusoids) {
+    beginnings_ += fmt::format("    sinusoids.each[{}].template begin_step<{}>({}, {});\n", count_,
                                node.op == Op::cos, parts[0].value, parts[0].change);
-    return fmt::format("waves.each[{}].value()", count_++);
+    return fmt::format("sinusoids.each[{}].value()", count_++);
   }
   if (auto line = combine(node.op, parts); line && line->value.size() <= longest_line)
     lines_[e] = *std::move(line);

@@ -1,4 +1,4 @@
-#include "reference/operators.hpp"
+#include "reference/steppers/operators.hpp"
 
 #include <algorithm>
 

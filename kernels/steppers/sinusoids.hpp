@@ -7,7 +7,7 @@
 namespace twinleap::kernels {
 
 template <class Real>
-class Wave {
+class Sinusoid {
  public:
   /// sin or cos of an angle that is `phase` at the step's start, and grows by `turn` over the step.
   template <bool Cosine>
@@ -40,15 +40,15 @@ class Wave {
 };
 
 template <class Job, class Real>
-struct Waves {
-  Wave<Real> each[room_for<Job::waves>];
+struct Sinusoids {
+  Sinusoid<Real> each[room_for<Job::sinusoids>];
 
   template <class Scalar>
   TWINLEAP_INLINE void begin_run(Scalar spacing) {
-    TWINLEAP_UNROLL for (int i = 0; i < Job::waves; ++i) each[i].begin_run(spacing);
+    TWINLEAP_UNROLL for (int i = 0; i < Job::sinusoids; ++i) each[i].begin_run(spacing);
   }
   TWINLEAP_INLINE void next_stage() {
-    TWINLEAP_UNROLL for (int i = 0; i < Job::waves; ++i) each[i].next_stage();
+    TWINLEAP_UNROLL for (int i = 0; i < Job::sinusoids; ++i) each[i].next_stage();
   }
 };
 

@@ -1,10 +1,10 @@
-#include "reference/extended_space.hpp"
+#include "reference/steppers/field.hpp"
 
 #include <algorithm>
 
 namespace twinleap::reference {
 
-ExtendedSpace::ExtendedSpace(const Model& model, Symbols& symbols)
+Field::Field(const Model& model, Symbols& symbols)
     : model_(model),
       symbols_(symbols),
       components_(all_components(model.flow)),
@@ -12,7 +12,7 @@ ExtendedSpace::ExtendedSpace(const Model& model, Symbols& symbols)
       momenta_(half_of(model, Side::momentum)),
       clocks_(model.method.copies) {}
 
-ExtendedSpace::Half ExtendedSpace::half_of(const Model& model, Side side) {
+Field::Half Field::half_of(const Model& model, Side side) {
   const std::vector<Component> all = all_components(model.flow);
   std::vector<std::size_t> components;
   std::vector<Expr> rates;
@@ -33,12 +33,12 @@ ExtendedSpace::Half ExtendedSpace::half_of(const Model& model, Side side) {
   return {components, Evaluator(graph, rates), {}};
 }
 
-void ExtendedSpace::set_member(double from, double omega) {
+void Field::set_member(double from, double omega) {
   from_ = from;
   omega_ = omega;
 }
 
-void ExtendedSpace::apply(const Operators& operators, double step, Phase& phase) {
+void Field::apply(const Operators& operators, double step, Phase& phase) {
   std::fill(clocks_.begin(), clocks_.end(), 0.0);
   for (const Operator& op : operators) {
     const double length = op.fraction * step;
@@ -52,7 +52,7 @@ void ExtendedSpace::apply(const Operators& operators, double step, Phase& phase)
   }
 }
 
-void ExtendedSpace::move(Half& half, const Operator& op, int copy, double length, Phase& phase) {
+void Field::move(Half& half, const Operator& op, int copy, double length, Phase& phase) {
   using enum Operator::Rates;
   if (op.rates == evaluated || op.rates == kept) evaluate(half, phase, op.j, op.k);
   if (op.rates == kept) half.kept_rates.assign(half.rates.begin(), half.rates.end());
@@ -63,7 +63,7 @@ void ExtendedSpace::move(Half& half, const Operator& op, int copy, double length
 }
 
 /// At (q^j, p^k, t^j). The clocks count from the step's start, which keeps rounding out of their sums.
-void ExtendedSpace::evaluate(Half& half, Phase& phase, int j, int k) {
+void Field::evaluate(Half& half, Phase& phase, int j, int k) {
   const std::span<const double> q = phase.copy(j), p = phase.copy(k);
   for (const std::size_t i : coordinates_.components) symbols_.set_component(i, phase.base[i] + q[i]);
   for (const std::size_t i : momenta_.components) symbols_.set_component(i, phase.base[i] + p[i]);
@@ -73,7 +73,7 @@ void ExtendedSpace::evaluate(Half& half, Phase& phase, int j, int k) {
   ++evaluations;
 }
 
-void ExtendedSpace::rates(Phase& phase, double time_into_step, std::span<double> result) {
+void Field::rates(Phase& phase, double time_into_step, std::span<double> result) {
   clocks_[0] = time_into_step;
   for (Half* half : {&coordinates_, &momenta_}) {
     if (half->components.empty()) continue;
@@ -82,13 +82,13 @@ void ExtendedSpace::rates(Phase& phase, double time_into_step, std::span<double>
   }
 }
 
-double ExtendedSpace::weight_of(Weights weights, std::size_t component) const {
+double Field::weight_of(Weights weights, std::size_t component) const {
   const bool momentum = component < components_.size() && components_[component].side == Side::momentum;
   return momentum ? weights.p : weights.q;
 }
 
 // std::lerp is exact for the weights 0 and 1, and for equal copies.
-void ExtendedSpace::mix(Weights weights, Phase& phase) const {
+void Field::mix(Weights weights, Phase& phase) const {
   const std::span<double> x = phase.copy(0), twin = phase.copy(1);
   for (std::size_t i = 0; i < x.size(); ++i) {
     const double weight = weight_of(weights, i), old = x[i];
@@ -97,7 +97,7 @@ void ExtendedSpace::mix(Weights weights, Phase& phase) const {
   }
 }
 
-double ExtendedSpace::project(Weights weights, Phase& phase, std::size_t component) const {
+double Field::project(Weights weights, Phase& phase, std::size_t component) const {
   const int copies = model_.method.copies;
   const double first = phase.copy(0)[component];
   if (copies == 2) return std::lerp(phase.copy(1)[component], first, weight_of(weights, component));
@@ -106,7 +106,7 @@ double ExtendedSpace::project(Weights weights, Phase& phase, std::size_t compone
   return first + sum / copies;
 }
 
-void ExtendedSpace::rotate(double angle, Phase& phase) const {
+void Field::rotate(double angle, Phase& phase) const {
   const std::span<double> x = phase.copy(0), twin = phase.copy(1);
   const double cosine = std::cos(angle), sine = std::sin(angle);
   const std::size_t variables = model_.variables.size(), freedoms = variables / 2;

@@ -9,9 +9,9 @@
 
 namespace twinleap {
 
-/// Finds the sines and cosines of a t + b among the rates, for kernels/waves.hpp to carry from stage to
-/// stage.
-class WaveFinder {
+/// Finds the sines and cosines of a t + b among the rates, for kernels/steppers/sinusoids.hpp to carry from
+/// stage to stage.
+class SinusoidFinder {
  public:
   /// An argument's C++, and whether it is fixed for a member.
   struct Operand {
@@ -19,14 +19,14 @@ class WaveFinder {
     bool fixed = false;
   };
 
-  explicit WaveFinder(std::uint32_t clock) : clock_(clock) {}
+  explicit SinusoidFinder(std::uint32_t clock) : clock_(clock) {}
 
   /// Sees every node that changes along a trajectory, arguments first. Returns the C++ for one that is a
-  /// wave.
+  /// sinusoid.
   std::optional<std::string> see(Expr e, const Node& node, const std::array<Operand, 3>& args);
 
   int count() const { return count_; }
-  /// Statements that begin each of `waves`, for the step of length `h` from `t`.
+  /// Statements that begin each of `sinusoids`, for the step of length `h` from `t`.
   const std::string& beginnings() const { return beginnings_; }
 
  private:

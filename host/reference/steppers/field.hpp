@@ -1,14 +1,14 @@
 #pragma once
 
-#include "reference/operators.hpp"
+#include "reference/steppers/operators.hpp"
 #include "reference/symbols.hpp"
 
 namespace twinleap::reference {
 
-/// The paper's operators and maps, acting on the copies of a Phase.
-class ExtendedSpace {
+/// The rates, and the paper's operators and maps that apply them to the copies of a Phase.
+class Field {
  public:
-  ExtendedSpace(const Model& model, Symbols& symbols);
+  Field(const Model& model, Symbols& symbols);
 
   void set_member(double from, double omega);
   bool has_momenta() const { return !momenta_.components.empty(); }

@@ -6,7 +6,7 @@
 namespace twinleap::test {
 namespace {
 
-/// Lines in the time of every form, one angle that is no line, and more waves than a kernel carries.
+/// Lines in the time of every form, one angle that is no line, and more sinusoids than a kernel carries.
 std::string forcings() {
   std::string series = "0";
   for (int k = 1; k <= 14; ++k) series += fmt::format(" + sin({0}*t/7 + {0})", k);
@@ -18,7 +18,7 @@ std::string forcings() {
       series);
 }
 
-TEST(Waves, IntegrateToTheirClosedForms) {
+TEST(Sinusoids, IntegrateToTheirClosedForms) {
   const JobResult result = run_job(job({forcings(), R"("tolerance": 1e-13)"}));
   for (std::size_t i = 0; i < result.status.size(); ++i) {
     const double w = result["w"][i], c = result["c"][i];
@@ -38,7 +38,7 @@ TEST(Waves, IntegrateToTheirClosedForms) {
 }
 
 // The steps are far too long for the fast members, whose angles leave the quick path's range.
-TEST(Waves, OfAnySpeedAgreeWithTheReferenceAndLeaveTheirNeighboursAlone) {
+TEST(Sinusoids, OfAnySpeedAgreeWithTheReferenceAndLeaveTheirNeighboursAlone) {
   SKIP_UNLESS(!on("reference"));
   const auto text = [](const std::string& speeds) {
     return job({R"j("system": {"equations": {"x": "1e-3*sin(w*t + 1)"}}, "initial": {"x": 0}, "until": 3,
@@ -54,7 +54,7 @@ TEST(Waves, OfAnySpeedAgreeWithTheReferenceAndLeaveTheirNeighboursAlone) {
 
 // The rounding of w t must not pass for a step's error. A hundredth of the tolerance needs 100^(1/13) = 1.43
 // times the steps.
-TEST(Waves, StepsFollowTheOrderDownToRounding) {
+TEST(Sinusoids, StepsFollowTheOrderDownToRounding) {
   SKIP_UNLESS(!on("reference") && within(Reach::cpu));
   const auto steps = [](const std::string& tolerance) {
     return run_job(

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+namespace twinleap {
+
+enum class Direction { rising, falling, both };
+
+/// A row of the table of measures: all that the host knows of a kind.
+struct MeasureType {
+  /// What a job gives with the name.
+  enum class Input { nothing, hamiltonian, formula, radius, radius_and_angle };
+  enum class Columns {
+    one,
+    chosen_number,  ///< NAME_k, for the k that the job writes.
+    each_variable,  ///< STEM_1, STEM_2, ..
+  };
+  /// For tangent vectors: as many as the k of the name, or as there are variables.
+  static constexpr int chosen = -1, all = -2;
+  enum class Plot { linear, decades, about_zero, error, work };
+
+  std::string_view name, description;
+  /// Its header in kernels/measures, and its type there. {0} is the column's place among the measures. The
+  /// named fields are those of `measure_type` in codegen/observers.cpp.
+  std::string_view header, kernel;
+  Input input = Input::nothing;
+  Columns columns = Columns::one;
+  std::string_view stem;
+  int tangents = 0;
+  bool compares_tangents = false;  ///< As they would be, had they never been orthogonalised.
+  int derivatives = 0;             ///< Of its formula, by the time.
+  std::optional<Direction> turns;  ///< How that derivative passes 0 at the points that it needs.
+  /// The stepper integrates its formula. Where it cannot, this type serves, with two derivatives.
+  std::string_view kernel_without_integral;
+  Plot plot = Plot::linear;
+};
+
+std::span<const MeasureType> measure_types();
+
+/// A row of the table, by name. The few that the host treats specially have a constant.
+struct MeasureKind {
+  std::string_view name;
+
+  const MeasureType* operator->() const;
+  bool operator==(const MeasureKind&) const = default;
+
+  static const MeasureKind drift, error, copy_distance, steps, rejected_steps, evaluations;
+};
+
+/// Also of invariants.
+inline constexpr MeasureKind MeasureKind::drift{"energy_error"};
+/// It needs a second run, so an engine leaves it NaN; see backend/error_estimate.hpp.
+inline constexpr MeasureKind MeasureKind::error{"error"};
+inline constexpr MeasureKind MeasureKind::copy_distance{"copy_distance"};
+inline constexpr MeasureKind MeasureKind::steps{"steps"};
+inline constexpr MeasureKind MeasureKind::rejected_steps{"rejected_steps"};
+inline constexpr MeasureKind MeasureKind::evaluations{"evaluations"};
+
+}  // namespace twinleap

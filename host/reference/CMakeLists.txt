@@ -1,0 +1,3 @@
+foreach(folder . measures steppers)
+  twinleap_folder_sources(twinleap ${folder})
+endforeach()

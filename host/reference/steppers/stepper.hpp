@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "reference/symbols.hpp"
+
+namespace twinleap::reference {
+
+struct StepOutcome {
+  bool converged = true;
+  double evaluations = 0;
+};
+
+/// One step of the model's method.
+class Stepper {
+ public:
+  explicit Stepper(const Model& model) : model_(model), errors_(all_components(model.flow).size()) {}
+  virtual ~Stepper() = default;
+
+  virtual void set_member(double from, double omega) = 0;
+  /// Component i starts afresh from phase.point[i].
+  void restart(Phase& phase, std::size_t i) const;
+  /// The length is in the new time, under a transformation. `end` is not `start`.
+  StepOutcome step(const Phase& start, double length, Phase& end);
+  /// The estimate for each of all_components, in the last step; 0 when the stepper has none.
+  std::span<const double> errors() const { return errors_; }
+
+ protected:
+  /// Moves the offsets, sets errors_, and calls `land` for each component.
+  virtual StepOutcome move(double length, Phase& phase) = 0;
+  /// Puts the point at this offset. Returns the part of it that the base has taken over.
+  double land(Phase& phase, std::size_t i, double offset) const;
+
+  const Model& model_;
+  double from_ = 0;
+  std::vector<double> errors_;
+};
+
+std::unique_ptr<Stepper> make_stepper(const Model& model, Symbols& symbols);
+
+}  // namespace twinleap::reference

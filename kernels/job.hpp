@@ -1,0 +1,117 @@
+// Everything that the kernels read of the generated `struct Job`, grouped by who reads it.
+// host/codegen writes these members. Compiling a job checks them against the concepts here.
+#pragma once
+
+#include "kernels/real/real.hpp"
+
+namespace twinleap::kernels {
+
+enum class Coupling { none, project, swap, symmetric, tao };
+
+template <class Type, class Value>
+concept Constant = SameAs<Type, const Value&>;
+
+/// A "formula" below is a type with `value(trajectory, moment)`.
+// clang-format off
+
+/// Read by everyone. A point holds the moving variables of the state, coordinates first, and then each
+/// tangent vector in the same way.
+template <class Job>
+concept DescribesPoint = requires {
+  typename Job::Scalar;                       // The job's precision.
+  { Job::state_size } -> Constant<int>;
+  { Job::tangents } -> Constant<int>;         // How many vectors.
+  { Job::tangent_size } -> Constant<int>;
+  { Job::integrals } -> Constant<int>;        // Of means; during a step they follow the point.
+  { Job::moves(0) } -> SameAs<bool>;          // Whether a place's rate is other than 0.
+  { Job::constants } -> Constant<int>;        // Numbers that depend on the member alone.
+};
+
+/// Read by member.hpp, to start, store and finish a member. It also calls `set_up(inputs, setup)`.
+template <class Job>
+concept DescribesMember = requires {
+  { Job::inputs } -> Constant<int>;           // Sweep axes and a table's columns.
+  { Job::variables } -> Constant<int>;        // The system's, with the conserved ones.
+  { Job::place_of(0) } -> SameAs<int>;        // A variable's place in the point; -1 when it is conserved.
+  { Job::slots } -> Constant<int>;            // The room for a trajectory in Batch::state.
+};
+
+/// Read by trajectory.hpp and control.hpp, to tell the time and to choose steps.
+template <class Job>
+concept DescribesControl = requires {
+  typename Job::From;                         // Formulas of the member, from here
+  typename Job::Span;                         // (signed),
+  typename Job::Direction;                    // (1 or -1),
+  typename Job::Transient;
+  typename Job::Step;                         // (signed; 0 by tolerance),
+  typename Job::MaxStep;
+  typename Job::LastStepHigh;                 // (the last fixed step's number, in two parts)
+  typename Job::LastStepLow;                  // to here.
+  typename Job::Transform;                    // The formula dt/ds.
+  { Job::starts_at_zero } -> Constant<bool>;
+  { Job::adaptive } -> Constant<bool>;        // Steps by tolerance.
+  { Job::transformed } -> Constant<bool>;
+  { Job::elapsed_variable } -> Constant<int>; // Its place, under a transformation.
+  { Job::limits_length } -> Constant<bool>;   // By MaxStep.
+  { Job::limits_steps } -> Constant<bool>;
+  { Job::max_steps } -> Constant<double>;
+  { Job::relative_tolerance } -> Constant<double>;
+  { Job::absolute_tolerance } -> Constant<double>;
+  { Job::tangent_tolerance } -> Constant<double>;
+  { Job::tangent_noise } -> Constant<double>; // The share of that which is only rounding.
+  { Job::divergence_limit } -> Constant<double>;
+  { Job::watches_energy } -> Constant<bool>;  // For a stepper with no error estimate. It brings the formulas
+                                              // Energy (H), Power (dH/dt) and EnergyOfMotion (p dH/dp).
+};
+
+/// Read by every stepper, which also calls `rates<MovesQ, MovesP>(trajectory, z, t, sinusoids, rate)`.
+template <class Job>
+concept DescribesStep = requires {
+  typename Job::Stepper;                      // From steppers/.
+  { Job::order } -> Constant<int>;
+  { Job::evaluations } -> Constant<int>;      // In one step, or one round of its iteration.
+  { Job::compensated } -> Constant<bool>;
+  { Job::shared_clock } -> Constant<bool>;    // All lanes are at one time.
+  { Job::sinusoids } -> Constant<int>;        // Of the time; `begin_sinusoids` starts them.
+};
+
+/// Read by steppers/extended_space.hpp and its operators. It also calls `compose(copies)`.
+template <class Job>
+concept DescribesExtendedSpace = requires {
+  typename Job::Omega;                        // A formula, for Tao's coupling.
+  { Job::copies } -> Constant<int>;
+  { Job::coupling } -> Constant<Coupling>;
+  { Job::projection_q } -> Constant<double>;
+  { Job::projection_p } -> Constant<double>;
+  { Job::is_coordinate(0) } -> SameAs<bool>;  // Of a place.
+  { Job::state_coordinates } -> Constant<int>;
+  { Job::degrees_of_freedom } -> Constant<int>;
+  { Job::has_one_step } -> Constant<bool>;    // Every step of every member has one length.
+};
+
+/// Read by measures/ and tangents.hpp.
+template <class Job>
+concept DescribesMeasures = requires {
+  typename Job::Measures;                     // A List.
+  { Job::has_transient } -> Constant<bool>;
+  { Job::unbent_vectors } -> Constant<int>;   // How many tangent vectors an alignment index reads.
+  { Job::counts_evaluations } -> Constant<bool>;
+  { Job::measures_roughness } -> Constant<bool>;
+};
+
+/// Read by events/.
+template <class Job>
+concept DescribesEvents = requires {
+  typename Job::Events;                       // A List, in the order in which a step deals with them.
+  typename Job::Stops;                        // Those of them that a start needs too.
+  typename Job::Schedules;
+  { Job::schedules } -> Constant<int>;
+  { Job::records } -> Constant<bool>;
+};
+// clang-format on
+
+template <class Job>
+concept DescribesJob = DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> &&
+    DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
+
+}  // namespace twinleap::kernels

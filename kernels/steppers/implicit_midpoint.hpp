@@ -1,0 +1,77 @@
+// The implicit midpoint rule, which solves d = h F(z + d/2, t + h/2). It has no estimate of its error.
+#pragma once
+
+#include "kernels/steppers/iteration.hpp"
+#include "kernels/steppers/sinusoids.hpp"
+#include "kernels/steppers/stepper.hpp"
+
+namespace twinleap::kernels {
+
+template <class Job>
+struct ImplicitMidpoint {
+  /// With compensated sums, the state's offsets from the point.
+  template <class Real>
+  using Memory = StateRows<Job, Real, Job::compensated ? 1 : 0>;
+
+  template <class Real>
+  static TWINLEAP_INLINE void restart(Moment<Job, Real>& at, int i, Real remainder) {
+    if constexpr (Job::compensated) at.memory.row[0][i] = remainder;
+  }
+  template <class Real>
+  static TWINLEAP_INLINE Real remainder(const Moment<Job, Real>& at, int i) {
+    return Job::compensated ? at.memory.row[0][i] : Real(0);
+  }
+
+  template <class Real>
+  static TWINLEAP_INLINE void step(const Trajectory<Job, Real>& x, Real h, Trial<Job, Real>& trial) {
+    Real change[size];
+    solve(x, h, change, trial);
+    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
+      const Real start = x.now.point[i];
+      if (Job::compensated && i < Job::state_size) {
+        const Real offset = remainder(x.now, i) + change[i];
+        trial.end.point[i] = start + offset;
+        restart(trial.end, i, offset - (trial.end.point[i] - start));
+      } else {
+        trial.end.point[i] = start + change[i];
+      }
+      trial.error[i] = fma(trial.end.point[i], Real(0), Real(0));
+    }
+  }
+
+ private:
+  static constexpr int size = point_size<Job>;
+
+  template <class Real>
+  static TWINLEAP_INLINE void solve(const Trajectory<Job, Real>& x, Real h, Real* change,
+                                    Trial<Job, Real>& trial) {
+    Real start[size], middle[size], rate[size], time = fma(Real(0.5), h, x.time(x.now)), rounds(0);
+    if constexpr (Job::shared_clock) time = first_vector(time);
+    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
+      const bool offset = Job::compensated && i < Job::state_size;
+      start[i] = offset ? x.now.point[i] + remainder(x.now, i) : x.now.point[i];
+      change[i] = Real(0);
+    }
+    const Sinusoids<Job, Real> no_sinusoids{};
+    Settling<Real> state, tangents;
+    for (int round = 0; round < most_rounds && any(state.active || tangents.active); ++round) {
+      TWINLEAP_UNROLL for (int i = 0; i < size; ++i) middle[i] = fma(Real(0.5), change[i], start[i]);
+      Job::template rates<true, true>(x, middle, time, no_sinusoids, rate);
+      typename Settling<Real>::Round of_state, of_tangents;
+      TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
+        if (!Job::moves(i)) continue;
+        const Real better = h * rate[i];
+        (i < Job::state_size ? of_state : of_tangents).see(better - change[i], start[i], better);
+        assign(i < Job::state_size ? state.active : state.active || tangents.active, change[i], better);
+      }
+      assign(state.active, rounds, rounds + Real(1));
+      tangents.active = tangents.active || state.active;
+      state.end(of_state);
+      tangents.end(of_tangents);
+    }
+    trial.converged = !(state.active || state.failed || tangents.active || tangents.failed);
+    trial.evaluations = rounds * Real(Job::evaluations);
+  }
+};
+
+}  // namespace twinleap::kernels
