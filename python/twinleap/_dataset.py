@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -12,31 +11,12 @@ from ._reporting import RunWarning
 if TYPE_CHECKING:
     import xarray
 
-_LONGEST_SHOWN = 10_000
-
-
-@functools.cache
-def _shorten_jobs_in_notebooks() -> None:
-    """xarray shows every character of an attribute, and a job holds its whole table.
-
-    A subclass of Dataset would not outlive `where`, and h5py cannot store a subclass of str.
-    """
-    import xarray
-
-    whole = xarray.Dataset._repr_html_
-
-    def shortened(self: xarray.Dataset) -> str:
-        job = self.attrs.get("job")
-        if isinstance(job, str) and len(job) > _LONGEST_SHOWN and {"backend", "target"} <= self.attrs.keys():
-            self = self.assign_attrs(job=f"{job[:1000]} .. ({len(job):,} characters)")
-        return whole(self)
-
-    xarray.Dataset._repr_html_ = shortened  # type: ignore[method-assign]
-
 
 def to_dataset(result: _core.Result) -> xarray.Dataset:
     import numpy as np
     import xarray
+
+    from ._long_job import LONGEST_SHOWN, LongJobDataset
 
     taken = {*result["columns"], *(name for _, _, columns in result["dimensions"] for name in columns)}
     dimensions, shape = [], []
@@ -63,9 +43,8 @@ def to_dataset(result: _core.Result) -> xarray.Dataset:
         variables |= {f"{name}.{column}": (f"{name}.", values) for column, values in recorded.items()}
 
     attributes = {"version": _core.version(), "backend": result["backend"], "target": result["target"]}
-    if len(result["job"]) > _LONGEST_SHOWN:
-        _shorten_jobs_in_notebooks()
-    return xarray.Dataset(variables, coordinates, attributes | {"job": result["job"]})
+    kind = LongJobDataset if len(result["job"]) > LONGEST_SHOWN else xarray.Dataset
+    return kind(variables, coordinates, attributes | {"job": result["job"]})
 
 
 def _member_numbers(result: xarray.Dataset) -> xarray.DataArray:

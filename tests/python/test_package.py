@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -8,6 +9,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from runs import LINE, run
 from support import BUILD, OSCILLATOR, SOURCE, call, command, read_csv, run_job
 
@@ -199,7 +201,14 @@ def test_a_frames_index_is_a_column():
 def test_a_long_job_is_whole_but_does_not_flood_a_notebook():
     starts = np.random.default_rng(1).random(5000)
     result = run(LINE, initial={"x": starts}, until=0)
-    assert len(result.where(result.x > 0.5)._repr_html_()) < 50_000 < len(result.job)
+    high = result.x > 0.5
+    selections = [result.where(high), result.where(high, drop=True), result.isel(row=[1]), result.sortby("x")]
+    for shown in (result, *selections, pickle.loads(pickle.dumps(result))):
+        assert len(shown._repr_html_()) < 50_000 < len(result.job)
+        assert shown.job == shown.attrs["job"] == result.job
+    plain = xr.Dataset(result.data_vars, attrs=result.attrs)
+    assert result.where(high).identical(plain.where(high))
+    assert len(plain._repr_html_()) > len(result.job), "xarray's own display is left alone"
     assert type(result.job) is str
     assert json.loads(result.job)["table"]["x_initial"] == starts.tolist()
 
