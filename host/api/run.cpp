@@ -49,10 +49,13 @@ Result run(const Job& job, const Json& columns, const Options& options) {
 
 Summary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
   const Stopwatch age;
+  if (output.mpi && output.shard.count == 0) refuse_unconnected_tasks();
   Ranks* const ranks = output.mpi ? join_ranks() : nullptr;
-  if (ranks != nullptr && ranks->rank() > 0) {
+  std::optional<LocalRank> local_rank;
+  if (ranks != nullptr) local_rank = share_machine(*ranks);
+  if (local_rank && ranks->rank() > 0) {
     work_for_first_rank(
-        *ranks, [&] { return JobAccess::model(job); }, output, options);
+        *ranks, *local_rank, [&] { return JobAccess::model(job); }, output, options);
     return {};
   }
   std::optional<OtherRanks> others;
@@ -61,8 +64,7 @@ Summary run_to_file(const Job& job, const Json& columns, const Output& output, c
   Notices notices(options);
   const Model model = read_and_warn(job, columns, notices);
   const Output checked = checked_output(model, output, JobAccess::sources(job, model));
-  const WorkerPool pool =
-      make_worker_pool(model, options, notices, ranks != nullptr ? local_rank_of(*ranks) : LocalRank{});
+  const WorkerPool pool = make_worker_pool(model, options, notices, local_rank);
   Driver driver{model, pool};
   if (others) {
     others->enrol(model, output, driver.engines);

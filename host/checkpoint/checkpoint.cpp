@@ -2,11 +2,9 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <thread>
 
 #include "checkpoint/job_identity.hpp"
 #include "text/durations.hpp"
@@ -17,27 +15,12 @@ namespace {
 constexpr std::string_view journal_name = "journal";
 constexpr double always_precious_seconds = 60;
 
-File lock_journal(const std::filesystem::path& folder) {
-  // A killed run may take a moment to die, and one that ends removes the folder under our feet.
-  constexpr double patience = 1;
-  const std::filesystem::path path = folder / journal_name;
-  for (const Stopwatch waited; waited.seconds() < patience;) {
-    const bool has_folder = ::mkdir(folder.c_str(), 0777) == 0 || errno == EEXIST;
-    File file = has_folder ? File::open(path, O_RDWR | O_CREAT) : File();
-    if (!file.is_open() && (!has_folder || errno != ENOENT)) {
-      const std::string reason = system_reason();
-      throw InputError(
-          fmt::format("{}: cannot keep a checkpoint there: {}\n"
-                      "    Choose another output, or run with --no-checkpoint.",
-                      folder.string(), reason));
-    }
-    if (file.is_open() && file.try_lock() != File::Lock::busy && file.is_at(path)) return file;
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  }
-  throw InputError(
-      fmt::format("{}: another run is writing this result\n"
-                  "    Wait for it to end, or choose another output.",
-                  folder.string()));
+File open_journal(const std::filesystem::path& folder) {
+  File file = File::open(folder / journal_name, O_RDWR | O_CREAT);
+  if (!file.is_open()) refuse_unwritable_checkpoint(folder, system_reason());
+  // This is all the lock that versions up to 0.2.0 know.
+  if (file.try_lock() == File::Lock::busy) refuse_busy_checkpoint(folder);
+  return file;
 }
 
 [[noreturn]] void refuse_checkpoint(const std::filesystem::path& folder, std::string_view cause,
@@ -46,10 +29,8 @@ File lock_journal(const std::filesystem::path& folder) {
       fmt::format("{}: {}\n    {}, or discard it with --restart.", folder.string(), cause, remedy));
 }
 
-/// A change to what any engine saves must take the earlier versions out of this list.
-bool has_our_state_layout(std::string_view version) {
-  return version == TWINLEAP_VERSION || version == "0.1.0";
-}
+/// An earlier version may be added here if no engine has changed what it saves since.
+bool has_our_state_layout(std::string_view version) { return version == TWINLEAP_VERSION; }
 
 bool overlaps(const MemberRange& a, const MemberRange& b) { return a.first < b.end() && b.first < a.end(); }
 
@@ -67,7 +48,8 @@ bool is_covered(const EarlierWork& earlier_work, const MemberRange& members) {
 
 Checkpoint::Checkpoint(const Output& output, const std::string& job, const Origin& origin, Notices& notices)
     : folder_(output.path.string() + ".checkpoint"),
-      journal_(lock_journal(folder_)),
+      lock_(std::make_unique<FolderLock>(folder_, notices)),
+      journal_(open_journal(folder_)),
       interval_(output.checkpoint_seconds) {
   try {
     begin(output, job, origin, notices);
@@ -90,6 +72,7 @@ void Checkpoint::begin(const Output& output, const std::string& job, const Origi
     if (!index.job && (journal_.rest() > Journal::Rest::torn_frame || !states.empty()))
       refuse_checkpoint(folder_, "the checkpoint is damaged", "Restore it from a backup");
   }
+  lock_->require_held();
   if (!states.empty()) index.seconds = std::max(index.seconds, states.front().header.seconds);
   std::optional<std::string> difference = index.job ? job_difference(*index.job, job) : std::nullopt;
   if (index.shard.index != output.shard.index || index.shard.count != output.shard.count)
@@ -174,6 +157,7 @@ void Checkpoint::sync() {
 
 std::optional<StoredBatch> Checkpoint::keep(Frame frame, bool in_haste) {
   const std::lock_guard lock(mutex_);
+  if (lock_) lock_->require_held();
   FrameHeader& header = frame.header;
   if (!open_.leads_to(header)) throw Error(fmt::format("{}: some points were not written", file().name()));
   header.seconds = earlier_seconds_ + age_.seconds();
@@ -200,20 +184,23 @@ std::optional<StoredBatch> Checkpoint::keep(Frame frame, bool in_haste) {
 
 void Checkpoint::discard() {
   if (!is_durable()) return;
-  remove_all_states(folder_);
-  if (file().is_at(folder_ / journal_name)) ::unlink((folder_ / journal_name).c_str());
-  ::rmdir(folder_.c_str());
+  if (lock_->is_held()) {
+    remove_all_states(folder_);
+    journal_ = Journal(File());  // NFS would keep an open file in the folder, under another name.
+    ::unlink((folder_ / journal_name).c_str());
+  }
+  lock_.reset();
   folder_.clear();
 }
 
 void Checkpoint::become_shard(const std::filesystem::path& path) {
   file().sync();
-  remove_all_states(folder_);
+  lock_->require_held();
+  remove_all_states(folder_);  // Without their journal they would look like a damaged checkpoint.
   std::error_code error;
   std::filesystem::rename(folder_ / journal_name, path, error);
   if (error) throw Error(fmt::format("{}: cannot write: {}", path.string(), error.message()));
-  ::rmdir(folder_.c_str());
-  folder_.clear();
+  discard();
   sync_folder(folder_of(path));
 }
 

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <set>
 
+#include "checkpoint/folder_lock.hpp"
 #include "checkpoint/journal_index.hpp"
 #include "checkpoint/state_files.hpp"
 #include "support/notices.hpp"
@@ -54,6 +55,7 @@ class Checkpoint {
   void sync();
 
   std::filesystem::path folder_;
+  std::unique_ptr<FolderLock> lock_;
   Journal journal_;
   EarlierWork earlier_work_;
   std::uint32_t attempt_ = 0;

@@ -19,6 +19,14 @@ std::uint32_t checksum(std::span<const std::byte> bytes, std::uint32_t crc) {
   return crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
 }
 
+std::uint32_t joined_checksum(std::uint32_t first, std::uint32_t second, std::uint64_t second_length) {
+  return crc32_combine(first, second, static_cast<z_off_t>(second_length));
+}
+
+std::uint32_t header_checksum(const FrameHeader& header) {
+  return checksum(bytes_of(header).subspan(sizeof header.checksum));
+}
+
 Frame rows_frame(FrameHeader batch, const Rows& rows) {
   Frame frame{batch};
   frame.header.kind = FrameKind::rows;

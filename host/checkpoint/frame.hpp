@@ -46,6 +46,10 @@ inline std::string bytes_text(std::span<const std::byte> bytes) {
 
 /// CRC-32, continued from `crc`.
 std::uint32_t checksum(std::span<const std::byte> bytes, std::uint32_t crc = 0);
+/// That of two runs of bytes, one after the other, from the checksum of each.
+std::uint32_t joined_checksum(std::uint32_t first, std::uint32_t second, std::uint64_t second_length);
+/// What a frame's checksum is continued from, over its payload.
+std::uint32_t header_checksum(const FrameHeader& header);
 
 /// The columns, then the statuses.
 Frame rows_frame(FrameHeader batch, const Rows& rows);

@@ -13,10 +13,6 @@ struct JournalSignature {
   std::uint64_t format = 1;
 };
 
-std::uint32_t header_checksum(const FrameHeader& header) {
-  return checksum(bytes_of(header).subspan(sizeof header.checksum));
-}
-
 }  // namespace
 
 bool Journal::pass_signature(std::uint64_t size) {
@@ -86,12 +82,6 @@ FramePlace Journal::append(const Frame& frame) {
   }
   length_ = place.payload + frame.payload.size();
   return place;
-}
-
-std::vector<std::byte> Journal::payload(const FramePlace& place) const {
-  std::vector<std::byte> bytes(place.header.length);
-  file_.read_at(place.payload, bytes);
-  return bytes;
 }
 
 }  // namespace twinleap

@@ -30,7 +30,6 @@ class Journal {
   void clear();
 
   FramePlace append(const Frame& frame);
-  std::vector<std::byte> payload(const FramePlace& place) const;
 
   std::uint64_t length() const { return length_; }
   const File& file() const { return file_; }

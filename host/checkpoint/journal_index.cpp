@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <sstream>
 
+#include "checkpoint/payload_reader.hpp"
 #include "support/interruption.hpp"
 
 namespace twinleap {
@@ -52,7 +53,7 @@ std::optional<StoredBatch> OpenBatches::note(const FramePlace& place) {
   // A resumed batch makes again the points that came after its saved state.
   entry->second.resize(header.runs);
   if (header.kind == FrameKind::points) {
-    entry->second.push_back({place.payload, header.length, header.recording});
+    entry->second.push_back(place);
     return {};
   }
   return StoredBatch{place, std::move(points_.extract(entry).mapped())};
@@ -63,11 +64,11 @@ JournalIndex read_index(Journal& journal) {
   while (const std::optional<FramePlace> place = journal.next()) {
     const FrameHeader& header = place->header;
     if (header.kind == FrameKind::job) {
-      index.job = bytes_text(journal.payload(*place));
+      index.job = bytes_text(read_payload(journal.file(), *place));
       index.shard = {header.first, header.count};
       index.precious_after = header.seconds;
     } else if (header.kind == FrameKind::origin) {
-      index.origins[header.attempt] = parse_origin(bytes_text(journal.payload(*place)));
+      index.origins[header.attempt] = parse_origin(bytes_text(read_payload(journal.file(), *place)));
     } else if (index.open.leads_to(header)) {
       index.seconds = std::max(index.seconds, header.seconds);
       if (auto batch = index.open.note(*place)) index.finished[header.first] = std::move(*batch);

@@ -24,16 +24,10 @@ struct MemberRange {
 
 MemberRange members_of(const Shard& shard, std::uint64_t members);
 
-/// Where one frame of points lies in a journal.
-struct PointRun {
-  std::uint64_t offset = 0, length = 0;
-  std::uint32_t recording = 0;
-};
-
 /// Where a finished batch lies in a journal.
 struct StoredBatch {
   FramePlace rows;
-  std::vector<PointRun> points;
+  std::vector<FramePlace> points;
   MemberRange members() const { return {rows.header.first, rows.header.count}; }
 };
 
@@ -46,7 +40,7 @@ class OpenBatches {
   bool leads_to(const FrameHeader& header) const;
 
  private:
-  std::map<std::pair<std::uint32_t, std::uint64_t>, std::vector<PointRun>> points_;
+  std::map<std::pair<std::uint32_t, std::uint64_t>, std::vector<FramePlace>> points_;
 };
 
 /// What a journal holds.

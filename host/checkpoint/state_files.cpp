@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "checkpoint/journal.hpp"
+#include "checkpoint/payload_reader.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -51,7 +51,7 @@ Frame read_state(const SavedState& state) {
   Journal journal = open_state(state.path, O_RDONLY);
   const std::optional<FramePlace> place = journal.next();
   if (!place) throw Error(fmt::format("{}: the file was damaged during the run", state.path.string()));
-  return {place->header, journal.payload(*place)};
+  return {place->header, read_payload(journal.file(), *place)};
 }
 
 std::vector<SavedState> find_states(const std::filesystem::path& folder,

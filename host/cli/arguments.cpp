@@ -82,9 +82,10 @@ void add_job_flags(CLI::App& app, Arguments& to) {
                [&](const auto& text) { to.settings.push_back(setting_of(text)); });
   add_value(app, "--backend", "NAME", "auto (the default), cuda, cpu or reference",
             [&](const auto& text) { options.backend = parse_backend(text); });
-  add_value(app, "--threads", "N", "CPU threads (default: every core)", [&](const auto& text) {
-    options.threads = number_of("--threads", text, 0, "a whole number, or 0 for every core");
-  });
+  add_value(app, "--threads", "N", "CPU threads (default: every core that the process may use)",
+            [&](const auto& text) {
+              options.threads = number_of("--threads", text, 0, "a whole number, or 0 for every core");
+            });
   add_repeated(
       app, "--device", "I,J", "The GPUs to use, as `twinleap devices` numbers them (default: all)",
       [&](const auto& text) { options.devices.push_back(number_of("--device", text, 0, "a GPU's number")); })

@@ -8,6 +8,7 @@
 #include <sstream>
 #include <thread>
 
+#include "cpu/cores.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {
@@ -37,6 +38,16 @@ Plain from_bytes(std::span<const std::byte> bytes) {
   Plain value;
   std::memcpy(&value, bytes.data(), sizeof value);
   return value;
+}
+
+template <class Plain>
+std::vector<std::vector<Plain>> gather_on_machine(Ranks& ranks, const std::vector<Plain>& own) {
+  std::vector<std::vector<Plain>> all;
+  for (const std::vector<std::byte>& bytes : ranks.gather_locally(std::as_bytes(std::span(own)))) {
+    std::vector<Plain>& values = all.emplace_back(bytes.size() / sizeof(Plain));
+    std::ranges::copy(bytes, std::as_writable_bytes(std::span(values)).begin());
+  }
+  return all;
 }
 
 void send_frame(Ranks& ranks, int receiver, Frame frame) {
@@ -123,15 +134,25 @@ class FirstRank final : public Dispatcher {
 
 }  // namespace
 
-void work_for_first_rank(Ranks& ranks, const std::function<Model()>& read_model, const Output& output,
-                         const Options& options) {
+LocalRank share_machine(Ranks& ranks) {
+  const CoreAllowance own = own_allowance();
+  const auto cores = gather_on_machine(ranks, own.cores);
+  const auto quotas = gather_on_machine(ranks, own.quotas);
+  std::vector<CoreAllowance> all;
+  all.reserve(cores.size());
+  for (std::size_t i = 0; i < cores.size(); ++i) all.push_back({cores[i], quotas[i]});
+  return {ranks.local_rank(), fair_share(all, ranks.local_rank())};
+}
+
+void work_for_first_rank(Ranks& ranks, LocalRank local_rank, const std::function<Model()>& read_model,
+                         const Output& output, const Options& options) {
   Options quiet = options;
   quiet.warning = nullptr;
   Notices notices(quiet);
   FirstRank first(ranks);
   try {
     const Model model = read_model();
-    const WorkerPool pool = make_worker_pool(model, options, notices, local_rank_of(ranks));
+    const WorkerPool pool = make_worker_pool(model, options, notices, local_rank);
     const EngineList engines = list_engines(pool);
     send_message(ranks, 0, Tag::hello,
                  text_bytes(fmt::format("{}\n{}\n{}\n{}\n{:d}", run_fingerprint(model, output),

@@ -7,11 +7,12 @@
 
 namespace twinleap {
 
-inline LocalRank local_rank_of(const Ranks& ranks) { return {ranks.local_rank(), ranks.local_size()}; }
+/// Divides a machine among its ranks. Every rank must call it.
+LocalRank share_machine(Ranks& ranks);
 
 /// The whole part of a rank other than the first. Its failures go to the first rank, which reports them.
-void work_for_first_rank(Ranks& ranks, const std::function<Model()>& read_model, const Output& output,
-                         const Options& options);
+void work_for_first_rank(Ranks& ranks, LocalRank local_rank, const std::function<Model()>& read_model,
+                         const Output& output, const Options& options);
 
 /// The first rank's side.
 class OtherRanks {

@@ -29,6 +29,19 @@ bool is_one_of_several_ranks() {
          (std::getenv("PMIX_RANK") != nullptr && variable_counts_several("SLURM_STEP_NUM_TASKS"));
 }
 
+void refuse_unconnected_tasks() {
+  if (!variable_counts_several("SLURM_STEP_NUM_TASKS")) return;
+  // The last marks the shell of `srun --pty`, where only the first task has a user.
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK", "SLURM_PTY_PORT"})
+    if (std::getenv(name) != nullptr) return;
+  throw InputError(
+      fmt::format("srun started {} tasks without MPI, so each would run the whole job\n"
+                  "    To share one run, use `srun --mpi=pmix` or mpirun; or use `srun -n 1`, or give each "
+                  "task a --shard.\n"
+                  "    If each task has an output of its own, add --no-mpi.",
+                  std::getenv("SLURM_STEP_NUM_TASKS")));
+}
+
 Ranks* join_ranks() {
   if (!is_one_of_several_ranks()) return nullptr;
   // Global, because Open MPI's own plug-ins look for its symbols.

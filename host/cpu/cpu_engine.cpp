@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "backend/backends.hpp"
+#include "cpu/cores.hpp"
 #include "cpu/interleave.hpp"
 #include "cpu/loaded_kernel.hpp"
 #include "cpu/stack.hpp"
@@ -26,7 +27,7 @@ class CpuEngine final : public Engine {
  public:
   CpuEngine(const Model& model, int threads)
       : model_(model),
-        threads_(threads > 0 ? threads : omp_get_max_threads()),
+        threads_(threads > 0 ? threads : default_thread_count()),
         source_(generate_kernel(model, Device::cpu)),
         kernel_(toolchain_.compile(
             with_vectors(source_, interleaved_vectors(source_, toolchain_, model.ensemble.size)))) {
@@ -184,8 +185,9 @@ std::unique_ptr<Engine> make_cpu_engine(const Model& model, int threads) {
 
 std::string describe_cpu_backend() {
   const Toolchain toolchain;
-  return fmt::format("{}, {}, {} threads", toolchain.compiler_name(), toolchain.vector_name(),
-                     omp_get_max_threads());
+  return fmt::format("{}, {}, {} threads{}", toolchain.compiler_name(), toolchain.vector_name(),
+                     default_thread_count(),
+                     toolchain.can_compile() ? "" : "; no compiler here, so cached kernels only");
 }
 
 }  // namespace twinleap

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "codegen/cache.hpp"
+#include "cpu/processor.hpp"
 #include "support/embedded.hpp"
 #include "support/files.hpp"
 #include "support/process.hpp"
@@ -56,6 +57,22 @@ void write_source_file(const fs::path& path, std::string_view text) {
   }
 }
 
+/// Under which the cache remembers a compiler, as its path and then its macros.
+std::string remembered_compiler_key() {
+  const std::string flags = fmt::format("{}", fmt::join(kernel_flags(), " "));
+  return fmt::format("compiler {}\n{}\n{}\n{}", environment_or("TWINLEAP_CXX", ""), flags, sleef_library(),
+                     flags.find("=native") != std::string::npos ? processor_identity() : "");
+}
+
+[[noreturn]] void refuse_without_compiler(const std::string& problems) {
+  throw BackendUnavailable(fmt::format(
+      "the cpu back end needs a C++20 compiler at run time ({}), and the cache lacks this kernel\n"
+      "    Install g++ or clang++, or name one in TWINLEAP_CXX. Or start the job once on a machine that has "
+      "one, "
+      "with the same cache and the same processor or TWINLEAP_CXXFLAGS.",
+      problems));
+}
+
 }  // namespace
 
 Toolchain::Toolchain() {
@@ -63,32 +80,37 @@ Toolchain::Toolchain() {
   std::vector<std::string> problems;
   for (const std::string& name : chosen.empty() ? std::vector<std::string>{"g++", "clang++", "c++"}
                                                 : std::vector<std::string>{chosen}) {
-    problems.push_back(adopt(name));
+    problems.push_back(probe(name));
     if (problems.back().empty()) return;
   }
-  throw BackendUnavailable(
-      fmt::format("the cpu back end needs a C++20 compiler at run time ({}). Install g++ or clang++, or name "
-                  "one in TWINLEAP_CXX",
-                  fmt::join(problems, "; ")));
+  problems_ = fmt::format("{}", fmt::join(problems, "; "));
+  const std::string remembered = find_cached(remembered_compiler_key()).value_or("");
+  const std::size_t end = remembered.find('\0');
+  if (end == std::string::npos || !adopt(remembered.substr(0, end), remembered.substr(end + 1)))
+    refuse_without_compiler(problems_);
 }
 
-std::string Toolchain::adopt(const std::string& compiler) {
+std::string Toolchain::probe(const std::string& compiler) {
   const auto path = find_program(compiler);
   if (!path) return compiler + " was not found";
+  std::vector<std::string> command = kernel_flags();
+  command.insert(command.begin(), path->string());
+  command.insert(command.end(), {"-x", "c++", "-E", "-dM", "-"});
+  const ProcessResult result = run_process(command);
+  if (result.status == 0 && adopt(path->string(), result.output)) return "";
+  return fmt::format("{} does not work: {}", compiler, result.output.substr(0, result.output.find('\n')));
+}
+
+bool Toolchain::adopt(const std::string& path, const std::string& macros) {
   command_ = kernel_flags();
-  command_.insert(command_.begin(), path->string());
-  std::vector<std::string> probe = command_;
-  probe.insert(probe.end(), {"-x", "c++", "-E", "-dM", "-"});
-  const ProcessResult result = run_process(probe);
-  macros_ = result.output;
+  command_.insert(command_.begin(), path);
+  macros_ = macros;
   const auto macro = [&](std::string_view name) {
     const std::string definition = fmt::format("#define {} ", name);
     const std::size_t found = macros_.find(definition), begin = found + definition.size();
     return found == std::string::npos ? "" : macros_.substr(begin, macros_.find('\n', begin) - begin);
   };
-  if (result.status != 0 || macro("__cpp_concepts").empty()) {
-    return fmt::format("{} does not work: {}", compiler, macros_.substr(0, macros_.find('\n')));
-  }
+  if (macro("__cpp_concepts").empty()) return false;
   compiler_name_ = macro("__clang__").empty()
                        ? fmt::format("g++ {}.{}", macro("__GNUC__"), macro("__GNUC_MINOR__"))
                        : fmt::format("clang {}.{}", macro("__clang_major__"), macro("__clang_minor__"));
@@ -104,10 +126,11 @@ std::string Toolchain::adopt(const std::string& compiler) {
   vector_name_ = avx512 ? "AVX-512" : avx2 ? "AVX2" : neon ? "NEON" : "128-bit vectors";
   vector_bytes_ = avx512 ? 64 : avx2 ? 32 : 16;
   vector_registers_ = avx512 || neon ? 32 : 16;
-  return "";
+  return true;
 }
 
 std::string Toolchain::build(const std::string& source) const {
+  if (!can_compile()) refuse_without_compiler(problems_);
   const ScratchFolder folder;
   for (const EmbeddedFile& header : kernel_headers())
     write_source_file(folder.path() / header.path, header.text);
@@ -132,6 +155,8 @@ std::string Toolchain::compile(const std::string& source) const {
   const std::string key = fmt::format("{}\n{}\n{:x}\n{}", fmt::join(command_, " "), sleef_library(),
                                       std::hash<std::string>{}(macros_), source);
   std::string library = cached(key, [&] { return build(source); });
+  const std::string compiler_key = remembered_compiler_key(), compiler = command_.front() + '\0' + macros_;
+  if (find_cached(compiler_key) != compiler) store_in_cache(compiler_key, compiler);
   if (!kept.empty()) write_source_file(fs::path(kept) / "kernel.so", library);
   return library;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <queue>
 
+#include "checkpoint/payload_reader.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -19,12 +20,19 @@ constexpr std::size_t piece_bytes = 4 << 20, merge_buffer_bytes = 16 << 20;
                   journal.name()));
 }
 
+/// For a value that cannot be, in a payload whose checksum may be yet to come.
+[[noreturn]] void refuse_value(const File& journal, PayloadReader& reader) {
+  reader.pass_rest();
+  refuse_layout(journal);
+}
+
 /// Reads one run of points through a small buffer.
 class PointCursor {
  public:
-  PointCursor(const File& journal, const PointRun& run, std::size_t width, std::size_t buffer_bytes)
+  PointCursor(const File& journal, const FramePlace& run, std::size_t width, std::size_t buffer_bytes)
       : journal_(journal),
-        rest_(run),
+        reader_(journal, run),
+        members_{run.header.first, run.header.count},
         stride_(1 + width),
         buffer_size_(std::max<std::size_t>(buffer_bytes / sizeof(double) / stride_, 1) * stride_) {
     refill();
@@ -34,6 +42,7 @@ class PointCursor {
   std::uint64_t member() const { return std::bit_cast<std::uint64_t>(buffer_[at_]); }
 
   void move_point_to(Records& records) {
+    if (member() - members_.first >= members_.count) refuse_value(journal_, reader_);
     records.member.push_back(member());
     records.values.insert(records.values.end(), buffer_.data() + at_ + 1, buffer_.data() + at_ + stride_);
     at_ += stride_;
@@ -42,16 +51,14 @@ class PointCursor {
 
  private:
   void refill() {
-    buffer_.resize(std::min<std::uint64_t>(buffer_size_, rest_.length / sizeof(double)));
-    const auto bytes = std::as_writable_bytes(std::span(buffer_));
-    journal_.read_at(rest_.offset, bytes);
-    rest_.offset += bytes.size();
-    rest_.length -= bytes.size();
+    buffer_.resize(std::min<std::uint64_t>(buffer_size_, reader_.bytes_left() / sizeof(double)));
+    reader_.read(std::as_writable_bytes(std::span(buffer_)));
     at_ = 0;
   }
 
   const File& journal_;
-  PointRun rest_;
+  PayloadReader reader_;
+  MemberRange members_;
   std::size_t stride_, buffer_size_, at_ = 0;
   std::vector<double> buffer_;
 };
@@ -68,18 +75,18 @@ void Assembler::add_rows(const File& journal, const FramePlace& place) {
   const std::uint64_t count = place.header.count, piece = std::max<std::size_t>(piece_bytes / row_bytes, 1);
   if (place.header.length != count * row_bytes) refuse_layout(journal);
 
+  std::vector<std::uint64_t> starts;
+  for (std::size_t c = 0; c <= columns; ++c) starts.push_back(c * count * sizeof(double));
+  PayloadReader reader(journal, place, starts);
   for (std::uint64_t at = 0; at < count; at += piece) {
     between_();
     rows_.first_member = place.header.first + at;
     rows_.status.resize(std::min(piece, count - at));
     rows_.values.resize(rows_.size() * columns);
-    for (std::size_t c = 0; c < columns; ++c)
-      journal.read_at(place.payload + (c * count + at) * sizeof(double),
-                      std::as_writable_bytes(rows_.column(c)));
-    journal.read_at(place.payload + columns * count * sizeof(double) + at * sizeof(int),
-                    std::as_writable_bytes(std::span(rows_.status)));
+    for (std::size_t c = 0; c < columns; ++c) reader.read(std::as_writable_bytes(rows_.column(c)), c);
+    reader.read(std::as_writable_bytes(std::span(rows_.status)), columns);
     for (const int status : rows_.status)
-      if (static_cast<std::size_t>(status) >= model_.statuses.size()) refuse_layout(journal);
+      if (static_cast<std::size_t>(status) >= model_.statuses.size()) refuse_value(journal, reader);
     summary_.add(rows_);
     if (writer_ != nullptr) writer_->write(rows_);
   }
@@ -87,17 +94,20 @@ void Assembler::add_rows(const File& journal, const FramePlace& place) {
 
 /// Each run is sorted by member and later runs hold later times, so a merge that prefers the earlier run
 /// gives one order, however the run was sliced.
-void Assembler::add_points(const File& journal, const std::vector<PointRun>& runs, std::size_t recording) {
+void Assembler::add_points(const File& journal, const std::vector<FramePlace>& runs, std::size_t recording) {
   const std::size_t width = 1 + model_.recordings[recording].columns.size();
   const std::size_t point_bytes = (1 + width) * sizeof(double);
   std::vector<PointCursor> cursors;
   using Head = std::pair<std::uint64_t, std::size_t>;  // A cursor's member, and its place.
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
-  for (const PointRun& run : runs) {
-    if (run.recording != recording || run.length == 0) continue;
-    if (run.length % point_bytes != 0) refuse_layout(journal);
-    summary_.add_points(recording, run.length / point_bytes);
-    if (writer_ == nullptr) continue;
+  for (const FramePlace& run : runs) {
+    if (run.header.recording != recording || run.header.length == 0) continue;
+    if (run.header.length % point_bytes != 0) refuse_layout(journal);
+    summary_.add_points(recording, run.header.length / point_bytes);
+    if (writer_ == nullptr) {
+      PayloadReader(journal, run).pass_rest();
+      continue;
+    }
     cursors.emplace_back(journal, run, width, merge_buffer_bytes / runs.size());
     heads.emplace(cursors.back().member(), cursors.size() - 1);
   }

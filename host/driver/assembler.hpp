@@ -19,7 +19,7 @@ class Assembler {
 
  private:
   void add_rows(const File& journal, const FramePlace& place);
-  void add_points(const File& journal, const std::vector<PointRun>& runs, std::size_t recording);
+  void add_points(const File& journal, const std::vector<FramePlace>& runs, std::size_t recording);
 
   const Model& model_;
   SummaryBuilder& summary_;

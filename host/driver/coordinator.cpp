@@ -11,7 +11,7 @@ constexpr std::uint64_t batches_per_worker = 16;
 
 std::uint64_t stored_bytes(const StoredBatch& batch) {
   std::uint64_t bytes = batch.rows.header.length;
-  for (const PointRun& run : batch.points) bytes += run.length;
+  for (const FramePlace& run : batch.points) bytes += run.header.length;
   return bytes;
 }
 

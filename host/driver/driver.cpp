@@ -21,7 +21,7 @@ void write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, Asse
     assembler.add(journal, *batch);
     if (checkpoint.is_durable()) continue;
     journal.release(batch->rows.payload, batch->rows.header.length);
-    for (const PointRun& run : batch->points) journal.release(run.offset, run.length);
+    for (const FramePlace& run : batch->points) journal.release(run.payload, run.header.length);
   }
 }
 

@@ -1,13 +1,12 @@
 #include "driver/worker_pool.hpp"
 
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <algorithm>
 #include <set>
-#include <thread>
 
 #include "backend/backends.hpp"
+#include "cpu/cores.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {
@@ -52,9 +51,9 @@ Worker make_worker(const Model& model, const Options& options, const EngineFacto
   return worker;
 }
 
-WorkerPool cuda_pool(const Model& model, const Options& options, LocalRank local_rank) {
+WorkerPool cuda_pool(const Model& model, const Options& options, std::optional<LocalRank> local_rank) {
   std::vector<int> devices = chosen_devices(options);
-  if (local_rank.count > 0) devices = {devices[local_rank.index % devices.size()]};
+  if (local_rank) devices = {devices[local_rank->index % devices.size()]};
   devices.resize(std::min<std::uint64_t>(devices.size(), model.ensemble.size));
   WorkerPool pool{Backend::cuda};
   for (const CudaDevice& device : cuda_devices())
@@ -64,11 +63,10 @@ WorkerPool cuda_pool(const Model& model, const Options& options, LocalRank local
   return pool;
 }
 
-WorkerPool host_pool(const Model& model, const Options& options, Backend backend, LocalRank local_rank) {
+WorkerPool host_pool(const Model& model, const Options& options, Backend backend,
+                     std::optional<LocalRank> local_rank) {
   int threads = thread_count(options.threads);
-  if (options.threads == 0 && local_rank.count > 0)
-    threads =
-        std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / local_rank.count, 1, threads);
+  if (options.threads == 0 && local_rank) threads = std::min(threads, local_rank->cores);
   WorkerPool pool{backend};
   pool.workers.push_back(make_worker(model, options, engine_factory(backend, threads, 0),
                                      threads * (backend == Backend::cpu ? members_per_cpu_thread : 1)));
@@ -107,7 +105,7 @@ int thread_count(int requested) {
     throw InputError(
         fmt::format("threads: {} is not a number of threads\n    Give 1 to {}, or 0 for every core.",
                     requested, most_threads));
-  return requested > 0 ? requested : omp_get_max_threads();
+  return requested > 0 ? requested : default_thread_count();
 }
 
 EngineFactory engine_factory(Backend backend, int threads, int device) {
@@ -118,7 +116,7 @@ EngineFactory engine_factory(Backend backend, int threads, int device) {
 }
 
 WorkerPool make_worker_pool(const Model& model, const Options& options, Notices& notices,
-                            LocalRank local_rank) {
+                            std::optional<LocalRank> local_rank) {
   thread_count(options.threads);
   const Backend asked = asked_backend(options);
   if (asked == Backend::cuda) return cuda_pool(model, options, local_rank);

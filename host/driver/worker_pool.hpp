@@ -15,12 +15,13 @@ struct WorkerPool {
 
 /// This process's place among those that share its machine, each of which takes one GPU or some of the cores.
 struct LocalRank {
-  int index = 0, count = 0;  ///< A count of 0 is a process on its own.
+  int index = 0;
+  int cores = 1;  ///< Its share.
 };
 
 /// Throws InputError for options that make no sense, and BackendUnavailable.
 WorkerPool make_worker_pool(const Model& model, const Options& options, Notices& notices,
-                            LocalRank local_rank = {});
+                            std::optional<LocalRank> local_rank = {});
 
 /// Calls `use` for the cpu back end and for each GPU, or for those that the options name. One that was not
 /// named and turns out to be unavailable is passed over with a warning.

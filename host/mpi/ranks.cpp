@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <limits>
+#include <numeric>
 
 #include "twinleap/error.hpp"
 
@@ -24,11 +25,9 @@ class MpiRanks final : public Ranks {
     MPI_Comm_dup(MPI_COMM_WORLD, &world_);
     MPI_Comm_rank(world_, &rank_);
     MPI_Comm_size(world_, &size_);
-    MPI_Comm machine = MPI_COMM_NULL;
-    MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &local_rank_);
-    MPI_Comm_size(machine, &local_size_);
-    MPI_Comm_free(&machine);
+    MPI_Comm_split_type(world_, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine_);
+    MPI_Comm_rank(machine_, &local_rank_);
+    MPI_Comm_size(machine_, &local_size_);
   }
 
   ~MpiRanks() override {
@@ -38,7 +37,21 @@ class MpiRanks final : public Ranks {
   int rank() const override { return rank_; }
   int size() const override { return size_; }
   int local_rank() const override { return local_rank_; }
-  int local_size() const override { return local_size_; }
+
+  std::vector<std::vector<std::byte>> gather_locally(std::span<const std::byte> bytes) override {
+    const int size = static_cast<int>(bytes.size());
+    std::vector<int> sizes(local_size_), starts(local_size_ + 1);
+    MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, machine_);
+    std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+    std::vector<std::byte> joined(starts.back());
+    if (!joined.empty())
+      MPI_Allgatherv(bytes.data(), size, MPI_BYTE, joined.data(), sizes.data(), starts.data(), MPI_BYTE,
+                     machine_);
+    std::vector<std::vector<std::byte>> all(local_size_);
+    for (int i = 0; i < local_size_; ++i)
+      all[i].assign(joined.begin() + starts[i], joined.begin() + starts[i + 1]);
+    return all;
+  }
 
   void send(int receiver, int tag, std::span<const std::byte> bytes) override {
     if (bytes.size() > static_cast<std::size_t>(std::numeric_limits<int>::max()))
@@ -60,7 +73,7 @@ class MpiRanks final : public Ranks {
   }
 
  private:
-  MPI_Comm world_ = MPI_COMM_NULL;
+  MPI_Comm world_ = MPI_COMM_NULL, machine_ = MPI_COMM_NULL;
   int rank_ = 0, size_ = 1, local_rank_ = 0, local_size_ = 1;
   bool owns_mpi_ = false;
 };

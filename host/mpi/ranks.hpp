@@ -23,7 +23,8 @@ class Ranks {
   virtual int size() const = 0;
   /// Among the ranks of this machine.
   virtual int local_rank() const = 0;
-  virtual int local_size() const = 0;
+  /// The bytes that each of those gives, by local rank. All must call it.
+  virtual std::vector<std::vector<std::byte>> gather_locally(std::span<const std::byte> bytes) = 0;
 
   /// Messages between two ranks arrive in order.
   virtual void send(int receiver, int tag, std::span<const std::byte> bytes) = 0;

@@ -4,8 +4,6 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <random>
-
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -13,7 +11,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view lock_suffix = ".lock", partial_suffix = ".partial";
+constexpr std::string_view partial_suffix = ".partial";
 
 [[noreturn]] void refuse_destination(const fs::path& destination, std::string_view reason) {
   throw InputError(fmt::format("{}: cannot be written: {}\n    Choose another name or folder.",
@@ -27,23 +25,8 @@ bool is_descriptor_link(const fs::path& path) {
 }
 
 std::string hidden_prefix(const fs::path& target) {
-  constexpr std::size_t room_for_name = 200;
+  constexpr std::size_t room_for_name = 180;
   return fmt::format(".{}.twinleap-", target.filename().string().substr(0, room_for_name));
-}
-
-/// A lock that can be taken belongs to no living process.
-void remove_abandoned_files(const fs::path& target) {
-  const std::string prefix = hidden_prefix(target);
-  std::error_code error, ignored;
-  for (fs::directory_iterator entry(folder_of(target), error), end; !error && entry != end;
-       entry.increment(error)) {
-    const std::string name = entry->path().filename();
-    if (!name.starts_with(prefix) || !name.ends_with(lock_suffix)) continue;
-    const File lock = File::open(entry->path(), O_RDWR | O_NOFOLLOW | O_NONBLOCK);
-    if (!lock.is_open() || lock.try_lock() != File::Lock::taken) continue;
-    fs::remove(fs::path(entry->path()).replace_extension(partial_suffix), ignored);
-    fs::remove(entry->path(), ignored);
-  }
 }
 
 }  // namespace
@@ -80,32 +63,38 @@ PendingFile::PendingFile(fs::path destination) : destination_(std::move(destinat
   if (fs::exists(status) && ::access(destination_.c_str(), W_OK) != 0)
     refuse_destination(destination_, system_reason());
   target_ = fs::absolute(link_target(destination_));
-  remove_abandoned_files(target_);
   create_hidden_file();
+  remove_abandoned_files();
   if (fs::exists(status)) fs::permissions(path_, status.permissions() | fs::perms::owner_read, error);
 }
 
 void PendingFile::create_hidden_file() {
-  std::random_device random;
-  do {  // Another run may take a lock file for abandoned in the moment before it is locked.
-    const std::string stem = fmt::format("{}{:08x}{:08x}", hidden_prefix(target_), random(), random());
-    lock_path_ = target_.parent_path() / (stem + std::string(lock_suffix));
-    lock_ = File::open(lock_path_, O_RDWR | O_CREAT | O_EXCL);
-    if (!lock_.is_open()) refuse_destination(destination_, system_reason());
-  } while (lock_.try_lock() == File::Lock::busy || !lock_.is_at(lock_path_));
+  try {
+    claim_ = std::make_unique<Claim>(target_.parent_path(), hidden_prefix(target_));
+  } catch (const std::system_error& error) {
+    refuse_destination(destination_, error.code().message());
+  }
+  path_ = fs::path(claim_->path()).replace_extension(partial_suffix);
+  if (const File file = File::open(path_, O_WRONLY | O_CREAT | O_EXCL); !file.is_open())
+    refuse_destination(destination_, system_reason());
+}
 
-  path_ = fs::path(lock_path_).replace_extension(partial_suffix);
-  const File file = File::open(path_, O_WRONLY | O_CREAT | O_EXCL);
-  if (file.is_open()) return;
-  const std::string reason = system_reason();
-  ::unlink(lock_path_.c_str());
-  refuse_destination(destination_, reason);
+void PendingFile::remove_abandoned_files() const {
+  const std::vector<FoundClaim> claims = find_claims(target_.parent_path(), hidden_prefix(target_));
+  double now = 0;  // By the file system's clock.
+  for (const FoundClaim& claim : claims)
+    if (claim.path == claim_->path()) now = claim.renewed;
+  std::error_code ignored;
+  for (const FoundClaim& claim : claims) {
+    if (claim.owner == FoundClaim::Owner::alive) continue;
+    if (claim.owner == FoundClaim::Owner::unknown && now - claim.renewed < Claim::lapse_seconds) continue;
+    fs::remove(fs::path(claim.path).replace_extension(partial_suffix), ignored);
+    fs::remove(claim.path, ignored);
+  }
 }
 
 PendingFile::~PendingFile() {
-  if (in_place()) return;
-  if (!committed_) ::unlink(path_.c_str());
-  ::unlink(lock_path_.c_str());
+  if (!in_place() && !committed_) ::unlink(path_.c_str());
 }
 
 File PendingFile::open() const {
@@ -129,6 +118,7 @@ void PendingFile::commit() {
     throw Error(fmt::format("{}: cannot write: {}", destination_.string(), reason));
   }
   committed_ = true;
+  remove_abandoned_files();  // A claim that was too fresh to judge at the start may have lapsed.
   sync_folder(target_.parent_path());
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 
+#include "support/claim.hpp"
 #include "support/open_file.hpp"
 
 namespace twinleap {
@@ -34,9 +36,10 @@ class PendingFile {
 
  private:
   void create_hidden_file();
+  void remove_abandoned_files() const;
 
-  std::filesystem::path destination_, target_, path_, lock_path_;
-  File lock_;  ///< A file of its own, since HDF5 locks the one that it writes.
+  std::filesystem::path destination_, target_, path_;
+  std::unique_ptr<Claim> claim_;
   bool committed_ = false;
 };
 

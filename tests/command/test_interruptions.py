@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import resource
 import select
 import shutil
@@ -173,13 +174,18 @@ def test_a_second_run_on_one_output_is_refused(twinleap):
     assert twinleap.names() == ["endless.json", "job.csv", "job.json", "job.trajectory.csv"]
 
 
+@pytest.mark.parametrize(("release", "finished"), [("0.1.0", 0), ("0.2.0", 1)])
 @every_backend
-def test_a_checkpoint_of_the_first_release_is_continued(twinleap, backend):
+def test_a_checkpoint_of_an_earlier_release_keeps_its_finished_members(twinleap, backend, release, finished):
     twinleap.backend = backend
-    shutil.copytree(Path(__file__).with_name("checkpoints_0.1.0"), twinleap.folder, dirs_exist_ok=True)
-    warning = twinleap("run", "job.json", "-o", f"{backend}.csv", "--resume").stderr
-    assert "twinleap 0.1.0" in warning
-    assert "start again" not in warning
+    shutil.copytree(Path(__file__).with_name(f"checkpoints_{release}"), twinleap.folder, dirs_exist_ok=True)
+    assert twinleap.states(f"{backend}.csv")
+    journal = frames(twinleap / f"{backend}.csv.checkpoint/journal")
+    assert sum(frame["count"] for frame in journal if frame["kind"] == 4) == finished
+    run = twinleap("run", "job.json", "-o", f"{backend}.csv", "--resume")
+    assert f"twinleap {release}" in run.stderr
+    assert "the members that were under way start again" in run.stderr
+    assert re.findall(r"(\d+) from the checkpoint", run.stdout) == ([str(finished)] if finished else [])
     twinleap("run", "job.json", "--backend", "reference")
     for suffix in (".csv", ".trajectory.csv"):
         for row, unbroken in zip(twinleap.rows(backend + suffix), twinleap.rows("job" + suffix), strict=True):

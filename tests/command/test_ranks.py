@@ -1,6 +1,7 @@
 """Real MPI ranks, on this machine's shared memory and loopback interface."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -37,6 +38,13 @@ def test_three_ranks_give_the_bytes_of_one_process(twinleap):
     assert "3 MPI ranks" in run.stdout
     twinleap("run", "job.json", "-o", "single.csv")
     assert twinleap.result("job") == twinleap.result("single")
+
+
+def test_ranks_divide_the_cores_that_they_may_use(twinleap):
+    twinleap.environment.pop("OMP_NUM_THREADS", None)
+    cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+    words = [*MPIRUN, "-n", "2", "taskset", "--cpu-list", cores, *twinleap.words("run", "job.json")]
+    assert re.search(r"2 x cpu \(.*, 1 thread\)", twinleap.end(twinleap.launch(words)).stdout)
 
 
 @needs_simulator

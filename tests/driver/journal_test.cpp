@@ -1,6 +1,7 @@
 #include <fcntl.h>
 
 #include "checkpoint/journal_index.hpp"
+#include "checkpoint/payload_reader.hpp"
 #include "fixtures.hpp"
 #include "text/durations.hpp"
 
@@ -22,7 +23,8 @@ class JournalFile : public InFolder {
   std::vector<std::string> read(const std::string& bytes) const {
     Journal journal(File::in_memory(bytes));
     std::vector<std::string> found;
-    while (const auto place = journal.next()) found.push_back(bytes_text(journal.payload(*place)));
+    while (const auto place = journal.next())
+      found.push_back(bytes_text(read_payload(journal.file(), *place)));
     return found;
   }
 

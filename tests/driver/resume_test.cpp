@@ -1,3 +1,5 @@
+#include <fcntl.h>
+
 #include <random>
 #include <thread>
 
@@ -176,6 +178,25 @@ TEST_F(Resuming, AnotherBackEndNeitherUsesNorDestroysAState) {
   run();
   EXPECT_LT(engine().ticks_done, members / 4);
   expect_whole_result();
+}
+
+TEST_F(Resuming, ARunThatLostItsLockWritesAndRemovesNothing) {
+  make_workers(1, 8);
+  std::string journal;
+  engine().before_advance = [&](auto, auto) {
+    for (const FoundClaim& claim : find_claims(at("r.csv.checkpoint"), "")) fs::remove(claim.path);
+    if (journal.empty()) journal = text(journal_name);
+  };
+  EXPECT_THAT([&] { run(); }, ThrowsMessage<InputError>(HasSubstr("lost its lock")));
+  EXPECT_EQ(text(journal_name), journal);
+  EXPECT_THAT(names(), ElementsAre("r.csv.checkpoint"));
+}
+
+TEST_F(Resuming, TheLockOfAnEarlierReleaseIsRespected) {
+  leave_checkpoint(12);
+  const File journal = File::open(at(journal_name), O_RDWR);
+  ASSERT_EQ(journal.try_lock(), File::Lock::taken);
+  EXPECT_THAT([&] { run(); }, ThrowsMessage<InputError>(HasSubstr("another run")));
 }
 
 TEST_F(Resuming, ASecondRunOnOneOutputIsRefused) {

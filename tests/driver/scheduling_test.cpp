@@ -1,3 +1,5 @@
+#include <fcntl.h>
+
 #include <thread>
 
 #include "driver/assembler.hpp"
@@ -119,6 +121,42 @@ TEST_F(Driving, OneHugeTrajectoryPassesInPieces) {
   EXPECT_TRUE(watcher.in_order);
   EXPECT_LT(watcher.largest, runs * each / 3);
 }
+
+/// A batch that was journalled whole, and then changed on the disk.
+class DamageInUse : public FakeRun {
+ protected:
+  void expect_notice_of_each(std::uint64_t count, std::uint64_t stride) {
+    Checkpoint scratch(File::in_memory());
+    File disk = File::open(scratch.file().path_in_process(), O_RDWR);
+    FrameHeader batch{.count = count};
+    Records records{std::vector<std::uint64_t>(count), std::vector<double>(2 * count)};
+    scratch.keep(points_frame(batch, 0, records), false);
+    ++batch.runs;
+    const Rows rows{0, std::vector<int>(count, kernels::ok), std::vector<double>(3 * count, 0.5)};
+    const StoredBatch stored = scratch.keep(rows_frame(batch, rows), false).value();
+    const auto assemble = [&] {
+      SummaryBuilder summary(model);
+      PieceWatcher watcher;
+      Assembler(model, summary, count % 2 == 0 ? &watcher : nullptr, [] {}).add(scratch.file(), stored);
+    };
+    const auto flip = [&](std::uint64_t offset) {
+      std::byte byte{};
+      disk.read_at(offset, {&byte, 1});
+      disk.write_at(offset, bytes_of(byte ^ std::byte{0x40}));
+    };
+    for (const FramePlace& place : {stored.rows, stored.points.at(0)})
+      for (std::uint64_t at = 0; at < place.header.length; at += stride) {
+        flip(place.payload + at);
+        EXPECT_THAT(assemble, ThrowsMessage<Error>(HasSubstr("damaged while it was in use"))) << at;
+        flip(place.payload + at);
+      }
+    EXPECT_NO_THROW(assemble());
+  }
+};
+
+TEST_F(DamageInUse, IsNoticedInAnyByte) { expect_notice_of_each(2, 1); }
+TEST_F(DamageInUse, IsNoticedInAShardThatNoWriterReads) { expect_notice_of_each(3, 1); }
+TEST_F(DamageInUse, IsNoticedInABatchOfSeveralPieces) { expect_notice_of_each(160000, 3840000); }
 
 }  // namespace
 }  // namespace twinleap::test
