@@ -4,7 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
-#include "algebra/dice.hpp"
+#include "algebra/random.hpp"
 
 namespace twinleap {
 namespace {
@@ -89,10 +89,10 @@ void AccuracyGuard::choose_points(const Program& written, std::span<const Expr> 
     if (node.op == Op::symbol) symbols.push_back(node.symbol);
     if (node.value != 0 && std::abs(std::log10(std::abs(node.value))) > 6) natural_units = false;
   }
-  Dice dice(1);
+  RandomGenerator random(1);
   const auto add_point = [&](bool ordinary, auto value_of) {
     Point point{std::vector<double>(written.graph.symbol_count(), 1), ordinary};
-    for (const std::uint32_t s : symbols) point.symbols[s] = value_of(s, dice.between(0.3, 3));
+    for (const std::uint32_t s : symbols) point.symbols[s] = value_of(s, random.between(0.3, 3));
     points_.push_back(std::move(point));
   };
   const auto is_fixed = [&](std::uint32_t s) { return s < fixed.size() && fixed[s]; };
@@ -105,9 +105,9 @@ void AccuracyGuard::choose_points(const Program& written, std::span<const Expr> 
   add_point(false, [&](std::uint32_t s, double x) { return is_fixed(s) ? 0 : x; });
   for (int round = 0; round < 4; ++round) {
     add_point(true, [&](std::uint32_t, double x) { return round < 2 ? x : x / 4; });
-    add_point(true, [&](std::uint32_t s, double x) { return is_fixed(s) || dice.coin() ? x : -x; });
-    add_point(false, [&](std::uint32_t, double x) { return dice.between(0, 3) < 1 ? 0 : x; });
-    add_point(false, [&](std::uint32_t, double) { return std::pow(10.0, dice.between(-3, 2)); });
+    add_point(true, [&](std::uint32_t s, double x) { return is_fixed(s) || random.coin() ? x : -x; });
+    add_point(false, [&](std::uint32_t, double x) { return random.between(0, 3) < 1 ? 0 : x; });
+    add_point(false, [&](std::uint32_t, double) { return std::pow(10.0, random.between(-3, 2)); });
     add_point(false,
               [&](std::uint32_t s, double x) { return start(s, x) * (1 + x / 10) + (round % 2) * x / 10; });
   }
@@ -128,7 +128,7 @@ std::vector<Uncertain> AccuracyGuard::values_at(const Program& program, std::spa
   const double smallest = single_precision_ ? FLT_MIN : DBL_MIN,
                largest = single_precision_ ? FLT_MAX : DBL_MAX;
   std::vector<Shaken> values(program.graph.size());
-  Dice dice(2);
+  RandomGenerator random(2);
   for (const Expr e : order) {
     const Node& node = program.graph[e];
     const std::array args{values[node.args[0].id].value, values[node.args[1].id].value,
@@ -151,7 +151,7 @@ std::vector<Uncertain> AccuracyGuard::values_at(const Program& program, std::spa
     if (size < smallest) x.value = 0;
     const bool exact = node.op == Op::negate || (node.op == Op::constant && size == static_cast<float>(size));
     const double rounding = exact ? 0 : size < smallest ? size : epsilon * size;
-    for (double& error : x.errors) error += rounding * dice.between(-1, 1);
+    for (double& error : x.errors) error += rounding * random.between(-1, 1);
   }
   std::vector<Uncertain> roots;
   roots.reserve(program.roots.size());

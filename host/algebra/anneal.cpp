@@ -1,7 +1,7 @@
 #include <cmath>
 
 #include "algebra/circuit.hpp"
-#include "algebra/dice.hpp"
+#include "algebra/random.hpp"
 #include "support/interruption.hpp"
 
 namespace twinleap {
@@ -11,7 +11,7 @@ namespace {
 class Annealer {
  public:
   Annealer(Circuit& circuit, std::uint64_t seed)
-      : circuit_(circuit), dice_(seed), one_(circuit.constant(1)) {}
+      : circuit_(circuit), random_(seed), one_(circuit.constant(1)) {}
 
   /// `uphill` is the chance of keeping a change that costs one more operation. At 0, chains never grow
   /// either.
@@ -34,14 +34,14 @@ class Annealer {
     if (!recipe || !circuit_.propose(*recipe)) return;
     const double rise = circuit_.cost() - cost;
     if (rise < 0 || (rise == 0 && (uphill > 0 || circuit_[id].ready <= ready))) return;
-    if (rise == 0 || rise > 2 || dice_.between(0, 1) >= (rise == 1 ? uphill : uphill * uphill))
+    if (rise == 0 || rise > 2 || random_.between(0, 1) >= (rise == 1 ? uphill : uphill * uphill))
       circuit_.undo();
   }
 
   bool is(Op op, Wire w) const { return circuit_[w.gate].recipe.op == op && !circuit_[w.gate].is_free(); }
   bool is_fixed(Wire w) const { return circuit_[w.gate].fixed; }
 
-  Pair shuffled(Wire a, Wire b) { return dice_.coin() ? Pair{a, b} : Pair{b, a}; }
+  Pair shuffled(Wire a, Wire b) { return random_.coin() ? Pair{a, b} : Pair{b, a}; }
 
   /// The inputs of a sum or a product, with the wire's sign.
   Pair operands(Wire w) {
@@ -79,7 +79,7 @@ class Annealer {
     auto [x, y] = shuffled(old.inputs[0], old.inputs[1]);
     if (!is(Op::add, x) && !is(Op::multiply, x)) std::swap(x, y);
     if (old.op == Op::multiply) return is(Op::add, x) ? distribute(x, y) : associate(old.op, x, y);
-    if (is(Op::add, x)) return dice_.coin() ? associate(old.op, x, y) : factor_within(x, y);
+    if (is(Op::add, x)) return random_.coin() ? associate(old.op, x, y) : factor_within(x, y);
     if (const auto factors = common_factor(x, y))
       return Recipe{Op::multiply, {factors->first, factors->second}};
     return take_out_scale(x, y);
@@ -89,7 +89,7 @@ class Annealer {
   std::optional<Recipe> associate(Op op, Wire x, Wire y) {
     if (!is(op, x)) return std::nullopt;
     const auto [p, q] = operands(x);
-    if (!is(op, y) || dice_.coin()) return circuit_.recipe_for(op, p, circuit_.combine(op, q, y));
+    if (!is(op, y) || random_.coin()) return circuit_.recipe_for(op, p, circuit_.combine(op, q, y));
     const auto [r, s] = operands(y);
     const Wire first = circuit_.combine(op, p, r);
     return circuit_.recipe_for(op, first, circuit_.combine(op, q, s));
@@ -160,7 +160,7 @@ class Annealer {
   }
 
   Circuit& circuit_;
-  Dice dice_;
+  RandomGenerator random_;
   Wire one_;
 };
 

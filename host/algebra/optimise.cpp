@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "algebra/dice.hpp"
 #include "algebra/passes.hpp"
+#include "algebra/random.hpp"
 #include "algebra/search.hpp"
 #include "formula/derivative.hpp"
 #include "formula/evaluator.hpp"
@@ -31,9 +31,9 @@ FixedSymbols fixed_symbols(const Model& model) {
 /// The start of an imaginary member, so that a sweep's ranges have no say in the arithmetic.
 std::vector<double> typical_start(const Model& model) {
   std::vector<double> values(model.graph.symbol_count(), NAN);
-  Dice dice(1);
+  RandomGenerator random(1);
   for (const Input& input : model.ensemble.inputs)
-    values[model.graph[input.symbol].symbol] = dice.between(0.2, 0.8);
+    values[model.graph[input.symbol].symbol] = random.between(0.2, 0.8);
   Evaluator initial(model.graph, each_part(model.flow.state, &Component::initial));
   const std::span<const double> start = initial(values);
   for (std::size_t i = 0; i < start.size(); ++i)

@@ -6,9 +6,9 @@ namespace twinleap {
 
 /// Seeded random numbers that are the same with every standard library, which <random>'s distributions are
 /// not.
-class Dice {
+class RandomGenerator {
  public:
-  explicit Dice(std::uint64_t seed) : state_(seed * 0x9e3779b97f4a7c15) {}
+  explicit RandomGenerator(std::uint64_t seed) : state_(seed * 0x9e3779b97f4a7c15) {}
 
   std::uint32_t bits() {
     state_ = state_ * 6364136223846793005 + 1442695040888963407;  // Knuth's MMIX
