@@ -1,7 +1,10 @@
 #include "formula/derivative.hpp"
 
+#include <cmath>
 #include <numbers>
 #include <unordered_set>
+
+#include "formula/vanishing_roots.hpp"
 
 namespace twinleap {
 namespace {
@@ -24,6 +27,17 @@ class ChainRule {
       active_.insert(e.id);
       operations_.push_back(e);
     }
+    roots_ = vanishing_roots(graph, roots, active_);
+  }
+
+  std::size_t steep_roots() const { return roots_.steep; }
+
+  /// The operation to differentiate for e.
+  Node node_of(Expr e) {
+    const auto joined = roots_.joined.find(e.id);
+    if (joined == roots_.joined.end()) return g_[e];
+    const Expr base = g_[g_[e].args[0]].args[0];
+    return {Op::power, {base, number(joined->second)}};
   }
 
   const std::vector<Expr>& operations() const { return operations_; }
@@ -48,7 +62,10 @@ class ChainRule {
   /// d times the partial derivative of e by its argument i.
   Guarded through(Expr e, int i, const Guarded& d) {
     if (g_.is_zero(d.value)) return {};
-    const Node node = g_[e];
+    const Node node = node_of(e);
+    // The first derivative was a limit there, so its formula says nothing of the second.
+    if (is_off_zero(node) && i == 1)
+      return {g_.apply(Op::select, node.args[0], d.value, number(NAN)), d.guard};
     if (node.op == Op::select) return i == 0 ? Guarded{} : branch(d, node.args[0], i == 1);
     if (node.op == Op::min || node.op == Op::max)
       return branch(d, g_.apply(Op::equal, e, node.args[0]), i == 0);
@@ -63,6 +80,14 @@ class ChainRule {
   Expr one_minus_square(Expr a) {
     const Expr below = g_.subtract(number(1), a);
     return g_.multiply(below, g_.add(number(1), a));
+  }
+
+  /// A tame root's slope at 0 only meets factors that are 0, so any finite number will do for it.
+  Expr off_zero_if_tame(Expr root, Expr x) {
+    return roots_.tame.contains(root.id) ? g_.apply(Op::select, x, x, number(stand_in)) : x;
+  }
+  bool is_off_zero(const Node& node) const {
+    return node.op == Op::select && node.args[0] == node.args[1] && g_[node.args[2]].value == stand_in;
   }
 
   Guarded branch(const Guarded& d, Expr condition, bool when) {
@@ -80,8 +105,8 @@ class ChainRule {
       case Op::negate: return g_.negate(d);
       case Op::reciprocal: return g_.negate(times(square(e)));
       case Op::abs: return times(g_.apply(Op::sign, a));
-      case Op::sqrt: return g_.divide(times(number(0.5)), e);
-      case Op::cbrt: return g_.divide(over(number(3)), square(e));
+      case Op::sqrt: return g_.divide(times(number(0.5)), off_zero_if_tame(e, e));
+      case Op::cbrt: return g_.divide(over(number(3)), square(off_zero_if_tame(e, e)));
       case Op::exp: return times(e);
       case Op::expm1: return times(g_.apply(Op::exp, a));
       case Op::log: return over(a);
@@ -114,7 +139,11 @@ class ChainRule {
       case Op::multiply:
       case Op::fma: return i == 2 ? d : g_.multiply(d, i == 0 ? b : a);
       case Op::divide: return i == 0 ? g_.divide(d, b) : g_.negate(g_.multiply(g_.divide(d, b), e));
-      case Op::power: return g_.multiply(d, i == 0 ? power_by_base(a, b) : power_by_exponent(e, a));
+      case Op::power:
+        if (i == 1) return g_.multiply(d, power_by_exponent(e, a));
+        // A lower power may underflow where this one does not.
+        if (g_[b].value < 0) return g_.multiply(g_.multiply(g_.divide(d, a), e), b);
+        return g_.multiply(d, power_by_base(off_zero_if_tame(e, a), b));
       case Op::atan2: {
         const Expr scaled = g_.divide(d, g_.add(square(a), square(b)));
         return i == 0 ? g_.multiply(scaled, b) : g_.negate(g_.multiply(scaled, a));
@@ -133,9 +162,12 @@ class ChainRule {
     return g_.apply(Op::select, a, g_.multiply(e, g_.apply(Op::log, a)), {});  // 0^y is flat
   }
 
+  static constexpr double stand_in = 1 + 0x1p-20;  ///< Odd enough to be known again.
+
   Graph& g_;
   std::unordered_set<std::uint32_t> active_;
   std::vector<Expr> operations_;
+  VanishingRoots roots_;
 };
 
 }  // namespace
@@ -144,7 +176,7 @@ std::vector<Expr> gradient(Graph& graph, Expr f, std::span<const Expr> symbols) 
   ChainRule rule(graph, {&f, 1}, symbols);
   std::unordered_map<std::uint32_t, Guarded> adjoint{{f.id, {graph.constant(1)}}};
   for (auto e = rule.operations().rbegin(); e != rule.operations().rend(); ++e) {
-    const Node node = graph[*e];
+    const Node node = rule.node_of(*e);
     const Guarded outer = adjoint[e->id];
     for (int i = 0; i < arity(node.op); ++i) {
       if (!rule.is_active(node.args[i])) continue;
@@ -164,7 +196,7 @@ std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roo
   std::unordered_map<std::uint32_t, Guarded> change;
   for (std::size_t i = 0; i < symbols.size(); ++i) change[symbols[i].id] = {direction[i]};
   for (const Expr e : rule.operations()) {
-    const Node node = graph[e];
+    const Node node = rule.node_of(e);
     Guarded total;
     for (int i = 0; i < arity(node.op); ++i)
       if (rule.is_active(node.args[i])) total = rule.sum(total, rule.through(e, i, change[node.args[i].id]));
@@ -174,6 +206,10 @@ std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roo
   result.reserve(roots.size());
   for (const Expr root : roots) result.push_back(rule.unguarded(change[root.id]));
   return result;
+}
+
+std::size_t steep_root_count(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols) {
+  return ChainRule(graph, roots, symbols).steep_roots();
 }
 
 Expr derivative(Graph& graph, Expr f, Expr symbol) { return gradient(graph, f, {&symbol, 1})[0]; }

@@ -11,6 +11,11 @@ std::vector<Expr> gradient(Graph& graph, Expr f, std::span<const Expr> symbols);
 std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roots,
                                          std::span<const Expr> symbols, std::span<const Expr> direction);
 
+/// How many roots in the formulas make their derivatives infinite, or NaN, at a point where they are finite.
+/// The derivatives above are 0 where that is their limit, as that of x sqrt(x) at 0, and at the kink of a
+/// norm.
+std::size_t steep_root_count(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols);
+
 Expr derivative(Graph& graph, Expr f, Expr symbol);
 
 }  // namespace twinleap

@@ -58,6 +58,40 @@ TEST(Derivative, IsRightAtAwkwardPoints) {
     for (const double found : slopes(formula, at)) EXPECT_EQ(found, slope) << formula << " at " << at[0];
 }
 
+TEST(Derivative, IsItsLimitWhereAnInfiniteSlopeMeetsZero) {
+  const std::pair<const char*, double> cases[] = {{"sqrt(x^2 + y^2)*x + 2*x", 2},
+                                                  {"hypot(x, y)", 0},
+                                                  {"exp(-hypot(x, y, 2*x))*x", 1},
+                                                  {"sqrt(3*x*x + y*y/2)*y", 0},
+                                                  {"sqrt(x^2 + y^2)^3", 0},
+                                                  {"(x^2 + y^2)^0.75", 0},
+                                                  {"abs(x)^1.5", 0},
+                                                  {"sqrt(x)^2", 1},
+                                                  {"sqrt(x)^1.5*cbrt(x)", 0},
+                                                  {"x*sqrt(abs(x))", 0},
+                                                  {"x*cbrt(x)", 0},
+                                                  {"x*abs(x)^z", 0},
+                                                  {"x*(3 + hypot(x, y)^0.687)", 3},
+                                                  {"(y - x)*(2 + abs(x - y)^0.2)", -2}};
+  for (const auto& [formula, slope] : cases)
+    for (const double found : slopes(formula, {0, 0, 0.3})) EXPECT_EQ(found, slope) << formula;
+}
+
+TEST(Derivative, IsNeverAWrongNumberAtTheZeroOfARoot) {
+  for (const char* formula :
+       {"sqrt(x)", "cos(sqrt(x))", "sqrt(x)*sqrt(2*x)", "cbrt(x)^3", "sqrt(abs(x))*(1 + x)"})
+    for (const double found : slopes(formula, {0, 0})) EXPECT_FALSE(std::isfinite(found)) << formula;
+  const auto curvature = [](const char* formula) {
+    Sheet sheet;
+    const Expr slope = gradient(sheet.graph, sheet.parse(formula), sheet.symbols)[0];
+    return sheet.value(derivative(sheet.graph, slope, sheet.symbols[0]), {0, 0, 0});
+  };
+  EXPECT_EQ(curvature("hypot(x, y)^2"), 2);
+  EXPECT_EQ(curvature("hypot(x, y)^3 + hypot(x, y)^2.5"), 0);
+  for (const char* formula : {"cos(hypot(x, y))", "(x^2 + y^2)^0.75", "x*sqrt(x)"})
+    EXPECT_FALSE(std::isfinite(curvature(formula))) << formula;
+}
+
 TEST(Derivative, OfAVeryLongSumNeedsNoDeepStack) {
   std::string text = "x";
   for (int i = 1; i < 100'000; ++i) text += "+x*y";
