@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <numbers>
 #include <unordered_set>
 
@@ -202,8 +203,25 @@ class FormulaParser {
              : fmt::format("write '{}(x)^{}'", word.text, token_.value > 0 ? token_.value : 2));
   }
 
+  /// Whether the bracket that opens here holds the time, as in y(t - 8).
+  bool is_called_at_a_time(const FormulaToken& word) const {
+    if (!names_.is_function_of) return false;
+    int depth = 0;
+    for (FormulaToken token = token_; token.kind != end; token = next_formula_token(text_, token)) {
+      if (token.kind == name && names_.is_function_of(word.text, token.text)) return true;
+      if (token.kind == open) ++depth;
+      if (token.kind == close && --depth == 0) break;
+    }
+    return false;
+  }
+
   [[noreturn]] void refuse_call(const FormulaToken& word) const {
-    if (word.text == "pi" || (names_.find && names_.find(word.text)))
+    if (is_called_at_a_time(word))
+      fail(fmt::format("'{}' cannot be read at another time: delays are not supported", brief(word)), word,
+           fmt::format("write '{0}' for its present value, or '{0}*(' for a product", brief(word)));
+    // A definition that is only called has no value yet, so `find` would not know it.
+    const std::vector<std::string> names = names_.all ? names_.all() : std::vector<std::string>{};
+    if (word.text == "pi" || std::find(names.begin(), names.end(), word.text) != names.end())
       fail(fmt::format("'{}' is not a function", brief(word)), word,
            fmt::format("for a product, write '{}*('", brief(word)));
     std::vector<std::string> known;

@@ -24,6 +24,8 @@ class FormulaError : public std::runtime_error {
 struct Names {
   std::function<std::optional<Expr>(std::string_view)> find;
   std::function<std::vector<std::string>()> all;  ///< For suggestions.
+  /// Whether the first name changes along a trajectory and the second is the time, for telling a delay.
+  std::function<bool(std::string_view, std::string_view)> is_function_of;
 };
 
 /// A formula that is true or false.

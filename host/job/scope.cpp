@@ -134,7 +134,12 @@ Names Scope::names(const Field& reader, const std::map<std::string, Expr>& more)
     for (const auto& entry : more) words.push_back(entry.first);
     return words;
   };
-  return {find, all};
+  const auto is_function_of = [this](std::string_view name, std::string_view argument) {
+    const auto called = entries_.find(name), time = entries_.find(argument);
+    return called != entries_.end() && time != entries_.end() && called != time &&
+           called->second.level >= Level::state && time->second.meaning == "the time";
+  };
+  return {find, all, is_function_of};
 }
 
 /// Every definition that the field reads must have its value.
