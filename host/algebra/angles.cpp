@@ -1,5 +1,6 @@
 #include <map>
 
+#include "algebra/differences.hpp"
 #include "algebra/passes.hpp"
 #include "algebra/residue.hpp"
 
@@ -11,11 +12,13 @@ class AngleAdder {
  public:
   AngleAdder(const Program& program, const FixedSymbols& fixed)
       : program_(program), fixed_(fixed_nodes(program.graph, fixed)), values_(residues(program)) {
+    const std::vector<Care> care = care_of_nodes(program, fixed);
     for (const Expr e : program.graph.reachable(program.roots)) {
       const Node& node = program.graph[e];
       if (node.op != Op::sin && node.op != Op::cos) continue;
       Angle& angle = angles_[angle_of(node.args[0]).index];
       (node.op == Op::sin ? angle.needs_sin : angle.needs_cos) = true;
+      if (care[e.id] != Care::none) angle.is_basis = true;
     }
   }
 

@@ -17,7 +17,10 @@ class Annealer {
   /// either.
   void sweep(double uphill) {
     for (const std::uint32_t id : circuit_.survey()) {
-      const auto is_open = [&] { return circuit_[id].uses > 0 && is_ring_operation(circuit_[id].recipe.op); };
+      const auto is_open = [&] {
+        const Gate& gate = circuit_[id];
+        return gate.uses > 0 && is_ring_operation(gate.recipe.op) && gate.care != Care::verbatim;
+      };
       if (is_open()) try_change(id, uphill, &Annealer::rearrange);
       if (is_open() && circuit_[id].recipe.op == Op::add) try_change(id, 0, &Annealer::fuse_other_side);
     }
@@ -38,7 +41,11 @@ class Annealer {
       circuit_.undo();
   }
 
-  bool is(Op op, Wire w) const { return circuit_[w.gate].recipe.op == op && !circuit_[w.gate].is_free(); }
+  /// Whether it is such a gate, and may be taken apart.
+  bool is(Op op, Wire w) const {
+    const Gate& gate = circuit_[w.gate];
+    return gate.recipe.op == op && !gate.is_free() && gate.care == Care::none;
+  }
   bool is_fixed(Wire w) const { return circuit_[w.gate].fixed; }
 
   Pair shuffled(Wire a, Wire b) { return random_.coin() ? Pair{a, b} : Pair{b, a}; }
@@ -64,7 +71,7 @@ class Annealer {
   }
 
   bool is_monomial(Wire w, int depth = 4) const {
-    if (!is(Op::multiply, w)) return !is(Op::add, w);
+    if (!is(Op::multiply, w)) return circuit_[w.gate].recipe.op != Op::add || circuit_[w.gate].is_free();
     const auto& inputs = circuit_[w.gate].recipe.inputs;
     return depth > 0 && is_monomial(inputs[0], depth - 1) && is_monomial(inputs[1], depth - 1);
   }

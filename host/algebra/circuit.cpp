@@ -12,7 +12,9 @@ double gate_price(const Gate& gate) {
 
 }  // namespace
 
-Circuit::Circuit(const Program& program, const FixedSymbols& symbols, const Program& known) : base_(known) {
+Circuit::Circuit(const Program& program, const FixedSymbols& symbols, const Program& known,
+                 const std::optional<Subtracted>& by_user)
+    : base_(known) {
   constant(0);
   constant(1);
   const std::vector<Residue> known_values = residues(known), values = residues(program);
@@ -21,6 +23,7 @@ Circuit::Circuit(const Program& program, const FixedSymbols& symbols, const Prog
     import_known(e, known_values[e.id], known_fixed[e.id]);
 
   const std::vector<bool> fixed = fixed_nodes(program.graph, symbols);
+  const std::vector<Care> care = care_of_nodes(program, symbols, by_user);
   std::vector<Wire> wires(program.graph.size());
   translate(program.graph, program.roots, [&](Expr e, const Node& copy) {
     const auto& [a, b, c] = program.graph[e].args;
@@ -35,6 +38,9 @@ Circuit::Circuit(const Program& program, const FixedSymbols& symbols, const Prog
       inputs = {import(Op::multiply, {inputs[0], inputs[1]}, values[a.id] * values[b.id]), inputs[2]};
     wires[e.id] =
         import(copy.op == Op::subtract || copy.op == Op::fma ? Op::add : copy.op, inputs, values[e.id]);
+    Gate& gate = gates_[wires[e.id].gate];
+    gate.care = std::max(gate.care, care[e.id]);
+    if (care[e.id] == Care::verbatim && copy.op != Op::fma) gate.recipe.may_fuse = false;
     return Expr{};
   });
   for (const Expr root : program.roots) {
@@ -86,7 +92,7 @@ void Circuit::use(const Recipe& recipe, int change) {
       if (input.is_free()) continue;
       cost_ -= gate_price(input);
       input.uses += change;
-      if (user.op != Op::add || i != 0) input.unfused_uses += change;
+      if (!user.fuses() || i != 0) input.unfused_uses += change;
       cost_ += gate_price(input);
       if (input.uses == (change > 0 ? 1 : 0)) pending_.push_back(&input.recipe);
     }
@@ -112,7 +118,7 @@ double Circuit::top_level(const Recipe& recipe) const {
 double Circuit::ready_time(const Recipe& recipe) const {
   const auto& [a, b, c] = recipe.inputs;
   const Gate& first = gates_[a.gate];
-  const bool fused = recipe.op == Op::add && first.recipe.op == Op::multiply && !first.is_free();
+  const bool fused = recipe.fuses() && first.recipe.op == Op::multiply && !first.is_free();
   return std::max({first.ready - (fused ? 1 : 0), gates_[b.gate].ready, gates_[c.gate].ready}) +
          operation_delay(recipe.op);
 }
@@ -220,7 +226,7 @@ Program Circuit::program() const {
     Op op = gate.recipe.op;
     std::array inputs = gate.recipe.inputs;
     if (const Gate& first = gates_[inputs[0].gate];
-        op == Op::add && first.recipe.op == Op::multiply && !first.is_free()) {
+        gate.recipe.fuses() && first.recipe.op == Op::multiply && !first.is_free()) {
       op = Op::fma;
       const Wire factor = first.recipe.inputs[0];
       inputs = {inputs[0].negated ? -factor : factor, first.recipe.inputs[1], inputs[1]};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/differences.hpp"
 #include "algebra/residue.hpp"
 
 namespace twinleap {
@@ -17,6 +18,9 @@ struct Wire {
 struct Recipe {
   Op op = Op::constant;
   std::array<Wire, 3> inputs{};
+  bool may_fuse = true;
+
+  bool fuses() const { return op == Op::add && may_fuse; }
 };
 
 struct Gate {
@@ -24,6 +28,7 @@ struct Gate {
   Residue value;
   std::optional<Expr> known;  ///< Of a gate that needs no recipe: a symbol, a fixed formula, a value at hand.
   bool fixed = false;
+  Care care = Care::none;
   int uses = 0, unfused_uses = 0;
   std::uint64_t trial = 0;  ///< The last one that gave it a recipe.
   double level = 0;         ///< Above its inputs' levels, which rules out cycles.
@@ -37,8 +42,9 @@ struct Gate {
 /// The cost of the gates in use is kept up to date.
 class Circuit {
  public:
-  /// The program has no division. What `known` computes is free, and will not be changed.
-  Circuit(const Program& program, const FixedSymbols& fixed, const Program& known);
+  /// The program comes from expand_powers. What `known` computes is free, and will not be changed.
+  Circuit(const Program& program, const FixedSymbols& fixed, const Program& known,
+          const std::optional<Subtracted>& by_user = {});
 
   const Gate& operator[](std::uint32_t id) const { return gates_[id]; }
   double cost() const { return cost_; }

@@ -9,7 +9,7 @@ namespace twinleap {
 namespace {
 
 bool vanishes_everywhere(const Graph& graph, Expr e) {
-  return graph.is_zero(e) || AccuracyGuard(extract_program(graph, {&e, 1}), {}, false).vanishes();
+  return graph.is_zero(e) || AccuracyGuard(extract_program(graph, {&e, 1})).vanishes();
 }
 
 /// Determinants by Laplace's expansion, in which equal minors are computed once.

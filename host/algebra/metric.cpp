@@ -104,7 +104,7 @@ Expr best_hamiltonian(const Graph& graph, Expr plain, std::span<const Expr> othe
     return program_cost(expand_powers(simplify(h, {}, {}), {}), {}).operations;
   };
   const Program written = extract_program(graph, {&plain, 1});
-  const AccuracyGuard guard(written, {}, false);
+  const AccuracyGuard guard(written);
   Expr best = plain;
   // Lowest terms earn some credit: they differentiate better, and a time transformation cancels against them.
   double lowest_cost = 1.5 * cost(written);

@@ -41,8 +41,45 @@ std::vector<double> typical_start(const Model& model) {
   return values;
 }
 
+/// Each variable is about as large as what its rate adds in some time common to all, and as its start.
+Program size_relations(const Model& model) {
+  const auto& state = model.flow.state;
+  if (model.graph.reachable(each_part(state, &Component::rate)).size() > largest_annealed) return {};
+  Program relations;
+  Graph& graph = relations.graph;
+  const auto copy = [&](Expr Component::*part) {
+    return copy_formulas(model.graph, each_part(state, part), graph);
+  };
+  const std::vector<Expr> symbols = copy(&Component::symbol), rates = copy(&Component::rate),
+                          starts = copy(&Component::initial);
+  const Expr duration = graph.symbol(model.graph.symbol_count());
+  const Expr time = copy_formulas(model.graph, {&model.time, 1}, graph)[0];
+  if (!model.flow.elapsed) relations.roots.push_back(graph.subtract(time, duration));
+  for (std::size_t i = 0; i < state.size(); ++i)
+    relations.roots.push_back(graph.subtract(symbols[i], graph.multiply(duration, rates[i])));
+  for (std::size_t i = 0; i < state.size(); ++i)
+    relations.roots.push_back(graph.subtract(starts[i], symbols[i]));
+  return relations;
+}
+
 SearchSetting search_setting(const Model& model) {
-  return {fixed_symbols(model), model.precision == Precision::float32, typical_start(model)};
+  std::vector<Expr> written = each_part(model.variables, &Variable::rate);
+  if (model.hamiltonian) written = {*model.hamiltonian};
+  if (model.method.time_transform) written.push_back(*model.method.time_transform);
+  return {arithmetic_of(model),
+          {typical_start(model), size_relations(model)},
+          subtracted_symbols(extract_program(model.graph, written), fixed_symbols(model))};
+}
+
+/// Whether a rewriting has made a root's slope infinite, or hidden the factor that cancels it. x^1.5 may
+/// become a sum times sqrt(x), whose derivative is not a number at 0.
+bool is_steeper(const Model& model, Program form, Program written) {
+  const auto count = [&](Program& program) {
+    const std::vector<Expr> symbols =
+        copy_formulas(model.graph, each_part(model.variables, &Variable::symbol), program.graph);
+    return steep_root_count(program.graph, program.roots, symbols);
+  };
+  return count(form) > count(written);
 }
 
 /// The rates again, from each simplified form of a generator: `scale` times Hamilton's equations for the
@@ -53,6 +90,7 @@ std::vector<Program> rates_by_generator(const Model& model, Expr generator, std:
   if (!is_worth_searching(written)) return {};
   const std::size_t count = model.variables.size(), half = count / 2;
   std::vector<Program> forms = simplified_forms(written, fixed);
+  std::erase_if(forms, [&](const Program& form) { return is_steeper(model, form, written); });
   for (Program& form : forms) {
     Graph& graph = form.graph;
     const std::vector<Expr> slopes =
@@ -75,16 +113,6 @@ Program cheapest_rates(const Model& model, std::span<const Expr> rates, std::opt
   return cheapest_program(extract_program(model.graph, rates), alternatives, setting);
 }
 
-/// x^1.5 becomes x sqrt(x), whose derivative is not a number at 0.
-bool has_positive_root_power(const Program& program) {
-  for (const Expr e : program.graph.reachable(program.roots)) {
-    const Node& node = program.graph[e];
-    const double exponent = node.op == Op::power ? program.graph[node.args[1]].value : 0;
-    if (exponent > 1 && exponent != std::floor(exponent)) return true;
-  }
-  return false;
-}
-
 /// The first tangent vector's rates, as the derivative of some form of the system's own rates.
 Program tangent_of(const Model& model, Program field) {
   Graph& graph = field.graph;
@@ -102,10 +130,11 @@ Program with_first_tangent(const Model& model, SearchSetting setting, const Prog
   const std::vector<Expr> rates = each_part(model.variables, &Variable::rate);
   const Program written = extract_program(model.graph, each_part(model.flow.tangents[0], &Component::rate));
   std::vector<Program> alternatives;
-  if (is_worth_searching(written) && !has_positive_root_power(extract_program(model.graph, rates))) {
+  if (is_worth_searching(written)) {
     const bool transformed = model.method.time_transform.has_value();
-    alternatives.push_back(tangent_of(
-        model, transformed ? cheapest_rates(model, rates, model.hamiltonian, {}, setting) : state));
+    const Program field = transformed ? cheapest_rates(model, rates, model.hamiltonian, {}, setting) : state;
+    if (!is_steeper(model, field, extract_program(model.graph, rates)))
+      alternatives.push_back(tangent_of(model, field));
   }
   setting.known = state;
   return cheapest_program(written, alternatives, setting);
@@ -125,6 +154,17 @@ void add_other_tangents(const Model& model, Program& flow) {
 }
 
 }  // namespace
+
+Arithmetic arithmetic_of(const Model& model) {
+  std::vector<bool> whole(model.graph.symbol_count(), true);
+  const auto take_out = [&](Expr symbol) { whole[model.graph[symbol].symbol] = false; };
+  take_out(model.time);
+  for (const Input& input : model.ensemble.inputs) take_out(input.symbol);
+  for (const Component& c : model.flow.state) take_out(c.symbol);
+  for (const auto& tangent : model.flow.tangents)
+    for (const Component& c : tangent) take_out(c.symbol);
+  return {fixed_symbols(model), model.precision == Precision::float32, std::move(whole)};
+}
 
 Optimised optimise_flow(const Model& model) {
   const SearchSetting setting = search_setting(model);

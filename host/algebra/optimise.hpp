@@ -4,6 +4,7 @@
 
 namespace twinleap {
 
+struct Arithmetic;
 struct Model;
 
 /// Formulas rewritten to be cheap, in a graph of their own whose symbols have the model's numbers.
@@ -21,6 +22,10 @@ Optimised optimise_flow(const Model& model);
 
 /// Other formulas of the model, each rewritten on its own.
 Optimised optimise_formulas(const Model& model, std::span<const Expr> roots);
+
+/// How the model's kernel computes. A symbol that is no input, no component of the flow and not the time is
+/// taken for a small whole number that may change along a trajectory.
+Arithmetic arithmetic_of(const Model& model);
 
 /// What it takes to evaluate formulas once, counted in multiplications.
 struct Cost {

@@ -2,8 +2,9 @@
 
 #include "algebra/program.hpp"
 
-// Rewritings that keep the values of a program's roots and leave its fixed parts as they are written.
-// None promises a gain, nor the same accuracy: search.cpp keeps a result only when it has both.
+// Rewritings that keep the values of a program's roots, leave its fixed parts as they are written, and take
+// the care that differences.hpp asks for. None promises a gain, nor the same accuracy: search.cpp keeps a
+// result only when it has both.
 
 namespace twinleap {
 

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "algebra/differences.hpp"
 #include "algebra/passes.hpp"
 
 namespace twinleap {
@@ -44,8 +45,10 @@ Program rewrite_varying(const Program& program, const FixedSymbols& symbols, Mak
 }  // namespace
 
 Program expand_powers(const Program& program, const FixedSymbols& fixed) {
-  return rewrite_varying(program, fixed, [](Graph& graph, Expr, const Node& node) -> std::optional<Expr> {
-    if (node.op == Op::divide) return graph.multiply(node.args[0], graph.apply(Op::reciprocal, node.args[1]));
+  const std::vector<Care> care = care_of_nodes(program, fixed);
+  return rewrite_varying(program, fixed, [&](Graph& graph, Expr e, const Node& node) -> std::optional<Expr> {
+    if (node.op == Op::divide && care[e.id] != Care::verbatim)
+      return graph.multiply(node.args[0], graph.apply(Op::reciprocal, node.args[1]));
     if (const auto n = small_exponent(graph, node, 0.25)) return power_by_roots(graph, node.args[0], *n);
     return std::nullopt;
   });
@@ -62,9 +65,11 @@ Program fuse_products(const Program& program, const FixedSymbols& symbols) {
   const Graph& source = program.graph;
   const std::vector<bool> fixed = fixed_nodes(source, symbols);
   const std::vector<int> uses = use_counts(program);
+  const std::vector<Care> care = care_of_nodes(program, symbols);
   return rewrite_varying(program, symbols,
                          [&](Graph& graph, Expr e, const Node& node) -> std::optional<Expr> {
                            if (node.op != Op::add && node.op != Op::subtract) return std::nullopt;
+                           if (care[e.id] == Care::verbatim) return std::nullopt;
                            for (const int side : {1, 0}) {
                              const Expr operand = source[e].args[side];
                              const Node product = graph[node.args[side]];

@@ -29,7 +29,7 @@ Program plain_program(const Program& written, const SearchSetting& setting) {
 class Search {
  public:
   Search(const Program& written, const SearchSetting& setting)
-      : setting_(setting), guard_(written, setting.fixed, setting.single_precision, setting.starts) {
+      : setting_(setting), guard_(written, setting, setting.whereabouts) {
     entries_.push_back(entry_of(plain_program(written, setting)));
   }
 
@@ -82,7 +82,7 @@ class Search {
   }
 
   Entry annealed(const Program& program, int sweeps) {
-    Circuit circuit(program, setting_.fixed, setting_.known);
+    Circuit circuit(program, setting_.fixed, setting_.known, setting_.subtracted);
     anneal(circuit, sweeps, ++seed_);
     return entry_of(circuit.program());
   }
@@ -148,7 +148,6 @@ std::vector<Program> simplified_forms(const Program& program, const FixedSymbols
 
 Program cheapest_program(const Program& written, std::span<const Program> alternatives,
                          const SearchSetting& setting) {
-  constexpr std::size_t largest_annealed = 50'000;
   if (written.graph.size() > largest_annealed) return plain_program(written, setting);
   Search search(written, setting);
   const auto enter_forms_of = [&](const Program& program) {

@@ -1,16 +1,19 @@
 #pragma once
 
 #include "algebra/accuracy.hpp"
+#include "algebra/differences.hpp"
 
 namespace twinleap {
 
 /// What a search may rely on.
-struct SearchSetting {
-  FixedSymbols fixed;
-  bool single_precision = false;
-  std::vector<double> starts;  ///< See AccuracyGuard.
-  Program known;               ///< Computed anyway, so free to use.
+struct SearchSetting : Arithmetic {
+  Whereabouts whereabouts;
+  std::optional<Subtracted> subtracted;  ///< By the user.
+  Program known;                         ///< Computed anyway, so free to use.
 };
+
+/// A larger program keeps its written order.
+inline constexpr std::size_t largest_annealed = 50'000;
 
 /// Whether a program is small enough to be worth trying in more than one form.
 bool is_worth_searching(const Program& program);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algebra/differences.hpp"
 #include "algebra/passes.hpp"
 #include "algebra/terms.hpp"
 
@@ -15,15 +16,20 @@ class Simplifier {
         how_(how),
         fixed_(fixed_nodes(program.graph, fixed)),
         uses_(use_counts(program)),
+        care_(care_of_nodes(program, fixed)),
         image_(program.graph.size()),
         work_left_(2000 + 20 * static_cast<long>(program.graph.size())) {}
 
   Program run() {
     const std::vector<bool> divisor = divisors();
     for (const Expr e : program_.graph.reachable(program_.roots)) {
-      image_[e.id] = read(e);
-      if (divisor[e.id] && how_.together == Together::wherever_a_divisor_occurs)
-        image_[e.id] = together(image_[e.id]);
+      Scaled& image = image_[e.id] = read(e);
+      const bool whole = care_[e.id] == Care::whole;
+      const Together from = whole ? Together::as_divisor : Together::wherever_a_divisor_occurs;
+      if (divisor[e.id] && how_.together >= from)
+        image = together(image, whole);
+      else if (whole)
+        image = terms_.sum(terms_.summands(image), true);
     }
     std::vector<Scaled> roots;
     for (const Expr root : program_.roots) roots.push_back(image_[root.id]);
@@ -52,6 +58,12 @@ class Simplifier {
     if (node.op == Op::symbol || fixed_[e.id]) return terms_.leaf(e, fixed_[e.id]);
     const Scaled a = image_[node.args[0].id], b = image_[node.args[1].id], c = image_[node.args[2].id];
     const auto opens = [&](int i) { return how_.open_shared || uses_[node.args[i].id] == 1; };
+    const auto as_written = [&] {
+      std::vector<Scaled> arguments{a, b, c};
+      arguments.resize(arity(node.op));
+      return terms_.call(node.op, std::move(arguments));
+    };
+    if (care_[e.id] == Care::verbatim && node.op != Op::negate) return as_written();
     switch (node.op) {
       case Op::negate: return {a.term, -a.factor};
       case Op::add: return add(a, opens(0), b, opens(1));
@@ -70,9 +82,7 @@ class Simplifier {
         return raise(terms_.call(Op::sqrt, {a}), static_cast<int>(2 * b.factor));
       default: break;
     }
-    std::vector<Scaled> arguments{a, b, c};
-    arguments.resize(arity(node.op));
-    return terms_.call(node.op, std::move(arguments));
+    return as_written();
   }
 
   /// Numbers beyond this range are not combined, so that factors stay finite.
@@ -135,7 +145,7 @@ class Simplifier {
   }
 
   /// Over a common denominator, and with the factors of all summands taken out.
-  Scaled together(Scaled x) {
+  Scaled together(Scaled x, bool whole = false) {
     std::vector<Scaled> parts = terms_.summands(x);
     if (parts.size() < 2) return x;
     std::map<std::uint32_t, std::pair<std::size_t, int>> seen;  // summands, and the least exponent
@@ -152,11 +162,11 @@ class Simplifier {
       inverse.push_back({term, -found.second});
     }
     for (Scaled& part : parts) part = times(part, inverse);
-    return times(terms_.sum(std::move(parts)), common);
+    return times(terms_.sum(std::move(parts), whole), common);
   }
 
   bool divides_by(std::uint32_t sum, std::uint32_t base, int depth) {
-    if (depth == 0 || terms_[sum].kind != Term::Kind::sum) return false;
+    if (depth == 0 || !terms_[sum].is_open_sum()) return false;
     for (const Scaled part : terms_[sum].parts) {
       if (--work_left_ < 0) return false;
       for (const Raised power : terms_.powers(part.term)) {
@@ -171,7 +181,7 @@ class Simplifier {
   Scaled cancel(Scaled x, int depth) {
     const std::vector<Raised> powers = terms_.powers(x.term);
     for (const Raised sum : powers) {
-      if (sum.exponent != 1 || terms_[sum.term].kind != Term::Kind::sum) continue;
+      if (sum.exponent != 1 || !terms_[sum.term].is_open_sum()) continue;
       std::vector<Raised> inside, outside;
       for (const Raised other : powers) {
         if (other == sum) continue;
@@ -191,6 +201,7 @@ class Simplifier {
   Simplification how_;
   std::vector<bool> fixed_;
   std::vector<int> uses_;
+  std::vector<Care> care_;
   std::vector<Scaled> image_;
   long work_left_;  ///< For looking inside nested sums.
   Terms terms_;

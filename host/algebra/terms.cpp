@@ -42,7 +42,7 @@ Scaled Terms::call(Op op, std::vector<Scaled> arguments) {
   return {intern({.kind = Term::Kind::call, .parts = std::move(arguments), .op = op}), sign};
 }
 
-Scaled Terms::sum(std::vector<Scaled> parts) {
+Scaled Terms::sum(std::vector<Scaled> parts, bool whole) {
   collect_by_term(parts, &Scaled::factor);
   if (parts.size() < 2) return parts.empty() ? Scaled{} : parts[0];
   double common = parts.back().factor;
@@ -51,7 +51,7 @@ Scaled Terms::sum(std::vector<Scaled> parts) {
   if (std::abs(std::frexp(common, &exponent)) != 0.5 && !std::all_of(parts.begin(), parts.end(), is_common))
     common = std::copysign(1, common);
   for (Scaled& part : parts) part.factor /= common;
-  return {intern({.kind = Term::Kind::sum, .parts = std::move(parts)}), common};
+  return {intern({.kind = Term::Kind::sum, .parts = std::move(parts), .whole = whole}), common};
 }
 
 /// Beside a power of sqrt(x), powers of x become powers of the root. Returns the factor that this leaves.
@@ -82,7 +82,7 @@ Scaled Terms::product(double factor, std::vector<Raised> powers) {
 
 std::vector<Scaled> Terms::summands(Scaled x) const {
   const Term& term = (*this)[x.term];
-  if (term.kind != Term::Kind::sum || term.parts.size() > widest) return {x};
+  if (!term.is_open_sum() || term.parts.size() > widest) return {x};
   std::vector<Scaled> parts = term.parts;
   for (Scaled& part : parts) part.factor *= x.factor;
   return parts;

@@ -28,6 +28,9 @@ struct Term {
   Op op = Op::constant;        ///< Of a call.
   Expr leaf;                   ///< A symbol or a fixed formula, in the source's graph.
   bool fixed = false;          ///< Of a leaf.
+  bool whole = false;          ///< Of a sum: it is never opened. See Care.
+
+  bool is_open_sum() const { return kind == Kind::sum && !whole; }
   auto operator<=>(const Term&) const = default;
 };
 
@@ -46,11 +49,11 @@ class Terms {
   Scaled leaf(Expr e, bool fixed);
   Scaled call(Op op, std::vector<Scaled> arguments);
   /// Collects like terms, and takes out the sign and any exact common factor.
-  Scaled sum(std::vector<Scaled> parts);
+  Scaled sum(std::vector<Scaled> parts, bool whole = false);
   /// Collects the powers of each term.
   Scaled product(double factor, std::vector<Raised> powers);
 
-  /// The parts of a sum or of a product, or else the term alone.
+  /// The parts of an open sum or of a product, or else the term alone.
   std::vector<Scaled> summands(Scaled x) const;
   std::vector<Raised> powers(std::uint32_t term) const;
 

@@ -187,7 +187,7 @@ TEST(AccuracyGuard, RefusesWhatIsWrongUnstableOrOutOfRange) {
   const auto accepts = [](const char* written, const char* rewritten, bool single_precision = false) {
     Sheet sheet;
     const Expr a = sheet.parse(written), b = sheet.parse(rewritten);
-    return AccuracyGuard(extract_program(sheet.graph, {&a, 1}), {}, single_precision)
+    return AccuracyGuard(extract_program(sheet.graph, {&a, 1}), {.single_precision = single_precision})
         .accepts(extract_program(sheet.graph, {&b, 1}));
   };
   EXPECT_TRUE(accepts("1/(1 - 2/x)", "x/(x - 2)"));
