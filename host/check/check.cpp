@@ -61,11 +61,35 @@ std::string describe_comparison(const CheckComparison& comparison) {
   return text;
 }
 
+std::string describe_rates(const CheckOfRates& rates) {
+  if (rates.points == 0) return "";
+  const std::string text = fmt::format("  optimised rates, at {} points of the orbits: ", rates.points);
+  if (!rates.fault) return text + "about as accurate as the written ones\n";
+  const RateFault& fault = *rates.fault;
+  const std::string what =
+      std::isfinite(fault.error)
+          ? fmt::format("errs by {:.1e}, and the written one by {:.1e}", fault.error, fault.written_error)
+          : "is not finite, and the written one is";
+  return text +
+         fmt::format("that of {} {} (member {}, at time {})\n", fault.rate, what, fault.member, fault.time);
+}
+
 }  // namespace
 
-bool CheckReport::passed() const {
-  return std::none_of(comparisons.begin(), comparisons.end(),
-                      [](const CheckComparison& comparison) { return comparison.fault.has_value(); });
+bool CheckReport::failed() const {
+  return rates.fault ||
+         std::any_of(comparisons.begin(), comparisons.end(),
+                     [](const CheckComparison& comparison) { return comparison.fault.has_value(); });
+}
+
+std::optional<std::string> CheckReport::doubt() const {
+  const CheckComparison& last = comparisons.back();
+  if (last.moving == 0) return "no member of the sample took a step; run the job to see their statuses";
+  if (rates.points == 0)
+    return "the written rates leave the range of the job's numbers; use double precision, or other units";
+  if (last.sensitive >= last.moving)
+    return "every member is sensitive even over a short span, so a fault could hide; try shorter steps";
+  return std::nullopt;
 }
 
 std::string CheckReport::text() const {
@@ -73,11 +97,11 @@ std::string CheckReport::text() const {
   std::string text = fmt::format("{} against the reference back end, on {} member{}\n", engine, last.members,
                                  last.members == 1 ? "" : "s");
   for (const CheckComparison& comparison : comparisons) text += describe_comparison(comparison);
-  if (!passed()) return text + "FAILED: the back ends differ by more than rounding explains\n";
-  if (last.sensitive == last.members)
-    return text +
-           "passed, but every member is sensitive even over a short span, so a fault could hide; try shorter "
-           "steps\n";
+  text += describe_rates(rates);
+  if (rates.fault)
+    return text + "FAILED: the optimiser has spoilt a rate; use the reference back end for this job\n";
+  if (failed()) return text + "FAILED: the back ends differ by more than rounding explains\n";
+  if (const auto why = doubt()) return text + "INCONCLUSIVE: " + *why + "\n";
   return text + "passed: rounding explains every difference\n";
 }
 
@@ -89,13 +113,15 @@ CheckReport check_engine(const Model& model, const EngineFactory& factory, const
     return engine;
   };
   const check_detail::Members members = check_detail::spread_sample(model.ensemble.size, options.members);
-  const check_detail::Comparison whole(model, describing_factory, members, options);
+  const std::vector<check_detail::Orbit> orbits = check_detail::reference_orbits(model, members, options);
+  report.rates = check_detail::compare_rates(model, orbits, options);
+  const check_detail::Comparison whole(model, describing_factory, orbits, options);
   report.comparisons.push_back(whole.summary());
-  if (!report.passed() || !whole.relied_on_response()) return report;
+  if (report.failed() || !whole.relied_on_response()) return report;
 
   const double fraction = short_fraction(model, members, whole.expected());
   report.comparisons.push_back(
-      check_detail::Comparison(shortened(model, fraction), factory, members, options).summary());
+      check_detail::Comparison(shortened(model, fraction), factory, orbits, options).summary());
   report.comparisons.back().span_fraction = fraction;
   return report;
 }

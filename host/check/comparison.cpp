@@ -18,10 +18,16 @@ constexpr double response_margin = 8;
 /// After a response this large, the two runs are on different orbits and may end in different ways.
 constexpr double lost_orbit = 1e-2;
 
-double distance(double got, double expected) {
+double distance(double got, double expected, double scale) {
   if (got == expected || (std::isnan(got) && std::isnan(expected))) return 0;
   if (!std::isfinite(got) || !std::isfinite(expected)) return unbounded;
-  return std::abs(got - expected) / std::max(1.0, std::abs(expected));
+  return std::abs(got - expected) / std::max(scale, std::abs(expected));
+}
+
+Members members_of(std::span<const Orbit> orbits) {
+  Members members;
+  for (const Orbit& orbit : orbits) members.push_back(orbit.member);
+  return members;
 }
 
 double local_tolerance(const Model& model) {
@@ -43,14 +49,15 @@ bool is_unexplained(const CheckDifference& difference) { return difference.size 
 
 }  // namespace
 
-Comparison::Comparison(const Model& model, const EngineFactory& factory, const Members& members,
+Comparison::Comparison(const Model& model, const EngineFactory& factory, std::span<const Orbit> orbits,
                        const CheckOptions& options)
     : model_(model),
-      members_(members),
+      members_(members_of(orbits)),
       names_(cell_names(model)),
-      got_(run_members(model, *factory(model), members, options)),
-      expected_(run_on_reference(model, members, options)),
-      responses_(members.size(), {std::vector<double>(names_.size())}) {
+      got_(run_members(model, *factory(model), members_, options)),
+      expected_(run_on_reference(model, members_, options)),
+      responses_(members_.size(), {std::vector<double>(names_.size())}) {
+  for (const Orbit& orbit : orbits) scales_.push_back(cell_scales(model, orbit));
   for (int seed = 1; seed <= most_probes; ++seed) {
     std::vector<std::size_t> doubtful;
     for (std::size_t i = 0; i < members_.size(); ++i) {
@@ -78,7 +85,8 @@ void Comparison::probe(const std::vector<std::size_t>& doubtful, std::uint64_t s
     Response& response = responses_[doubtful[d]];
     response.status_changed = response.status_changed || moved[d].status != expected.status;
     for (std::size_t c = 0; c < names_.size(); ++c)
-      response.cells[c] = std::max(response.cells[c], distance(moved[d].cells[c], expected.cells[c]));
+      response.cells[c] = std::max(response.cells[c],
+                                   distance(moved[d].cells[c], expected.cells[c], scales_[doubtful[d]][c]));
   }
 }
 
@@ -110,7 +118,8 @@ std::vector<CheckDifference> Comparison::differences(std::size_t i) const {
   for (std::size_t c = 0; c < names_.size(); ++c) {
     if (is_count_left_to_rounding(model_, c)) continue;
     all.push_back({members_[i], names_[c], fmt::format("{}", got.cells[c]),
-                   fmt::format("{}", expected.cells[c]), distance(got.cells[c], expected.cells[c]),
+                   fmt::format("{}", expected.cells[c]),
+                   distance(got.cells[c], expected.cells[c], scales_[i][c]),
                    accumulated_rounding(expected) + response_margin * responses_[i].cells[c]});
   }
   return all;
@@ -121,6 +130,7 @@ CheckComparison Comparison::summary() const {
   const auto excess = [](const CheckDifference& difference) { return difference.size / difference.allowed; };
   CheckComparison summary{.members = members_.size()};
   for (std::size_t i = 0; i < members_.size(); ++i) {
+    if (expected_[i].steps > 0) ++summary.moving;
     if (responses_[i].status_changed || response_of_variables(i) > sharp) ++summary.sensitive;
     for (const CheckDifference& difference : differences(i)) {
       if (summary.largest.column.empty() || difference.size > summary.largest.size)

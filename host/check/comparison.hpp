@@ -1,6 +1,6 @@
 #pragma once
 
-#include "check/sample.hpp"
+#include "check/orbits.hpp"
 
 namespace twinleap::check_detail {
 
@@ -11,7 +11,7 @@ namespace twinleap::check_detail {
 /// seen not to.
 class Comparison {
  public:
-  Comparison(const Model& model, const EngineFactory& factory, const Members& members,
+  Comparison(const Model& model, const EngineFactory& factory, std::span<const Orbit> orbits,
              const CheckOptions& options);
 
   CheckComparison summary() const;
@@ -35,6 +35,7 @@ class Comparison {
   Members members_;
   std::vector<std::string> names_;
   std::vector<Outcome> got_, expected_;
+  std::vector<std::vector<double>> scales_;  ///< By member: cell_scales.
   std::vector<Response> responses_;
   bool relied_on_response_ = false;
 };

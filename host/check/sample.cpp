@@ -9,26 +9,29 @@ namespace twinleap::check_detail {
 namespace {
 
 /// Takes each point into its member's count and means.
-void add_records(const Model& model, const Advance& advance, std::uint64_t first, std::span<Outcome> batch) {
+void add_records(const Model& model, const Advance& advance, std::uint64_t first, std::span<Outcome> batch,
+                 Points points) {
   std::size_t count_cell = RowLayout(model).roughness;
   for (std::size_t r = 0; r < advance.records.size(); ++r) {
     const Records& records = advance.records[r];
     const std::size_t width = 1 + model.recordings[r].columns.size();
     for (std::size_t i = 0; i < records.member.size(); ++i) {
-      double* cells = batch[records.member[i] - first].cells.data() + count_cell;
+      Outcome& outcome = batch[records.member[i] - first];
+      const double* point = records.values.data() + i * width;
+      if (points == Points::kept) outcome.points.insert(outcome.points.end(), point, point + width);
+      double* cells = outcome.cells.data() + count_cell;
       const double count = ++cells[0];
-      for (std::size_t c = 0; c < width; ++c)
-        cells[1 + c] += (records.values[i * width + c] - cells[1 + c]) / count;
+      for (std::size_t c = 0; c < width; ++c) cells[1 + c] += (point[c] - cells[1 + c]) / count;
     }
     count_cell += 1 + width;
   }
 }
 
 void run_batch(const Model& model, Engine& engine, std::uint64_t first, std::span<Outcome> batch,
-               const CheckOptions& options) {
+               const CheckOptions& options, Points points) {
   for (bool live = true; live;) {
     const Advance advance = engine.advance(std::chrono::milliseconds(100));
-    add_records(model, advance, first, batch);
+    add_records(model, advance, first, batch, points);
     live = advance.live > 0;
     if (options.poll) options.poll();
   }
@@ -76,19 +79,20 @@ Members spread_sample(std::uint64_t ensemble_size, std::size_t wanted) {
 }
 
 std::vector<Outcome> run_members(const Model& model, Engine& engine, const Members& members,
-                                 const CheckOptions& options) {
+                                 const CheckOptions& options, Points points) {
   std::vector<Outcome> outcomes(members.size(), {.cells = std::vector<double>(cell_names(model).size())});
   for (std::size_t i = 0; i < members.size();) {
     std::size_t count = 1;
     while (i + count < members.size() && members[i + count] == members[i] + count) ++count;
     count = engine.start(members[i], std::min(count, engine.batch_size()));
-    run_batch(model, engine, members[i], std::span(outcomes).subspan(i, count), options);
+    run_batch(model, engine, members[i], std::span(outcomes).subspan(i, count), options, points);
     i += count;
   }
   return outcomes;
 }
 
-std::vector<Outcome> run_on_reference(Model model, const Members& members, const CheckOptions& options) {
+std::vector<Outcome> run_on_reference(Model model, const Members& members, const CheckOptions& options,
+                                      Points points) {
   const auto first_count = static_cast<std::ptrdiff_t>(RowLayout(model).roughness);
   model.measures.push_back({.kind = MeasureKind::steps});
   model.measures.push_back({.kind = MeasureKind::evaluations});
@@ -97,7 +101,7 @@ std::vector<Outcome> run_on_reference(Model model, const Members& members, const
   std::iota(all.begin(), all.end(), 0);
 
   std::vector<Outcome> outcomes =
-      run_members(model, *make_reference_engine(model, options.threads), all, options);
+      run_members(model, *make_reference_engine(model, options.threads), all, options, points);
   for (Outcome& outcome : outcomes) {
     const auto counts = outcome.cells.begin() + first_count;
     outcome.steps = counts[0];

@@ -141,6 +141,44 @@ TEST_F(Check, ChaosDoesNotExcuseANaN) {
   EXPECT_EQ(fault_in(check_job(chaotic_orbits(R"("step": 0.04)"), with_a_nan)).column, "x");
 }
 
+TEST_F(Check, FindsAFaultInSmallUnits) {
+  const std::string nucleus = R"j({"system": {"equations": {"x": "1e-14*v", "v": "-x*1e14*1e-40"}},
+      "initial": {"x": 1e-14, "v": 0}, "until": 1e21, "step": 2e19})j";
+  EXPECT_TRUE(check_job(nucleus, with_other_sums()).passed());
+  EXPECT_LT(fault_in(check_job(nucleus, with_a_rate_off_by(1e-9))).size, 1e-7);
+}
+
+TEST_F(Check, FindsAnOptimisedRateWithAPoleOnTheOrbit) {
+  const auto gate = [](const std::string& formula) {
+    return model_of(R"j({"system": {"equations": {"V": "-55 - V", "n": ")j" + formula +
+                    R"j("}}, "initial": {"V": -65, "n": 0}, "until": 30})j");
+  };
+  const Model model = gate("0.01*(V + 55)/expm1((V + 55)/10)");
+  CheckOptions options{.threads = 1};
+  EXPECT_TRUE(check_engine(model, with_other_sums(), options).passed());
+  options.optimise = [&](const Model&) { return optimise_flow(gate("(0.01*V + 0.55)/expm1(0.1*V + 5.5)")); };
+  const CheckReport report = check_engine(model, with_other_sums(), options);
+  EXPECT_FALSE(report.passed());
+  EXPECT_THAT(report.text(), testing::AllOf(HasSubstr("that of 'n' errs"), HasSubstr("FAILED")));
+}
+
+TEST_F(Check, DoesNotPassWhatItCouldNotTell) {
+  const auto with_rate = [](const std::string& rate, const std::string& more) {
+    return check_job(R"j({"system": {"equations": {"x": ")j" + rate +
+                         R"j("}}, "sweep": {"x0": [0.3, 0.4]}, "initial": {"x": "x0"}, "until": 200, )j" +
+                         more + "}",
+                     with_other_sums());
+  };
+  // No member starts; steps so long that they are a chaotic map; a constant that float cannot hold.
+  for (const CheckReport& report :
+       {with_rate("sqrt(-x)", R"("step": 1)"),
+        with_rate("sin(1e4*x)", R"("step": 1, "method": {"divergence_limit": 1e9})"),
+        with_rate("(x*1e60)*1e-70", R"("step": 1, "precision": "float")")}) {
+    EXPECT_FALSE(report.passed());
+    EXPECT_THAT(report.text(), testing::AllOf(HasSubstr("INCONCLUSIVE"), testing::Not(HasSubstr("passed"))));
+  }
+}
+
 TEST_F(Check, CanBeAbandoned) {
   const CheckOptions options{.poll = [] { throw std::domain_error("enough"); }};
   EXPECT_THROW(check_engine(model_of(chaotic_orbits(R"("step": 1e-9)")), with_other_sums(), options),
