@@ -1,6 +1,10 @@
 # The CUDA back end, a module that libtwinleap.so loads at run time. Any lack here only leaves it out.
 macro(twinleap_skip_cuda reason)
   message(STATUS "twinleap: building without the cuda back end: ${reason}")
+  if(TARGET twinleap)  # so that a run on a machine with a GPU can say it
+    string(REGEX REPLACE "[^A-Za-z0-9 ,./_+-]" "_" plain_reason "${reason}")
+    target_compile_definitions(twinleap PRIVATE TWINLEAP_WHY_NO_CUDA="${plain_reason}")
+  endif()
   return()
 endmacro()
 
@@ -16,15 +20,15 @@ include(CheckLanguage)
 check_language(CUDA)
 if(NOT CMAKE_CUDA_COMPILER)
   unset(CMAKE_CUDA_COMPILER CACHE)  # so that the next configuration tries again
-  twinleap_skip_cuda("$ENV{CUDACXX} cannot compile a program; it may not support this host compiler")
+  twinleap_skip_cuda("$ENV{CUDACXX} cannot compile a program, perhaps for lack of a host compiler that it supports")
 endif()
 enable_language(CUDA)
 
-find_package(CUDAToolkit 12.8 QUIET)
+find_package(CUDAToolkit 12.0 QUIET)
 if(NOT CUDAToolkit_FOUND OR NOT CMAKE_CUDA_COMPILER_ID STREQUAL NVIDIA)
-  twinleap_skip_cuda("it needs nvcc and the runtime of CUDA 12.8 or later, and found ${CMAKE_CUDA_COMPILER_VERSION}")
+  twinleap_skip_cuda("it needs nvcc and the runtime of CUDA 12.0 or later, and found ${CMAKE_CUDA_COMPILER_VERSION}")
 endif()
-foreach(header nvrtc.h cub/cub.cuh thrust/version.h)
+foreach(header cuda.h nvrtc.h cub/cub.cuh thrust/version.h)
   unset(header_path)
   find_file(header_path ${header} HINTS ${CUDAToolkit_INCLUDE_DIRS} PATH_SUFFIXES cccl NO_CACHE)
   if(NOT header_path)
@@ -41,7 +45,11 @@ target_link_libraries(twinleap_cuda PUBLIC twinleap_internal ${cuda_runtime} PRI
 
 # One pass of the slow front end gives PTX for every GPU from Turing on. The cubins assembled from it serve
 # drivers older than the toolkit, which refuse its PTX. Uncompressed, the tests' simulator can read it too.
-set(nvcc_options "--generate-code=arch=compute_75,code=[compute_75,sm_75,sm_80,sm_90,sm_100,sm_120]" --no-compress)
+set(codes compute_75,sm_75,sm_80,sm_90)
+if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+  string(APPEND codes ,sm_100,sm_120)
+endif()
+set(nvcc_options "--generate-code=arch=compute_75,code=[${codes}]" --no-compress)
 if(TWINLEAP_WERROR)
   list(APPEND nvcc_options --Werror=all-warnings)
 endif()

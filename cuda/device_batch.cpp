@@ -64,6 +64,14 @@ void DeviceBatch::select(std::uint64_t first, std::size_t count) {
   batch_.count = count;
 }
 
+void DeviceBatch::rehearse() {
+  select(0, 0);
+  job_.start.launch(stream_, 1, batch_);
+  job_.advance.launch(stream_, 1, batch_, live_.get(), 0U, 0U);
+  job_.finish.launch(stream_, 1, batch_);
+  wait_for(stream_);
+}
+
 void DeviceBatch::start(std::uint64_t first, std::size_t count) {
   select(first, count);
   clear(state_.get(), count * job_.state_bytes(), stream_);  // a checkpoint also holds the unused slots

@@ -17,6 +17,8 @@ class DeviceBatch {
   std::uint64_t first_member() const { return batch_.first_member; }
   std::size_t live() const { return live_count_; }
 
+  /// Launches each kernel with no member. That shows that they can run, and the driver reserves their stacks.
+  void rehearse();
   void start(std::uint64_t first, std::size_t count);
 
   struct Recorded {

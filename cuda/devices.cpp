@@ -8,8 +8,6 @@
 namespace twinleap::gpu {
 namespace {
 
-constexpr int oldest_capability = 75;  // what algorithms.cu is built for
-
 int count_devices() {
   int driver = 0;
   if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0)
@@ -22,14 +20,16 @@ int count_devices() {
   if (status == cudaSuccess && count > 0) return count;
   if (status == cudaSuccess || status == cudaErrorNoDevice)
     throw BackendUnavailable(
-        "cuda: a device is missing: the driver finds no GPU\n    Check nvidia-smi and CUDA_VISIBLE_DEVICES.");
+        "cuda: a device is missing: the driver finds no GPU\n    Check nvidia-smi and CUDA_VISIBLE_DEVICES, "
+        "or use --backend cpu.");
   if (status == cudaErrorInsufficientDriver)
-    throw GpuUnusable(fmt::format(
+    throw BackendUnavailable(fmt::format(
         "cuda: the NVIDIA driver is too old: it supports CUDA {}.{}, and twinleap was built with {}.{}\n"
-        "    Update the driver, or build twinleap with an older toolkit (12.8 or later).",
+        "    Update the driver, or build twinleap with an older toolkit (12.0 or later).",
         driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10));
-  throw GpuUnusable(fmt::format("cuda: the NVIDIA driver does not start: {} ({})\n    Check nvidia-smi.",
-                                cudaGetErrorString(status), cudaGetErrorName(status)));
+  throw BackendUnavailable(
+      fmt::format("cuda: the NVIDIA driver does not start: {} ({})\n    Check nvidia-smi.",
+                  cudaGetErrorString(status), cudaGetErrorName(status)));
 }
 
 CudaDevice describe_device(int index) {
@@ -53,7 +53,7 @@ std::vector<CudaDevice> usable_devices() {
     if (10 * device.major + device.minor >= oldest_capability) usable.push_back(device);
   }
   if (usable.empty())
-    throw GpuUnusable(
+    throw BackendUnavailable(
         fmt::format("cuda: a recent device is missing: {} has compute capability {}.{}\n"
                     "    Use a GPU with 7.5 or more (Turing or later).",
                     device.name, device.major, device.minor));
@@ -79,11 +79,12 @@ CudaDevice open_device(int index) {
       fmt::format("cuda: device {} is missing\n    Choose among: {}.", index, fmt::join(others, ", ")));
 }
 
-bool has_watchdog(int index) {
-  int limited = 0;
-  check(cudaDeviceGetAttribute(&limited, cudaDevAttrKernelExecTimeout, index),
-        "reading a device's properties");
-  return limited != 0;
+int device_attribute(cudaDeviceAttr attribute, int index) {
+  int value = 0;
+  check(cudaDeviceGetAttribute(&value, attribute, index), "reading a device's properties");
+  return value;
 }
+
+bool has_watchdog(int index) { return device_attribute(cudaDevAttrKernelExecTimeout, index) != 0; }
 
 }  // namespace twinleap::gpu

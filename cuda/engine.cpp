@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "backend/cuda_module.hpp"
+#include "cuda/compile_ahead.hpp"
 #include "cuda/device_batch.hpp"
 #include "cuda/devices.hpp"
 #include "cuda/pacer.hpp"
@@ -32,8 +33,10 @@ class CudaEngine final : public Engine {
       : model_(model),
         device_(open_device(device)),
         watchdog_(has_watchdog(device)),
-        job_(model, generate_kernel(model, Device::cuda), device_),
-        batch_size_(fitting_batch_size()) {}
+        job_(model, generate_kernel(model, Device::cuda), device_) {
+    DeviceBatch(job_, 1).rehearse();
+    batch_size_ = fitting_batch_size();
+  }
 
   ~CudaEngine() override { static_cast<void>(cudaSetDevice(device_.index)); }
 
@@ -93,14 +96,12 @@ class CudaEngine final : public Engine {
 
  private:
   std::size_t fitting_batch_size() const {
-    std::size_t free = 0, total = 0;
-    check(cudaMemGetInfo(&free, &total), "reading the free memory");
     const std::size_t resident = job_.advance.resident_threads();
     // Each time the record buffer fills, the whole batch is loaded and stored again.
     const std::size_t busy = model_.recordings.empty() ? waves * resident : resident;
     const std::size_t on_host = std::max(resident, largest_rows_bytes / (job_.row_columns * sizeof(double)));
-    // The other half is for the kernels' stacks, and for the second engine of an error estimate.
-    const std::size_t on_device = free / 2 / DeviceBatch::bytes_per_member(job_);
+    // The other half is for the second engine of an error estimate.
+    const std::size_t on_device = free_memory() / 2 / DeviceBatch::bytes_per_member(job_);
     return std::max<std::size_t>(1, std::min({busy, on_host, on_device}));
   }
 
@@ -129,7 +130,7 @@ class CudaEngine final : public Engine {
   CudaDevice device_;
   bool watchdog_;
   JobKernels job_;
-  std::size_t batch_size_;
+  std::size_t batch_size_ = 1;
   std::optional<DeviceBatch> batch_;
   Pacer pacer_;
 };
@@ -141,5 +142,6 @@ std::unique_ptr<Engine> make_engine(const Model& model, int device) {
 }  // namespace
 }  // namespace twinleap::gpu
 
-extern "C" const twinleap::CudaModule twinleap_cuda_module{TWINLEAP_VERSION, twinleap::gpu::usable_devices,
-                                                           twinleap::gpu::make_engine};
+extern "C" const twinleap::CudaModule twinleap_cuda_module{
+    TWINLEAP_VERSION, twinleap::gpu::usable_devices, twinleap::gpu::make_engine,
+    twinleap::gpu::known_architectures, twinleap::gpu::compile_ahead};

@@ -1,5 +1,7 @@
 #include "cuda/job_kernels.hpp"
 
+#include <algorithm>
+
 namespace twinleap::gpu {
 
 JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDevice& device)
@@ -10,6 +12,7 @@ JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDev
       start(library.kernel("twinleap_start")),
       advance(library.kernel("twinleap_advance")),
       finish(library.kernel("twinleap_finish")),
+      stacks(std::max({start.stack_bytes(), advance.stack_bytes(), finish.stack_bytes()}), device.index),
       listed_times(upload<double>(source.listed_times, stream.get())) {
   std::vector<kernels::Axis> axes;
   for (const Input& input : model.ensemble.inputs) {

@@ -4,6 +4,7 @@
 
 #include "codegen/kernel_source.hpp"
 #include "cuda/library.hpp"
+#include "cuda/stack_budget.hpp"
 
 namespace twinleap::gpu {
 
@@ -16,6 +17,7 @@ struct JobKernels {
   Stream stream;
   Library library;
   Kernel start, advance, finish;
+  StackBudget stacks;
   std::vector<DeviceArray<double>> listed_values;
   DeviceArray<kernels::Axis> inputs;
   DeviceArray<double> listed_times;

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "backend/backends.hpp"
+#include "cuda/driver.hpp"
 #include "cuda/nvrtc.hpp"
 #include "cuda/runtime.hpp"
 
@@ -12,7 +13,7 @@ namespace twinleap::gpu {
 /// A kernel that takes a thread an item. It lives as long as its Library.
 class Kernel {
  public:
-  Kernel(cudaKernel_t handle, std::string name, int multiprocessors);
+  Kernel(CUfunction handle, std::string name, int multiprocessors);
 
   /// Queues at least `threads` threads. The arguments' types must be the parameters' own.
   template <class... Arguments>
@@ -23,11 +24,13 @@ class Kernel {
 
   /// How many of its threads the device holds at once.
   std::size_t resident_threads() const { return static_cast<std::size_t>(resident_blocks_) * block_size_; }
+  /// Of one thread, with the registers that it spills.
+  std::size_t stack_bytes() const;
 
  private:
   void launch_packed(cudaStream_t stream, std::size_t threads, void** arguments) const;
 
-  const void* handle_;
+  CUfunction handle_;
   std::string name_;
   int multiprocessors_, block_size_ = 0, resident_blocks_ = 0;
 };
@@ -44,7 +47,7 @@ class Library {
   int multiprocessors_;
   Architecture architecture_;
   std::string image_;  ///< Outlives the handle, since the driver loads lazily.
-  std::unique_ptr<CUlib_st, Destroyer<cudaLibraryUnload>> handle_;
+  LoadedModule handle_;
 };
 
 }  // namespace twinleap::gpu

@@ -9,10 +9,12 @@
 #include <exception>
 #include <filesystem>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "backend/backends.hpp"
 #include "codegen/cache.hpp"
+#include "cuda/devices.hpp"
 #include "support/embedded.hpp"
 #include "support/interruption.hpp"
 #include "twinleap/error.hpp"
@@ -21,10 +23,10 @@ namespace twinleap::gpu {
 namespace {
 
 [[noreturn]] void report_missing_nvrtc() {
-  throw GpuUnusable(
+  throw BackendUnavailable(
       fmt::format("cuda: NVRTC is missing: {}\n"
-                  "    Install the CUDA toolkit, or add its lib64 folder to LD_LIBRARY_PATH.",
-                  dlerror()));
+                  "    {}",
+                  dlerror(), cuda_libraries_remedy));
 }
 
 /// Loaded by hand, because it is 100 MB that a machine with no GPU should never map.
@@ -39,7 +41,6 @@ struct Nvrtc {
   TWINLEAP_IMPORT(nvrtcGetSupportedArchs);
   TWINLEAP_IMPORT(nvrtcCreateProgram);
   TWINLEAP_IMPORT(nvrtcDestroyProgram);
-  TWINLEAP_IMPORT(nvrtcSetFlowCallback);
   TWINLEAP_IMPORT(nvrtcCompileProgram);
   TWINLEAP_IMPORT(nvrtcGetProgramLogSize);
   TWINLEAP_IMPORT(nvrtcGetProgramLog);
@@ -48,12 +49,16 @@ struct Nvrtc {
   TWINLEAP_IMPORT(nvrtcGetCUBINSize);
   TWINLEAP_IMPORT(nvrtcGetCUBIN);
 #undef TWINLEAP_IMPORT
+  /// Null before CUDA 12.8.
+  using SetFlowCallback = nvrtcResult (*)(nvrtcProgram, int (*)(void*, void*), void*);
+  SetFlowCallback set_flow_callback =
+      reinterpret_cast<SetFlowCallback>(dlsym(library, "nvrtcSetFlowCallback"));
 
+  int major = 0, minor = 0;  ///< Of the library, which may be newer or older than the headers.
   std::string version;
   std::uintmax_t file_size = 0;  ///< Tells patch releases apart, which the version does not.
 
   Nvrtc() {
-    int major = 0, minor = 0;
     expect(nvrtcVersion(&major, &minor));
     version = fmt::format("{}.{}", major, minor);
     Dl_info file{};
@@ -108,10 +113,12 @@ class Compilation {
                                               static_cast<int>(paths.size()), c_strings(texts).data(),
                                               c_strings(paths).data()));
     program_.reset(created);
-    nvrtc().expect(nvrtc().nvrtcSetFlowCallback(created, is_interrupted, this));
+    if (nvrtc().set_flow_callback != nullptr)
+      nvrtc().expect(nvrtc().set_flow_callback(created, is_interrupted, this));
     const nvrtcResult result =
         nvrtc().nvrtcCompileProgram(created, static_cast<int>(options.size()), c_strings(options).data());
     if (interrupted_) std::rethrow_exception(interruption_);
+    interruption_point();
     if (result != NVRTC_SUCCESS)
       throw Error(fmt::format("cuda: NVRTC could not compile the job's kernel: {}\n{}",
                               nvrtc().nvrtcGetErrorString(result), log()));
@@ -161,13 +168,36 @@ class Compilation {
 
 /// The kernels write their fused multiply-adds out, so that the bits do not depend on the compiler's choices.
 std::vector<std::string> options_for(Architecture architecture) {
-  return {"--std=c++20", "--fmad=false", "--device-as-default-execution-space",
-          "--gpu-architecture=" + architecture.name()};
+  std::vector<std::string> options{"--std=c++20", "--fmad=false", "--device-as-default-execution-space",
+                                   "--gpu-architecture=" + architecture.name()};
+  if (architecture.ptx) return options;
+  options.emplace_back("--ptxas-options=--verbose");
+  // From CUDA 12.9, NVRTC may answer from the driver's cache, and ptxas then says nothing.
+  if (std::pair(nvrtc().major, nvrtc().minor) >= std::pair(12, 9)) options.emplace_back("--no-cache");
+  return options;
 }
 
 std::string cache_key(const std::string& source, const std::vector<std::string>& options) {
   return fmt::format("nvrtc {} {}\n{}\n{}", nvrtc().version, nvrtc().file_size, fmt::join(options, " "),
                      source);
+}
+
+enum class Product { image, report };
+
+/// One run of the compiler gives both products, and the cache keeps both.
+std::string compiled(const std::string& source, Architecture architecture, Product wanted) {
+  const std::vector<std::string> options = options_for(architecture);
+  const std::string image_key = cache_key(source, options), report_key = "report of " + image_key;
+  return cached(wanted == Product::image ? image_key : report_key, [&] {
+    const Compilation compilation(source, options);
+    if (architecture.ptx) return compilation.ptx();
+    if (wanted == Product::report) {
+      store_in_cache(image_key, compilation.cubin());
+      return compilation.log();
+    }
+    store_in_cache(report_key, compilation.log());
+    return compilation.cubin();
+  });
 }
 
 }  // namespace
@@ -184,30 +214,25 @@ Architecture architecture_for(int capability, std::span<const int> known) {
   return {newest, newest != capability};
 }
 
-Architecture architecture_for(int capability) {
+std::vector<int> known_architectures() {
   int count = 0;
   nvrtc().expect(nvrtc().nvrtcGetNumSupportedArchs(&count));
   std::vector<int> known(count);
   nvrtc().expect(nvrtc().nvrtcGetSupportedArchs(known.data()));
-  return architecture_for(capability, known);
+  std::erase_if(known, [](int number) { return number < oldest_capability; });
+  return known;
 }
+
+Architecture architecture_for(int capability) { return architecture_for(capability, known_architectures()); }
 
 std::string nvrtc_version() { return nvrtc().version; }
 
 std::string compile(const std::string& source, Architecture architecture) {
-  const std::vector<std::string> options = options_for(architecture);
-  return cached(cache_key(source, options), [&] {
-    const Compilation compilation(source, options);
-    return architecture.ptx ? compilation.ptx() : compilation.cubin();
-  });
+  return compiled(source, architecture, Product::image);
 }
 
 std::string assembler_report(const std::string& source, int number) {
-  std::vector<std::string> options = options_for({number, false});
-  options.emplace_back("--ptxas-options=--verbose");
-  // From CUDA 12.9, NVRTC may answer from the driver's cache, and ptxas then says nothing.
-  if (CUDART_VERSION >= 12090) options.emplace_back("--no-cache");
-  return cached(cache_key(source, options), [&] { return Compilation(source, options).log(); });
+  return compiled(source, {number, false}, Product::report);
 }
 
 }  // namespace twinleap::gpu

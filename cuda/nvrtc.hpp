@@ -3,6 +3,7 @@
 
 #include <span>
 #include <string>
+#include <vector>
 
 namespace twinleap::gpu {
 
@@ -18,6 +19,7 @@ Architecture architecture_for(int capability, std::span<const int> known);
 
 /// These load NVRTC when first called, and throw BackendUnavailable without it.
 Architecture architecture_for(int capability);
+std::vector<int> known_architectures();
 std::string nvrtc_version();
 
 /// The cubin or PTX of a source that may include kernel_headers(). It comes from the disk cache when it can.

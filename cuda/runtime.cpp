@@ -30,6 +30,12 @@ void check(cudaError_t status, std::string_view doing) {
 
 void use_device(int device) { check(cudaSetDevice(device), "selecting the device"); }
 
+std::size_t free_memory() {
+  std::size_t free = 0, total = 0;
+  check(cudaMemGetInfo(&free, &total), "reading the free memory");
+  return free;
+}
+
 Stream make_stream() {
   cudaStream_t stream = nullptr;
   check(cudaStreamCreateWithFlags(&stream, cudaStreamNonBlocking), "creating a stream");

@@ -23,6 +23,9 @@ void check(cudaError_t status, std::string_view doing);
 /// The current device is a property of a host thread, so every way into the module begins with this.
 void use_device(int device);
 
+/// Of the current device, in bytes.
+std::size_t free_memory();
+
 template <auto destroy>
 struct Destroyer {
   // This fails only after a fault, which the call that met it has reported.

@@ -5,11 +5,13 @@
 #define TWINLEAP_INLINE __host__ __device__ __forceinline__
 #define TWINLEAP_OUTLINE __host__ __device__ __noinline__
 #define TWINLEAP_TABLE __constant__ const
+#define TWINLEAP_LONG_TABLE __device__ const
 #define TWINLEAP_ROLLED _Pragma("unroll 1")
 #else
 #define TWINLEAP_INLINE inline __attribute__((always_inline))
 #define TWINLEAP_OUTLINE __attribute__((noinline))
 #define TWINLEAP_TABLE static constexpr
+#define TWINLEAP_LONG_TABLE static constexpr
 #define TWINLEAP_ROLLED _Pragma("GCC unroll 1")
 #endif
 

@@ -4,27 +4,17 @@
 #include <functional>
 #include <string>
 
+#include "cuda/compile_ahead.hpp"
 #include "cuda/device_batch.hpp"
 #include "cuda/devices.hpp"
 #include "tests/simulator/counts.hpp"
 
 namespace twinleap::bench {
 
-/// Of one kernel for sm_80.
-struct Resources {
-  int registers = 0, spilled_bytes = 0;
-};
+using Resources = KernelResources;
 
 inline Resources resources_of(const std::string& source, const std::string& kernel) {
-  const std::string report = gpu::assembler_report(source, 80);
-  const std::size_t section = report.find("Function properties for " + kernel + "\n");
-  const auto number_before = [&](const std::string& words) {
-    const std::size_t end = report.find(words, section);
-    if (end == std::string::npos)
-      throw Error("ptxas does not report" + words + " of " + kernel + ":\n" + report);
-    return std::stoi(report.substr(report.rfind(' ', end - 1)));
-  };
-  return {number_before(" registers"), number_before(" bytes spill stores")};
+  return gpu::kernel_resources(source, 80, kernel);
 }
 
 /// The instructions that a warp issues in one round of the step loop.

@@ -20,14 +20,35 @@ struct CudaDevice {
   std::uint64_t memory_bytes = 0;
 };
 
-/// The machine has an NVIDIA driver or GPU that cannot serve, which its user will want to hear of.
-class GpuUnusable : public BackendUnavailable {
- public:
-  using BackendUnavailable::BackendUnavailable;
-};
-
 /// Never empty.
 std::vector<CudaDevice> cuda_devices();
+
+/// A handle of libcuda.so.1, or null.
+void* nvidia_driver_library();
+/// Where this holds, a user will want to hear why a run is not on a GPU.
+bool has_nvidia_driver();
+
+inline constexpr std::string_view cuda_libraries_remedy =
+    "Add the CUDA toolkit's lib64 folder to LD_LIBRARY_PATH. If pip installed twinleap, its extra [cuda] "
+    "brings "
+    "the libraries of CUDA 13, and [cuda12] those of CUDA 12.";
+
+struct KernelResources {
+  std::string name;
+  int registers = 0, stack_bytes = 0, spilled_bytes = 0;  ///< Of a thread.
+  int resident_warps = 0, most_warps = 0;                 ///< Of a multiprocessor.
+};
+
+struct CompiledJob {
+  int architecture = 0;  ///< 80 for sm_80.
+  std::string source, cubin;
+  std::vector<KernelResources> kernels;
+};
+
+/// These need the CUDA module and NVRTC, but no GPU and no driver.
+std::vector<int> cuda_architectures();
+CompiledJob compile_for_cuda(const Model& model, int architecture);
+
 /// The compiler and the vector instructions that the cpu back end would use.
 std::string describe_cpu_backend();
 

@@ -11,6 +11,12 @@
 namespace twinleap {
 namespace {
 
+#ifdef TWINLEAP_WHY_NO_CUDA
+constexpr std::string_view why_not_built = TWINLEAP_WHY_NO_CUDA;
+#else
+constexpr std::string_view why_not_built;
+#endif
+
 std::filesystem::path cuda_module_path() {
   static const char inside_this_library = 0;
   Dl_info library{};
@@ -30,9 +36,10 @@ const CudaModule& load_cuda_module() {
   std::error_code ignored;
   if (!std::filesystem::exists(path, ignored))
     throw BackendUnavailable(fmt::format(
-        "cuda: the CUDA module is missing: there is no {}\n"
-        "    Install the CUDA toolkit, 12.8 or later, and build twinleap again with nvcc on the PATH.",
-        path));
+        "cuda: the CUDA module is missing: {}\n"
+        "    With nvcc of CUDA 12.0 or later on the PATH, build twinleap again in an empty folder.",
+        why_not_built.empty() ? "there is no " + path
+                              : fmt::format("it was not built, because {}", why_not_built)));
 
   // Never closed: engines and the CUDA runtime's exit handlers point into it.
   void* handle = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
@@ -41,8 +48,8 @@ const CudaModule& load_cuda_module() {
     if (reason.find("libcudart") != std::string::npos)
       throw BackendUnavailable(
           fmt::format("cuda: the CUDA runtime is missing: {}\n"
-                      "    Install the CUDA toolkit, or add its lib64 folder to LD_LIBRARY_PATH.",
-                      reason));
+                      "    {}",
+                      reason, cuda_libraries_remedy));
     throw BackendUnavailable(
         fmt::format("cuda: the CUDA module does not load: {}\n    Build twinleap again.", reason));
   }
@@ -63,6 +70,26 @@ const CudaModule& cuda_module() {
 }  // namespace
 
 std::vector<CudaDevice> cuda_devices() { return cuda_module().devices(); }
+
+void* nvidia_driver_library() {
+  static void* const library = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL);
+  return library;
+}
+
+bool has_nvidia_driver() {
+  if (nvidia_driver_library() == nullptr) return false;
+  // A toolkit's stub has the same name, and no version.
+  const auto get_version =
+      reinterpret_cast<int (*)(int*)>(dlsym(nvidia_driver_library(), "cuDriverGetVersion"));
+  int version = 0;
+  return get_version != nullptr && get_version(&version) == 0 && version > 0;
+}
+
+std::vector<int> cuda_architectures() { return cuda_module().architectures(); }
+
+CompiledJob compile_for_cuda(const Model& model, int architecture) {
+  return cuda_module().compile(model, architecture);
+}
 
 std::unique_ptr<Engine> make_cuda_engine(const Model& model, int device) {
   return cuda_module().make_engine(model, device);

@@ -73,13 +73,33 @@ Shard shard_of(const std::string& text) {
           number_of<std::uint64_t>("--shard", text.substr(slash + 1), 1, wanted)};
 }
 
-void add_job_flags(CLI::App& app, Arguments& to) {
-  Options& options = to.options;
+int architecture_of(const std::string& text) {
+  constexpr std::string_view wanted = "an architecture, like --arch sm_90";
+  return number_of("--arch", std::string_view(text).substr(text.starts_with("sm_") ? 3 : 0), 1, wanted);
+}
+
+void add_job(CLI::App& app, Arguments& to) {
   app.add_option("JOB", to.input, "A job file, or an HDF5 result, whose stored job is taken")
       ->required()
       ->type_name("");
   add_repeated(app, "--set", "NAME=VALUE", "Override a parameter or a sweep axis; the value may be a formula",
                [&](const auto& text) { to.settings.push_back(setting_of(text)); });
+}
+
+void add_compile_flags(CLI::App& app, Arguments& to) {
+  add_job(app, to);
+  add_repeated(app, "--arch", "sm_NN", "The GPUs' architectures (default: this machine's, or else sm_80)",
+               [&](const auto& text) { to.architectures.push_back(architecture_of(text)); })
+      ->delimiter(',');
+  add_value(app, "-o,--output", "FOLDER", "Leave the source and the .cubin there", [&](const auto& text) {
+    if (text.empty()) throw InputError("--output: the name is empty\n    Give a folder's name.");
+    to.kernel_folder = text;
+  });
+}
+
+void add_job_flags(CLI::App& app, Arguments& to) {
+  Options& options = to.options;
+  add_job(app, to);
   add_value(app, "--backend", "NAME", "auto (the default), cuda, cpu or reference",
             [&](const auto& text) { options.backend = parse_backend(text); });
   add_value(app, "--threads", "N", "CPU threads (default: every core that the process may use)",
@@ -167,6 +187,7 @@ void add_commands(CLI::App& app, Arguments& to) {
   CLI::App& bench = add("bench", bench_command, "Time every back end on a job");
   add_job_flags(bench, to);
   add_seconds(bench, "--seconds", "Roughly how long a timed run may take", to.bench_seconds);
+  add_compile_flags(add("compile", compile_command, "Compile a job for a GPU, which need not be here"), to);
   add("devices", devices_command, "Show the back ends and GPUs of this machine");
 
   CLI::App& merge = add("merge", merge_command, "Join the shards of a job into one result");

@@ -18,6 +18,8 @@ struct Arguments {
   std::vector<std::pair<std::string, std::string>> settings;
   Options options;
   Output output;
+  std::vector<int> architectures;  ///< 90 for sm_90.
+  std::string kernel_folder;
   std::string picture;
   PlotOptions plot;
   double bench_seconds = 2;

@@ -13,27 +13,6 @@
 namespace twinleap::cli {
 namespace {
 
-Options warning_options(const Arguments& arguments) {
-  Options options = arguments.options;
-  options.warning = print_warning;
-  return options;
-}
-
-using TextTable = std::vector<std::vector<std::string>>;
-
-void print_table(const TextTable& table, std::string_view indent = "") {
-  std::vector<std::size_t> widths;
-  for (const auto& row : table) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
-  }
-  for (const auto& row : table) {
-    std::string line(indent);
-    for (std::size_t c = 0; c + 1 < row.size(); ++c) line += fmt::format("{:<{}}  ", row[c], widths[c]);
-    print(line + row.back() + '\n');
-  }
-}
-
 double steps_a_second(const Timing& timing) { return timing.seconds ? timing.steps / *timing.seconds : 0; }
 
 std::vector<std::string> bench_row(const Timing& timing, double cpu_speed) {
@@ -50,6 +29,12 @@ std::vector<std::string> bench_row(const Timing& timing, double cpu_speed) {
 }
 
 }  // namespace
+
+Options warning_options(const Arguments& arguments) {
+  Options options = arguments.options;
+  options.warning = print_warning;
+  return options;
+}
 
 ExitStatus check_command(const Arguments& arguments) {
   ExitStatus status = success;

@@ -70,4 +70,17 @@ void show_progress(const Progress& progress) {
   replace_bar(line.substr(0, room));
 }
 
+void print_table(const TextTable& table, std::string_view indent) {
+  std::vector<std::size_t> widths;
+  for (const auto& row : table) {
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t c = 0; c < row.size(); ++c) widths[c] = std::max(widths[c], row[c].size());
+  }
+  for (const auto& row : table) {
+    std::string line(indent);
+    for (std::size_t c = 0; c + 1 < row.size(); ++c) line += fmt::format("{:<{}}  ", row[c], widths[c]);
+    print(line + row.back() + '\n');
+  }
+}
+
 }  // namespace twinleap::cli

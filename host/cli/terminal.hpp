@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdio>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "twinleap/options.hpp"
 
@@ -13,5 +15,8 @@ void print_warning(const std::string& warning);
 
 /// One line on standard error, when that is a terminal. It goes when anything is printed.
 void show_progress(const Progress& progress);
+
+using TextTable = std::vector<std::vector<std::string>>;
+void print_table(const TextTable& table, std::string_view indent = "");
 
 }  // namespace twinleap::cli

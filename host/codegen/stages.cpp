@@ -265,7 +265,9 @@ ComposedStep Stages::compose(double only_step) const {
             .flow_calls = 1,
             .evaluations = has(Side::momentum) ? 2 : 1};
   }
-  step.table = "TWINLEAP_TABLE Stage<Precision> stages[] = {\n";
+  constexpr std::size_t most_constant_stages = 2048;  // 48 KB of a GPU's 64 KB of constant memory
+  step.table = calls_.size() > most_constant_stages ? "TWINLEAP_LONG_TABLE" : "TWINLEAP_TABLE";
+  step.table += " Stage<Precision> stages[] = {\n";
   for (const Call& call : calls_) {
     step.table += fmt::format("  {{Precision({0}), Precision({1}), Precision({0}) * Precision({2})}},\n",
                               literal(call.length()), literal(call.clock), literal(only_step));

@@ -51,15 +51,51 @@ Worker make_worker(const Model& model, const Options& options, const EngineFacto
   return worker;
 }
 
-WorkerPool cuda_pool(const Model& model, const Options& options, std::optional<LocalRank> local_rank) {
+/// The failure of `attempt`, if it is one that another device might not have.
+std::optional<std::string> device_failure(const std::function<void()>& attempt) {
+  try {
+    attempt();
+    return {};
+  } catch (const BackendUnavailable& lack) {
+    return lack.what();
+  } catch (const InputError&) {
+    throw;
+  } catch (const Cancelled&) {
+    throw;
+  } catch (const Error& failure) {
+    return failure.what();
+  }
+}
+
+/// Calls `use` for one GPU after another, until `wanted` have served. One that fails is passed over with a
+/// warning, unless the options name it, or it is the last hope.
+void use_gpus(const std::vector<int>& devices, std::uint64_t wanted, const Options& options, Notices& notices,
+              const std::function<void(int device)>& use) {
+  std::uint64_t served = 0;
+  for (const int device : devices) {
+    if (served == wanted) return;
+    if (!options.devices.empty() || (served == 0 && device == devices.back())) {
+      use(device);
+    } else if (const auto failure = device_failure([&] { use(device); })) {
+      notices.warn(fmt::format("GPU {} is not used: {}", device, *failure));
+      continue;
+    }
+    ++served;
+  }
+}
+
+WorkerPool cuda_pool(const Model& model, const Options& options, Notices& notices,
+                     std::optional<LocalRank> local_rank) {
   std::vector<int> devices = chosen_devices(options);
-  if (local_rank) devices = {devices[local_rank->index % devices.size()]};
-  devices.resize(std::min<std::uint64_t>(devices.size(), model.ensemble.size));
+  if (local_rank)
+    std::rotate(devices.begin(), devices.begin() + local_rank->index % std::ssize(devices), devices.end());
+  const std::vector<CudaDevice> present = cuda_devices();
   WorkerPool pool{Backend::cuda};
-  for (const CudaDevice& device : cuda_devices())
-    if (std::count(devices.begin(), devices.end(), device.index) > 0)
-      pool.workers.push_back(make_worker(model, options, engine_factory(Backend::cuda, 0, device.index),
-                                         std::max(device.multiprocessors, 1) * members_per_multiprocessor));
+  use_gpus(devices, local_rank ? 1 : model.ensemble.size, options, notices, [&](int index) {
+    const int multiprocessors = std::ranges::find(present, index, &CudaDevice::index)->multiprocessors;
+    pool.workers.push_back(make_worker(model, options, engine_factory(Backend::cuda, 0, index),
+                                       std::max(multiprocessors, 1) * members_per_multiprocessor));
+  });
   return pool;
 }
 
@@ -73,19 +109,11 @@ WorkerPool host_pool(const Model& model, const Options& options, Backend backend
   return pool;
 }
 
-void warn_of_idle_gpu(const BackendUnavailable& lack, Notices& notices) {
-  notices.warn(fmt::format("the GPU is not used: {}", lack.what()));
-}
-
-bool has_cuda_device(Notices& notices) {
-  try {
-    return !cuda_devices().empty();
-  } catch (const GpuUnusable& lack) {
-    warn_of_idle_gpu(lack, notices);
-    return false;
-  } catch (const BackendUnavailable&) {
-    return false;
-  }
+/// Whether `attempt` worked. If not, a machine that is meant for GPUs hears why.
+bool works_on_gpu(Notices& notices, const std::function<void()>& attempt) {
+  const std::optional<std::string> failure = device_failure(attempt);
+  if (failure && has_nvidia_driver()) notices.warn(fmt::format("the GPU is not used: {}", *failure));
+  return !failure;
 }
 
 /// "a", "2 x a", "2 x a + b".
@@ -119,14 +147,11 @@ WorkerPool make_worker_pool(const Model& model, const Options& options, Notices&
                             std::optional<LocalRank> local_rank) {
   thread_count(options.threads);
   const Backend asked = asked_backend(options);
-  if (asked == Backend::cuda) return cuda_pool(model, options, local_rank);
+  if (asked == Backend::cuda) return cuda_pool(model, options, notices, local_rank);
   if (asked != Backend::automatic) return host_pool(model, options, asked, local_rank);
 
-  try {
-    if (has_cuda_device(notices)) return cuda_pool(model, options, local_rank);
-  } catch (const BackendUnavailable& lack) {
-    warn_of_idle_gpu(lack, notices);
-  }
+  WorkerPool pool;
+  if (works_on_gpu(notices, [&] { pool = cuda_pool(model, options, notices, local_rank); })) return pool;
   try {
     return host_pool(model, options, Backend::cpu, local_rank);
   } catch (const BackendUnavailable& lack) {
@@ -138,17 +163,24 @@ WorkerPool make_worker_pool(const Model& model, const Options& options, Notices&
 void for_each_fast_device(const Options& options, Notices& notices,
                           const std::function<void(Backend, int device)>& use) {
   const Backend asked = asked_backend(options);
-  const auto attempt = [&](Backend backend, int device) {
+  // Only a lack is passed over. A kernel that fails is what the caller is looking for.
+  const auto attempt = [&](Backend backend, int device, bool is_required) {
     try {
       use(backend, device);
+      return true;
     } catch (const BackendUnavailable& lack) {
-      if (asked == backend) throw;
+      if (is_required) throw;
       notices.warn(fmt::format("the {} back end is left out: {}", backend_name(backend), lack.what()));
+      return false;
     }
   };
-  if (asked == Backend::cpu || asked == Backend::automatic) attempt(Backend::cpu, 0);
-  if (asked == Backend::cuda || (asked == Backend::automatic && has_cuda_device(notices)))
-    for (const int device : chosen_devices(options)) attempt(Backend::cuda, device);
+  if (asked == Backend::cpu || asked == Backend::automatic) attempt(Backend::cpu, 0, asked == Backend::cpu);
+  if (asked != Backend::cuda && !(asked == Backend::automatic && works_on_gpu(notices, cuda_devices))) return;
+  const std::vector<int> devices = chosen_devices(options);
+  bool needs_one = asked == Backend::cuda;
+  for (const int device : devices)
+    if (attempt(Backend::cuda, device, !options.devices.empty() || (needs_one && device == devices.back())))
+      needs_one = false;
 }
 
 EngineList list_engines(const WorkerPool& pool) {

@@ -158,7 +158,7 @@ def test_every_listed_system_has_a_starter(twinleap):
 def test_help_and_version(twinleap):
     assert re.fullmatch(r"twinleap \d+\.\d+\.\d+\n", twinleap("--version").stdout)
     overview = twinleap("--help").stdout
-    for name in ("run", "new", "list", "plot", "check", "bench", "devices", "merge"):
+    for name in ("run", "new", "list", "plot", "check", "bench", "compile", "devices", "merge"):
         assert f"  {name} " in overview
         assert f"twinleap {name}" in twinleap(name, "--help").stdout
 

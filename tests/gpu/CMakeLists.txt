@@ -1,6 +1,6 @@
 if(NOT TARGET twinleap_cuda)
   unset(TWINLEAP_CUDA_TEST_LAUNCHER CACHE)
-  twinleap_skip_without_cuda(gpu gpu_simulated gpu_unusable_toolkit)
+  twinleap_skip_without_cuda(gpu gpu_simulated gpu_compute_90 gpu_unusable_toolkit)
   return()
 endif()
 
@@ -20,6 +20,16 @@ target_compile_definitions(test_gpu PRIVATE TWINLEAP_BENCH_FOLDER="${PROJECT_SOU
 twinleap_add_test(gpu COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_gpu> --gtest_filter=-Simulated*)
 twinleap_add_test(gpu_simulated COMMAND ${PROJECT_BINARY_DIR}/simulate $<TARGET_FILE:test_gpu> --gtest_filter=Simulated*
                   ENVIRONMENT TWINLEAP_SIMULATED_DEVICES=2)
+# NVRTC has another code generator for GPUs before Blackwell. A device of capability 9.1 gets PTX from it.
+set(older_ptx ${PROJECT_BINARY_DIR}/simulate env TWINLEAP_SIMULATED_CAPABILITY=91)
+twinleap_add_test(gpu_compute_90 COMMAND ${older_ptx} $<TARGET_FILE:test_gpu> --gtest_filter=CudaFunctions*:CudaEngine.Compacts*)
+foreach(suite numerics physics)
+  twinleap_add_test(${suite}_compute_90 ENVIRONMENT TWINLEAP_TEST_BACKEND=cuda
+                    COMMAND sh -c [[test "$TWINLEAP_SLOW_TESTS" = 1 || exit 77 && exec env -u TWINLEAP_SLOW_TESTS "$@"]] slow ${older_ptx}
+                            $<TARGET_FILE:test_${suite}>)
+  set_tests_properties(${suite}_compute_90 PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
+
 twinleap_add_test(gpu_unusable_toolkit ENVIRONMENT CUDACXX=false
                   COMMAND ${CMAKE_COMMAND} -G ${CMAKE_GENERATOR} -S ${CMAKE_CURRENT_SOURCE_DIR}/unusable_toolkit
                           -B ${CMAKE_CURRENT_BINARY_DIR}/unusable_toolkit)

@@ -119,6 +119,13 @@ TEST(CudaEngine, AFullRecordBufferLosesNothing) {
   EXPECT_EQ(seen, std::vector<std::size_t>(members, points));
 }
 
+TEST(CudaEngine, RunsAMethodWhoseStagesOutgrowConstantMemory) {
+  const Model model = model_of(R"({
+    "system": {"equations": {"x": "v", "v": "-w^2*x"}}, "initial": {"x": 1, "v": 0}, "sweep": {"w": [1, 2]},
+    "until": 0.5, "step": 0.5, "method": {"scheme": "extrapolation", "order": 24, "copies": 5}})");
+  expect_cosines(run_model(model, "cuda"), 2);
+}
+
 TEST(SimulatedDevices, OneThreadMayDriveTwo) {
   const Model model = model_of(oscillators(80));
   const std::array engines{make_cuda_engine(model, 0), make_cuda_engine(model, 1)};

@@ -23,10 +23,14 @@ endif()
 get_target_property(major twinleap_cuda TWINLEAP_CUDA_MAJOR)
 set(exports ${CMAKE_CURRENT_BINARY_DIR}/exports.map)
 file(CONFIGURE OUTPUT ${exports}
-     CONTENT "libcudart.so.${major} { global: cuda*; __cuda*; twinleap_simulator_*; local: *; };\n")
+     CONTENT "libcudart.so.${major} { global: cu*; __cuda*; twinleap_simulator_*; local: *; };\n")
 target_link_options(twinleap_simulator PRIVATE LINKER:--version-script=${exports})
 set_target_properties(twinleap_simulator PROPERTIES OUTPUT_NAME cudart SOVERSION ${major}
                                                     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/simulator)
+
+# It stands in for the driver too.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/simulator)
+file(CREATE_LINK libcudart.so.${major} ${PROJECT_BINARY_DIR}/simulator/libcuda.so.1 SYMBOLIC)
 
 foreach(script simulate twinleap-simulated)
   configure_file(${script}.in ${PROJECT_BINARY_DIR}/${script} @ONLY)

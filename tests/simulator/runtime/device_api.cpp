@@ -35,6 +35,9 @@ std::pair<const char*, const char*> name_and_meaning(cudaError_t error) {
     case cudaSuccess: return {"cudaSuccess", "no error"};
     case cudaErrorMemoryAllocation: return {"cudaErrorMemoryAllocation", "out of memory"};
     case cudaErrorInsufficientDriver: return {"cudaErrorInsufficientDriver", "the driver is too old"};
+    case cudaErrorInvalidValue: return {"cudaErrorInvalidValue", "invalid argument"};
+    case cudaErrorInvalidPtx: return {"cudaErrorInvalidPtx", "the PTX cannot be compiled"};
+    case cudaErrorDevicesUnavailable: return {"cudaErrorDevicesUnavailable", "the device is busy"};
     case cudaErrorNoDevice: return {"cudaErrorNoDevice", "no device"};
     case cudaErrorInvalidDevice: return {"cudaErrorInvalidDevice", "no such device"};
     case cudaErrorSymbolNotFound: return {"cudaErrorSymbolNotFound", "no such symbol"};
@@ -69,7 +72,12 @@ cudaError_t cudaGetDeviceCount(int* count) {
   return runtime_call([](Platform&) { return check_device(0); });
 }
 
+CUresult cuDriverGetVersion(int* driverVersion) {
+  return static_cast<CUresult>(cudaDriverGetVersion(driverVersion));
+}
+
 cudaError_t cudaSetDevice(int device) {
+  if (setting_text("BUSY") == std::to_string(device)) return last_error() = cudaErrorDevicesUnavailable;
   if (check_device(device) == cudaSuccess) Platform::current_device() = device;
   return runtime_call([&](Platform&) { return check_device(device); });
 }
@@ -100,6 +108,19 @@ cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
     *free = *total - std::min(*total, state.device().allocated_bytes);
     return state.device().fault;
   });
+}
+
+cudaError_t cudaDeviceGetLimit(size_t* pValue, cudaLimit limit) {
+  if (limit != cudaLimitStackSize) violation("only the limit of the stack is simulated");
+  return runtime_call([&](Platform& state) {
+    *pValue = state.device().stack_bytes;
+    return state.device().fault;
+  });
+}
+
+cudaError_t cudaDeviceSetLimit(cudaLimit limit, size_t value) {
+  if (limit != cudaLimitStackSize) violation("only the limit of the stack is simulated");
+  return runtime_call([&](Platform& state) { return state.device().resize_stacks(value); });
 }
 
 cudaError_t cudaDeviceSynchronize() {

@@ -1,4 +1,5 @@
-// The runtime's functions for loading and launching kernels, with those that nvcc's output calls.
+// The driver's and the runtime's functions for loading and launching kernels, with those that nvcc's output
+// calls.
 #include <fatbinary_section.h>
 
 #include "simulator/runtime/platform.hpp"
@@ -14,8 +15,8 @@ struct Configuration {
 };
 thread_local std::vector<Configuration> pushed_configurations;
 
-const Module& parsed(Platform& state, cudaLibrary_t handle) {
-  CUlib_st& library = living(handle, "library");
+const Module& parsed(Platform& state, CUmodule handle) {
+  CUmod_st& library = living(handle, "library");
   if (library.module) return *library.module;
   const Module& module = library.module.emplace(parse_ptx(library.text));
   for (const auto& [name, variable] : module.variables) {
@@ -29,19 +30,19 @@ const Module& parsed(Platform& state, cudaLibrary_t handle) {
   return module;
 }
 
-cudaKernel_t add_kernel(Platform& state, cudaLibrary_t library, const char* name) {
-  cudaKernel_t kernel = &state.kernels.emplace_back(CUkern_st{library, name});
+CUfunction add_kernel(Platform& state, CUmodule library, const char* name) {
+  CUfunction kernel = &state.kernels.emplace_back(CUfunc_st{library, name});
   return state.kernel_of[kernel] = kernel;
 }
 
-CUkern_st& find_kernel(Platform& state, const void* function) {
+CUfunc_st& find_kernel(Platform& state, const void* function) {
   const auto found = state.kernel_of.find(function);
   if (found == state.kernel_of.end()) violation("a pointer that is no kernel");
   return *found->second;
 }
 
 const Program& program_of(Platform& state, const void* function) {
-  CUkern_st& kernel = find_kernel(state, function);
+  CUfunc_st& kernel = find_kernel(state, function);
   const Module& module = parsed(state, kernel.library);
   if (!kernel.program)
     kernel.program = translate(module, module.functions.at(kernel.name), kernel.library->variables);
@@ -63,33 +64,72 @@ Launch prepare_launch(const Program& program, const Configuration& configuration
   return launch;
 }
 
+bool fits_constant_memory(const Module& module) {
+  constexpr std::size_t constant_memory_bytes = 64 << 10;
+  std::size_t bytes = 0;
+  for (const auto& [name, variable] : module.variables)
+    if (variable.space == Space::constant) bytes += variable.bytes;
+  return bytes <= constant_memory_bytes;
+}
+
+template <class Body>
+CUresult driver_call(Body body) {
+  const std::lock_guard lock(platform().mutex);
+  return static_cast<CUresult>(body(platform()));
+}
+
 }  // namespace
 
-cudaError_t cudaLibraryLoadData(cudaLibrary_t* library, const void* code, cudaJitOption* /*jitOptions*/,
-                                void** /*jitOptionsValues*/, unsigned /*numJitOptions*/,
-                                cudaLibraryOption* /*libraryOptions*/, void** /*libraryOptionValues*/,
-                                unsigned /*numLibraryOptions*/) {
-  return runtime_call([&](Platform& state) {
-    const std::string_view text = static_cast<const char*>(code);
+CUresult cuModuleLoadData(CUmodule* module, const void* image) {
+  return driver_call([&](Platform& state) {
+    const std::string_view text = static_cast<const char*>(image);
     if (text.starts_with("\177ELF")) return cudaErrorNoKernelImageForDevice;
-    *library = &state.libraries.emplace_back(CUlib_st{.text = std::string(text)});
+    *module = &state.libraries.emplace_back(
+        CUmod_st{.text = std::string(text), .device = Platform::current_device()});
+    return fits_constant_memory(parsed(state, *module)) ? cudaSuccess : cudaErrorInvalidPtx;
+  });
+}
+
+CUresult cuModuleUnload(CUmodule hmod) {
+  return driver_call([&](Platform&) {
+    living(hmod, "library").destroyed = true;
     return cudaSuccess;
   });
 }
 
-cudaError_t cudaLibraryUnload(cudaLibrary_t library) {
-  return runtime_call([&](Platform&) {
-    living(library, "library").destroyed = true;
+CUresult cuModuleGetFunction(CUfunction* hfunc, CUmodule hmod, const char* name) {
+  return driver_call([&](Platform& state) {
+    if (!parsed(state, hmod).functions.contains(name)) return cudaErrorSymbolNotFound;
+    *hfunc = add_kernel(state, hmod, name);
     return cudaSuccess;
   });
 }
 
-cudaError_t cudaLibraryGetKernel(cudaKernel_t* pKernel, cudaLibrary_t library, const char* name) {
-  return runtime_call([&](Platform& state) {
-    if (!parsed(state, library).functions.contains(name)) return cudaErrorSymbolNotFound;
-    *pKernel = add_kernel(state, library, name);
-    return cudaSuccess;
+CUresult cuFuncGetAttribute(int* pi, CUfunction_attribute attrib, CUfunction hfunc) {
+  if (attrib != CU_FUNC_ATTRIBUTE_LOCAL_SIZE_BYTES) violation("only a kernel's local size is simulated");
+  return driver_call([&](Platform& state) {
+    *pi = static_cast<int>(program_of(state, hfunc).local_bytes);
+    return state.device().fault;
   });
+}
+
+CUresult cuOccupancyMaxPotentialBlockSize(int* minGridSize, int* blockSize, CUfunction func,
+                                          CUoccupancyB2DSize /*blockSizeToDynamicSMemSize*/,
+                                          size_t /*dynamicSMemSize*/, int blockSizeLimit) {
+  return driver_call([&](Platform& state) {
+    const auto most = static_cast<int>(program_of(state, func).most_threads);
+    *blockSize = blockSizeLimit > 0 ? std::min(blockSizeLimit, most) : most;
+    *minGridSize = multiprocessors * (threads_a_multiprocessor / *blockSize);
+    return state.device().fault;
+  });
+}
+
+CUresult cuLaunchKernel(CUfunction f, unsigned gridDimX, unsigned gridDimY, unsigned gridDimZ,
+                        unsigned blockDimX, unsigned blockDimY, unsigned blockDimZ, unsigned sharedMemBytes,
+                        CUstream hStream, void** kernelParams, void** /*extra*/) {
+  return static_cast<CUresult>(cudaLaunchKernel(f, {gridDimX, gridDimY, gridDimZ},
+                                                {blockDimX, blockDimY, blockDimZ}, kernelParams,
+                                                sharedMemBytes, hStream));
 }
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attr, const void* func) {
@@ -120,15 +160,22 @@ cudaError_t cudaLaunchKernel(const void* func, dim3 gridDim, dim3 blockDim, void
     const Program& program = program_of(state, func);
     CUstream_st& queue = state.stream(stream);
     if (queue.device != Platform::current_device()) violation("a launch into another device's stream");
+    if (find_kernel(state, func).library->device.value_or(queue.device) != queue.device)
+      violation("a launch of a kernel that was loaded on another device");
     if (program.name == setting_text("REFUSAL")) return cudaErrorLaunchOutOfResources;
+    if (const cudaError_t status = state.device().resize_stacks(
+            std::max<std::size_t>(program.local_bytes, state.device().stack_bytes));
+        status != cudaSuccess)
+      return status;
     queue.push([&state, &program, faulty = program.name == setting_text("FAULT"),
                 library = find_kernel(state, func).library,
                 launch = prepare_launch(program, {gridDim, blockDim, sharedMem}, args)]() mutable {
       living(library, "library");
-      if (faulty)
+      Counts& counts = state.counts[program.name];
+      const std::uint64_t earlier_sectors = counts.global_sectors;
+      execute(program, launch, state.heap, counts);
+      if (faulty && counts.global_sectors > earlier_sectors)
         state.devices[launch.device].fault = cudaErrorLaunchFailure;
-      else
-        execute(program, launch, state.heap, state.counts[program.name]);
     });
     return state.device().fault;
   });
@@ -144,7 +191,7 @@ void** __cudaRegisterFatBinary(void* wrapper) {
   if (begin == std::string_view::npos)
     violation("a fat binary without readable PTX: compile it with --no-compress");
   const std::lock_guard lock(platform().mutex);
-  CUlib_st& library = platform().libraries.emplace_back();
+  CUmod_st& library = platform().libraries.emplace_back();
   library.text = binary.substr(begin, binary.find('\0', begin) - begin);
   return reinterpret_cast<void**>(&library);
 }
@@ -153,8 +200,7 @@ void __cudaRegisterFunction(void** library, const char* host_function, char* /*d
                             const char* name, int /*thread_limit*/, uint3* /*thread*/, uint3* /*block*/,
                             dim3* /*block_size*/, dim3* /*grid_size*/, int* /*warp_size*/) {
   const std::lock_guard lock(platform().mutex);
-  platform().kernel_of[host_function] =
-      add_kernel(platform(), reinterpret_cast<cudaLibrary_t>(library), name);
+  platform().kernel_of[host_function] = add_kernel(platform(), reinterpret_cast<CUmodule>(library), name);
 }
 
 // Nothing to do: the host reaches no variable by name, and modules are parsed when first used.
@@ -180,7 +226,7 @@ cudaError_t __cudaPopCallConfiguration(dim3* grid, dim3* block, size_t* shared_b
 
 cudaError_t __cudaGetKernel(cudaKernel_t* kernel, const void* host_function) {
   return runtime_call([&](Platform& state) {
-    *kernel = &find_kernel(state, host_function);
+    *kernel = reinterpret_cast<cudaKernel_t>(&find_kernel(state, host_function));
     return cudaSuccess;
   });
 }

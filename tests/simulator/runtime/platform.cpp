@@ -24,6 +24,18 @@ cudaError_t& last_error() {
   return error;
 }
 
+cudaError_t SimulatedDevice::resize_stacks(std::size_t bytes) {
+  constexpr std::size_t largest = 512 << 10,
+                        threads = std::size_t{multiprocessors} * threads_a_multiprocessor;
+  if (bytes > largest) return cudaErrorInvalidValue;
+  bytes = std::max(bytes, default_stack_bytes);
+  const std::size_t allocated = allocated_bytes + bytes * threads - stack_bytes * threads;
+  if (bytes > stack_bytes && allocated > memory_bytes()) return cudaErrorMemoryAllocation;
+  allocated_bytes = allocated;
+  stack_bytes = bytes;
+  return cudaSuccess;
+}
+
 int& Platform::current_device() {
   thread_local int device = 0;
   return device;

@@ -1,6 +1,7 @@
 // The state behind the simulated runtime's functions.
 #pragma once
 
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 
 #include <deque>
@@ -33,15 +34,16 @@ struct CUevent_st {
   std::uint64_t position = 0;
 };
 
-struct CUlib_st {
+struct CUmod_st {
   bool destroyed = false;
   std::string text;
+  std::optional<int> device;                          ///< What nvcc compiled is on every device.
   std::optional<twinleap::simulator::Module> module;  ///< Parsed when first needed.
   twinleap::simulator::VariableAddresses variables;
 };
 
-struct CUkern_st {
-  cudaLibrary_t library = nullptr;
+struct CUfunc_st {
+  CUmodule library = nullptr;
   std::string name;
   std::optional<twinleap::simulator::Program> program;  ///< Translated when first launched.
 };
@@ -53,12 +55,17 @@ std::string setting_text(const std::string& name);
 std::uint64_t setting(const std::string& name, std::uint64_t otherwise);
 
 constexpr int multiprocessors = 2, threads_a_multiprocessor = 1024;
+constexpr std::size_t default_stack_bytes = 1024;
 inline std::size_t memory_bytes() { return setting("MEMORY", std::size_t{1} << 30); }
 
 struct SimulatedDevice {
   CUstream_st default_stream;
   std::size_t allocated_bytes = 0;
-  cudaError_t fault = cudaSuccess;  ///< As on a GPU, it stays.
+  std::size_t stack_bytes = default_stack_bytes;  ///< Of each thread that it can hold.
+  cudaError_t fault = cudaSuccess;                ///< As on a GPU, it stays.
+
+  /// What lies beyond the default comes out of the device's memory.
+  cudaError_t resize_stacks(std::size_t bytes);
 };
 
 /// Handles point into the lists, which only grow, so that a stale one is caught.
@@ -69,9 +76,9 @@ struct Platform {
   std::map<const char*, std::size_t> pinned;
   std::list<CUstream_st> streams;
   std::list<CUevent_st> events;
-  std::list<CUlib_st> libraries;
-  std::list<CUkern_st> kernels;
-  std::map<const void*, cudaKernel_t> kernel_of;  ///< By handle, or by the address of its host function.
+  std::list<CUmod_st> libraries;
+  std::list<CUfunc_st> kernels;
+  std::map<const void*, CUfunction> kernel_of;  ///< By handle, or by the address of its host function.
   std::map<std::string, Counts> counts;
 
   /// The one that the calling thread chose.

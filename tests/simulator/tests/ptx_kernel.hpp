@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "cuda/driver.hpp"
 #include "cuda/runtime.hpp"
 
 namespace twinleap::test {
@@ -22,16 +23,17 @@ class PtxKernel {
         ld.param.u64 %array, [array]; mad.wide.u32 %own, %thread, 8, %array; mov.b64 %out, 0;
       )" + body +
             "\nst.global.u64 [%own], %out; ret; }";
-    cudaLibrary_t library = nullptr;
-    gpu::check(cudaLibraryLoadData(&library, text_.c_str(), nullptr, nullptr, 0, nullptr, nullptr, 0),
-               "loading");
-    library_.reset(library);
-    gpu::check(cudaLibraryGetKernel(&kernel_, library, "test"), "loading");
+    int device = 0;
+    gpu::check(cudaGetDevice(&device), "loading");
+    gpu::use_device(device);
+    library_ = gpu::load_module(text_, "loading");
+    gpu::check(gpu::driver().get_function(&kernel_, library_.get(), "test"), "loading");
   }
 
   void launch(std::uint64_t* array, unsigned threads, cudaStream_t stream, unsigned blocks = 1) const {
     void* arguments[]{static_cast<void*>(&array)};
-    gpu::check(cudaLaunchKernel(kernel_, blocks, threads, arguments, 0, stream), "launching");
+    gpu::check(gpu::driver().launch(kernel_, blocks, 1, 1, threads, 1, 1, 0, stream, arguments, nullptr),
+               "launching");
   }
 
   Words run(unsigned threads, unsigned blocks = 1) const {
@@ -46,8 +48,8 @@ class PtxKernel {
 
  private:
   std::string text_;
-  std::unique_ptr<CUlib_st, gpu::Destroyer<cudaLibraryUnload>> library_;
-  cudaKernel_t kernel_ = nullptr;
+  gpu::LoadedModule library_;
+  CUfunction kernel_ = nullptr;
 };
 
 template <class Function>

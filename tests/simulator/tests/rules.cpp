@@ -4,11 +4,33 @@
 #include "simulator/counts.hpp"
 #include "simulator/tests/ptx_kernel.hpp"
 #include "simulator/violation.hpp"
+#include "support/setting.hpp"
 
 namespace twinleap::test {
 namespace {
 
 const testing::ExitedWithCode violated(simulator::violation_exit_status);
+
+TEST(Limits, ConstantMemoryHolds64Kilobytes) {
+  EXPECT_EQ(PtxKernel("mov.b64 %out, 7;", ".const .b8 table[65536];").run(1), Words{7});
+  EXPECT_THROW(PtxKernel("", ".const .b8 table[65536]; .const .b8 more[1];"), Error);
+}
+
+TEST(Limits, OneThreadsStackIsReservedForAll) {
+  const auto with_stack = [](int bytes) {
+    return PtxKernel(".local .align 4 .b8 stack[" + std::to_string(bytes) + "]; st.local.b32 [stack], %r0;");
+  };
+  const std::size_t free = gpu::free_memory();
+  with_stack(1024 + 100).run(1);
+  EXPECT_EQ(free - gpu::free_memory(), 100 * 2048);
+  EXPECT_THROW(with_stack((512 << 10) + 4).run(1), Error);
+  {
+    const Setting memory("TWINLEAP_SIMULATED_MEMORY", "1000000");
+    EXPECT_THROW(with_stack(2048).run(1), gpu::OutOfMemory);
+  }
+  gpu::check(cudaDeviceSetLimit(cudaLimitStackSize, 1024), "shrinking the stacks");
+  EXPECT_EQ(gpu::free_memory(), free);
+}
 
 TEST(Strictness, FaultyKernelsEndTheProcess) {
   const std::pair<const char*, const char*> faults[]{
@@ -83,7 +105,9 @@ TEST_F(Runtime, DevicesKeepToThemselves) {
   gpu::use_device(1);
   EXPECT_EXIT(write_seven.launch(word.get(), 1, first.get()), violated, "another device's stream");
   const gpu::Stream other = gpu::make_stream();
-  EXPECT_EXIT((write_seven.launch(word.get(), 1, other.get()), gpu::wait_for(other.get())), violated,
+  EXPECT_EXIT(write_seven.launch(word.get(), 1, other.get()), violated, "loaded on another device");
+  const PtxKernel loaded_here("mov.b64 %out, 7;");
+  EXPECT_EXIT((loaded_here.launch(word.get(), 1, other.get()), gpu::wait_for(other.get())), violated,
               "another device's memory");
   gpu::use_device(0);
 }
