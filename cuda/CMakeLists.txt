@@ -59,6 +59,7 @@ cmake_path(GET cuda_runtime PARENT_PATH cuda_libraries)
 set_target_properties(twinleap_cuda PROPERTIES
   CUDA_ARCHITECTURES OFF CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY None LINKER_LANGUAGE CXX
   BUILD_RPATH ${cuda_libraries} INSTALL_RPATH "$ORIGIN;${cuda_libraries}"
+  TWINLEAP_CUDA_VERSION ${CUDAToolkit_VERSION}
   TWINLEAP_CUDA_MAJOR ${CUDAToolkit_VERSION_MAJOR} TWINLEAP_CUDA_INCLUDE_DIRECTORIES "${CUDAToolkit_INCLUDE_DIRS}")
 # A run path, unlike an rpath, yields to LD_LIBRARY_PATH.
 target_link_options(twinleap_cuda PUBLIC LINKER:--enable-new-dtags)

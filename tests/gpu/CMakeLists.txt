@@ -16,8 +16,18 @@ add_dependencies(test_gpu gpu_probe twinleap_command)
 target_compile_definitions(test_gpu PRIVATE TWINLEAP_BENCH_FOLDER="${PROJECT_SOURCE_DIR}/bench"
                            TWINLEAP_LIBRARY_FILE="$<TARGET_SONAME_FILE:twinleap>")
 
+# Two tests ask for what older toolkits lack: sm_120, and a kernel's own limit on registers.
+get_target_property(toolkit_version twinleap_cuda TWINLEAP_CUDA_VERSION)
+set(left_out Simulated*)
+if(toolkit_version VERSION_LESS 12.8)
+  string(APPEND left_out :Compilation.GivesCubinsFromTuringToBlackwell)
+endif()
+if(toolkit_version VERSION_LESS 12.4)
+  string(APPEND left_out :Compilation.SpillsAreSeen)
+endif()
+
 # The suites named Simulated* inject faults or count instructions, which only the simulator can do.
-twinleap_add_test(gpu COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_gpu> --gtest_filter=-Simulated*)
+twinleap_add_test(gpu COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_gpu> --gtest_filter=-${left_out})
 twinleap_add_test(gpu_simulated COMMAND ${PROJECT_BINARY_DIR}/simulate $<TARGET_FILE:test_gpu> --gtest_filter=Simulated*
                   ENVIRONMENT TWINLEAP_SIMULATED_DEVICES=2)
 # NVRTC has another code generator for GPUs before Blackwell. A device of capability 9.1 gets PTX from it.
