@@ -12,10 +12,14 @@ twinleap_set_install_rpath(twinleap .)
 install(TARGETS twinleap EXPORT twinleap INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/host/include/twinleap TYPE INCLUDE)
 
+# The CUDA module sets its own path.
+if(TARGET twinleap_mpi)
+  twinleap_set_install_rpath(twinleap_mpi .)
+endif()
+
 # The library looks for its modules in its own folder.
 foreach(module IN ITEMS twinleap_cuda twinleap_mpi)
   if(TARGET ${module})
-    twinleap_set_install_rpath(${module} .)
     install(TARGETS ${module} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
   endif()
 endforeach()

@@ -56,9 +56,18 @@ endif()
 target_compile_options(twinleap_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${nvcc_options}>")
 
 cmake_path(GET cuda_runtime PARENT_PATH cuda_libraries)
+set(installed_search "$ORIGIN")
+if(NOT DEFINED ENV{TWINLEAP_TEMPORARY_TOOLKIT})  # anyone could make such a folder anew
+  list(APPEND installed_search ${cuda_libraries})
+endif()
+if(SKBUILD)  # NVIDIA's wheels, beside the package
+  foreach(wheel cu${CUDAToolkit_VERSION_MAJOR} cuda_runtime cuda_nvrtc)
+    list(APPEND installed_search "$ORIGIN/../../nvidia/${wheel}/lib")
+  endforeach()
+endif()
 set_target_properties(twinleap_cuda PROPERTIES
   CUDA_ARCHITECTURES OFF CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY None LINKER_LANGUAGE CXX
-  BUILD_RPATH ${cuda_libraries} INSTALL_RPATH "$ORIGIN;${cuda_libraries}"
+  BUILD_RPATH ${cuda_libraries} INSTALL_RPATH "${installed_search}"
   TWINLEAP_CUDA_VERSION ${CUDAToolkit_VERSION}
   TWINLEAP_CUDA_MAJOR ${CUDAToolkit_VERSION_MAJOR} TWINLEAP_CUDA_INCLUDE_DIRECTORIES "${CUDAToolkit_INCLUDE_DIRS}")
 # A run path, unlike an rpath, yields to LD_LIBRARY_PATH.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import sys
 
@@ -51,6 +52,44 @@ def test_find_package(prefix, tmp_path):
 def test_a_missing_package_is_named(tmp_path):
     message = call("cmake", SOURCE, "-DCMAKE_DISABLE_FIND_PACKAGE_fmt=ON", cwd=tmp_path, status=1)
     assert "apt-get install libfmt-dev" in " ".join(message.split())
+
+
+needs_simulator = pytest.mark.skipif(not (BUILD / "simulate").exists(), reason="built without CUDA")
+
+
+@needs_simulator
+@pytest.mark.parametrize(
+    ("has_toolkit", "driver", "choice", "fetches"),
+    [
+        (False, 13000, "", True),
+        (False, 12080, "", False),
+        (True, 13000, "", False),
+        (True, 0, "1", True),
+        (False, 13000, "0", False),
+    ],
+)
+def test_the_build_fetches_nvcc_for_a_driver_without_a_toolkit(has_toolkit, driver, choice, fetches):
+    program = f"import twinleap_build as b; b.has_toolkit = lambda: {has_toolkit}; print(b.wants_wheels())"
+    settings = {"TWINLEAP_SIMULATED_DRIVER": str(driver), "TWINLEAP_CUDA_WHEELS": choice}
+    folder = SOURCE / "python/build_backend"
+    assert (
+        call(BUILD / "simulate", sys.executable, "-Bc", program, cwd=folder, env=CLEAN | settings)
+        == f"{fetches}\n"
+    )
+
+
+@slow
+def test_nvidias_wheels_stand_in_for_a_toolkit(tmp_path):
+    venv = tmp_path / "venv"
+    call(sys.executable, "-m", "venv", venv)
+    call(venv / "bin/pip", "install", f"{SOURCE}[cuda]", env=CLEAN | {"TWINLEAP_CUDA_WHEELS": "1"})
+    (tmp_path / "job.json").write_text(json.dumps(OSCILLATOR))
+    watched = CLEAN | {"LD_DEBUG": "libs", "TWINLEAP_CACHE": str(tmp_path / "cache")}
+    said = call(venv / "bin/twinleap", "compile", "job.json", cwd=tmp_path, env=watched)
+    assert "twinleap_advance" in said
+    for library in ("libcudart", "libnvrtc", "libnvrtc-builtins"):
+        (loaded,) = re.findall(rf"calling init: (\S*/{library}\.so\S*)", said)
+        assert loaded.startswith(str(venv))
 
 
 @slow
