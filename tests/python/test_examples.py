@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy.special import ellipk
-from support import SLOW, SOURCE, call, command, read_csv
+from support import BUILD, SLOW, SOURCE, call, command, read_csv
 
 JOBS = sorted((SOURCE / "examples").rglob("*.json"))
 
@@ -119,3 +119,24 @@ def test_job(tmp_path, path):
 def test_from_solve_ivp(tmp_path):
     assert "3003 orbits" in call(sys.executable, SOURCE / "examples/from_solve_ivp.py", cwd=tmp_path)
     assert (tmp_path / "resonance.png").exists()
+
+
+@pytest.mark.skipif(not (BUILD / "simulate").exists(), reason="built without CUDA")
+@pytest.mark.parametrize("works", [True, False])
+def test_the_notebook_prints_its_table(tmp_path, works):
+    """Every cell but the one that installs, on the simulator."""
+    settings = f"SOURCE, WORKLOADS, MEMBERS = {str(SOURCE)!r}, ['G'], 4\n"
+    program = ""
+    for cell in json.loads((SOURCE / "examples/hosted_gpu.ipynb").read_text())["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if cell["cell_type"] == "code" and "install" not in tags:
+            program += "".join(cell["source"]) + "\n" + (settings if "parameters" in tags else "")
+    fault = [] if works else ["TWINLEAP_SIMULATED_FAULT=twinleap_advance"]
+    said = call(BUILD / "simulate", "env", *fault, sys.executable, "-c", program, cwd=tmp_path)
+    table = said[said.index("| job |") :]
+    if works:
+        assert re.search(
+            r"^\| G \| cuda \(Simulated GPU, device 0\) \| 4( \| -){4} \| \S+ \| passed \|$", table, re.M
+        )
+    else:
+        assert "G: cuda failed" in table and "passed" not in table
