@@ -196,9 +196,10 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("run_to_file", [](const JobWithColumns& given, const std::filesystem::path& path, bool resume,
                                bool restart, const Options& options) {
     const Output output{.path = path, .resume = resume, .restart = restart};
-    return interruptibly(
-               options,
-               [&](const Options& chosen) { return run_to_file(given.job, given.columns, output, chosen); })
+    return interruptibly(options,
+                         [&](const Options& chosen) {
+                           return run_to_file(given.job, given.columns, output, chosen).summary;
+                         })
         .files;
   });
   module.def("make_options", make_options);

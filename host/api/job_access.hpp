@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driver/destination.hpp"
+#include "driver/run_summary.hpp"
 #include "json/json.hpp"
 #include "twinleap/twinleap.hpp"
 
@@ -16,6 +17,6 @@ struct JobAccess {
 /// The public functions, for a job whose table has `columns` beside its text. Those are no part of Job, whose
 /// layout compiled programs rely on.
 Result run(const Job& job, const Json& columns, const Options& options);
-Summary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options);
+RunSummary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options);
 
 }  // namespace twinleap

@@ -26,7 +26,7 @@ Summary with_times(Summary summary, const Driver& driver, const Stopwatch& age, 
 Result run(const Job& job, const Options& options) { return run(job, Json(), options); }
 
 Summary run_to_file(const Job& job, const Output& output, const Options& options) {
-  return run_to_file(job, Json(), output, options);
+  return run_to_file(job, Json(), output, options).summary;
 }
 
 Result run(const Job& job, const Json& columns, const Options& options) {
@@ -41,13 +41,13 @@ Result run(const Job& job, const Json& columns, const Options& options) {
 
   throw_if_cancelled();
   Checkpoint scratch(File::in_memory());
-  Summary summary = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices);
+  Summary summary = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices).summary;
   writer->commit();
   result.summary = with_times(std::move(summary), driver, age, setup_seconds);
   return result;
 }
 
-Summary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
+RunSummary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
   const Stopwatch age;
   if (output.mpi && output.shard.count == 0) refuse_unconnected_tasks();
   Ranks* const ranks = output.mpi ? join_ranks() : nullptr;
@@ -71,9 +71,9 @@ Summary run_to_file(const Job& job, const Json& columns, const Output& output, c
     driver.serve_others = [&](Dispatcher& dispatcher) { others->serve(&dispatcher); };
   }
   const double setup_seconds = age.seconds();
-  Summary summary = driver.to_file(checked, options.threads, notices);
+  auto [summary, writing_seconds] = driver.to_file(checked, options.threads, notices);
   if (ranks != nullptr) summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
-  return with_times(std::move(summary), driver, age, setup_seconds);
+  return {with_times(std::move(summary), driver, age, setup_seconds), writing_seconds};
 }
 
 }  // namespace twinleap

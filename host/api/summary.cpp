@@ -4,11 +4,23 @@
 
 #include <algorithm>
 
+#include "driver/run_summary.hpp"
 #include "text/durations.hpp"
 
 namespace twinleap {
+namespace {
 
-std::string to_string(const Summary& summary) {
+std::string_view faster_writing(const Summary& summary) {
+  const bool is_csv = !summary.files.empty() && summary.files.front().extension() == ".csv";
+  return is_csv ? "HDF5 (-o FILE.h5) is faster than CSV" : "the disk or the reader sets the pace";
+}
+
+}  // namespace
+
+std::string to_string(const Summary& summary) { return to_string(RunSummary{summary}); }
+
+std::string to_string(const RunSummary& run) {
+  const Summary& summary = run.summary;
   std::string text;
   const auto line = [&](std::string_view label, std::string_view value) {
     text += fmt::format("{:<20}{}\n", label, value);
@@ -29,6 +41,10 @@ std::string to_string(const Summary& summary) {
                      ? duration_text(*summary.seconds)
                      : fmt::format("{} ({} of it compiling and starting)", duration_text(*summary.seconds),
                                    duration_text(summary.setup_seconds)));
+    constexpr double worth_advice = 1;
+    if (run.writing_seconds > std::max(worth_advice, *summary.seconds / 2))
+      line("writing", fmt::format("{}, most of the time: {}", duration_text(run.writing_seconds),
+                                  faster_writing(summary)));
   }
   for (const std::filesystem::path& file : summary.files) line("wrote", file.string());
   return text;

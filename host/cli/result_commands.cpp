@@ -26,9 +26,9 @@ Options interactive_options(const Arguments& arguments, const std::filesystem::p
   return options;
 }
 
-void print_summary(const Arguments& arguments, const Summary& summary) {
+void print_summary(const Arguments& arguments, const RunSummary& run) {
   if (!arguments.quiet)
-    print(to_string(summary), is_standard_output(summary.files.front()) ? stderr : stdout);
+    print(to_string(run), is_standard_output(run.summary.files.front()) ? stderr : stdout);
 }
 
 void draw(const Arguments& arguments, const std::filesystem::path& result,
@@ -72,9 +72,9 @@ ExitStatus run_command(const Arguments& arguments) {
   if (output.path.empty()) output.path = std::filesystem::path(arguments.input).stem() += ".csv";
   const std::optional<Model> model = plan_picture(arguments, job, output);
 
-  const Summary summary = run_to_file(job, output, interactive_options(arguments, output.path));
-  if (summary.files.empty()) return success;  // The first MPI rank speaks for all.
-  print_summary(arguments, summary);
+  const RunSummary run = run_to_file(job, Json(), output, interactive_options(arguments, output.path));
+  if (run.summary.files.empty()) return success;  // The first MPI rank speaks for all.
+  print_summary(arguments, run);
   if (model) {
     stop_noting_signals();
     if (noted_signal() != 0) throw Cancelled("interrupted before the picture; `twinleap plot` draws it");
@@ -95,7 +95,7 @@ ExitStatus merge_command(const Arguments& arguments) {
                         "    Give the shards, and -o FILE.",
                         shard.string()));
   }
-  print_summary(arguments, merge(shards, output, interactive_options(arguments, output)));
+  print_summary(arguments, {merge(shards, output, interactive_options(arguments, output))});
   return success;
 }
 

@@ -11,8 +11,6 @@
 namespace twinleap {
 namespace {
 
-constexpr int most_formatting_threads = 8;
-
 std::string lower_extension(const std::filesystem::path& path) {
   std::string extension = path.extension();
   for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
@@ -94,7 +92,7 @@ void warn_of_leftovers(const Model& model, const std::filesystem::path& path, No
 std::unique_ptr<ResultWriter> open_writer(const Model& model, const Origin& origin,
                                           const std::filesystem::path& path, int threads) {
   if (wants_hdf5(path)) return make_hdf5_writer(model, {origin.backend, origin.target}, path);
-  return make_csv_writer(model, path, std::min(thread_count(threads), most_formatting_threads));
+  return make_csv_writer(model, path, thread_count(threads));
 }
 
 }  // namespace twinleap

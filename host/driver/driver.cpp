@@ -9,20 +9,26 @@
 #include "driver/coordinator.hpp"
 #include "driver/destination.hpp"
 #include "output/pending_file.hpp"
+#include "support/stopwatch.hpp"
 
 namespace twinleap {
 namespace {
 
 constexpr std::chrono::milliseconds callback_period(100);
 
-void write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, Assembler& assembler) {
+/// Returns the seconds that it was busy.
+double write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, Assembler& assembler) {
+  double seconds = 0;
   const File& journal = checkpoint.file();
   while (const std::optional<StoredBatch> batch = coordinator.next_in_order()) {
+    const Stopwatch busy;
     assembler.add(journal, *batch);
+    seconds += busy.seconds();
     if (checkpoint.is_durable()) continue;
     journal.release(batch->rows.payload, batch->rows.header.length);
     for (const FramePlace& run : batch->points) journal.release(run.payload, run.header.length);
   }
+  return seconds;
 }
 
 /// Runs each task on a thread of its own, and the callbacks on this one, until every task has returned.
@@ -67,8 +73,8 @@ std::string with_way_on(const Error& error, const Checkpoint& checkpoint) {
 
 }  // namespace
 
-Summary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
-                        Notices& notices) const {
+RunSummary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
+                           Notices& notices) const {
   if (std::set(engines.targets.begin(), engines.targets.end()).size() > 1)
     notices.warn(
         fmt::format("the devices differ ({}), so a member's last bits may depend on which one runs it",
@@ -81,7 +87,8 @@ Summary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWrite
 
   std::vector<std::function<void()>> tasks;
   for (const Worker& worker : pool.workers) tasks.emplace_back([&] { work(worker, coordinator); });
-  tasks.emplace_back([&] { write_in_order(coordinator, checkpoint, assembler); });
+  double writing_seconds = 0;
+  tasks.emplace_back([&] { writing_seconds = write_in_order(coordinator, checkpoint, assembler); });
   if (serve_others) tasks.emplace_back([&] { serve_others(coordinator); });
   supervise(tasks, coordinator, notices);
 
@@ -89,10 +96,10 @@ Summary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWrite
   summary.backend = engines.description();
   summary.target = engines.origin().target;
   summary.resumed_members = coordinator.resumed_members();
-  return summary;
+  return {std::move(summary), writing_seconds};
 }
 
-Summary Driver::to_file(const Output& output, int threads, Notices& notices) const {
+RunSummary Driver::to_file(const Output& output, int threads, Notices& notices) const {
   throw_if_cancelled();
   const Origin origin = engines.origin();
   const bool is_shard = output.shard.count > 0;
@@ -101,12 +108,14 @@ Summary Driver::to_file(const Output& output, int threads, Notices& notices) con
   const std::unique_ptr<Checkpoint> checkpoint = open_checkpoint(output, model, origin, notices);
   if (!is_shard) warn_of_leftovers(model, output.path, notices);
   try {
-    Summary summary =
+    RunSummary run =
         compute(members_of(output.shard, model.ensemble.size), *checkpoint, writer.get(), notices);
+    const Stopwatch closing;
     if (is_shard) checkpoint->become_shard(output.path);
-    summary.files = is_shard ? std::vector{output.path} : writer->commit();
+    run.summary.files = is_shard ? std::vector{output.path} : writer->commit();
+    run.writing_seconds += closing.seconds();
     checkpoint->discard();
-    return summary;
+    return run;
   } catch (const InputError&) {
     throw;
   } catch (const Cancelled& error) {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "checkpoint/checkpoint.hpp"
+#include "driver/run_summary.hpp"
 #include "driver/worker_pool.hpp"
 #include "output/result_writer.hpp"
-#include "twinleap/summary.hpp"
 
 namespace twinleap {
 
@@ -16,9 +16,10 @@ struct Driver {
 
   /// Computes the members that the checkpoint lacks, a thread for each engine, while another thread passes
   /// all of them to the writer, if there is one. This thread serves the callbacks.
-  Summary compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer, Notices& notices) const;
+  RunSummary compute(MemberRange members, Checkpoint& checkpoint, ResultWriter* writer,
+                     Notices& notices) const;
 
-  Summary to_file(const Output& output, int threads, Notices& notices) const;
+  RunSummary to_file(const Output& output, int threads, Notices& notices) const;
 };
 
 }  // namespace twinleap

@@ -3,77 +3,15 @@
 #include <algorithm>
 #include <charconv>
 #include <deque>
-#include <future>
-#include <utility>
 
 #include "output/csv_cells.hpp"
+#include "output/csv_file.hpp"
 #include "output/pending_file.hpp"
 #include "output/result_writer.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
 namespace {
-
-/// One CSV file, whose lines are formatted in blocks, on several threads when there are many.
-class CsvFile {
- public:
-  CsvFile(const std::filesystem::path& path, const std::vector<std::string>& names, int threads)
-      : pending_(path), file_(pending_.open()), blocks_(std::max(threads, 1)) {
-    for (const std::string& name : names) header_ += text_cell(name) + ',';
-    header_.back() = '\n';
-  }
-
-  /// `format(begin, end, out)` writes those lines, each in at most `line_room` bytes, and returns their end.
-  template <class Format>
-  void write_lines(std::size_t lines, std::size_t line_room, const Format& format) {
-    write_header();
-    const std::size_t block_lines = std::max<std::size_t>(block_bytes / line_room, 1);
-    for (std::size_t next = 0; next < lines;) {
-      std::vector<std::future<std::span<const char>>> texts;
-      for (std::size_t b = 0; b < blocks_.size() && next < lines; ++b) {
-        const std::size_t begin = next, end = next = std::min(lines, begin + block_lines);
-        std::vector<char>& block = blocks_[b];
-        block.resize(std::max(block.size(), (end - begin) * line_room));
-        const auto task = [&format, &block, begin, end] {
-          return std::span<const char>(block.data(), format(begin, end, block.data()));
-        };
-        texts.push_back(std::async(b == 0 ? std::launch::deferred : std::launch::async, task));
-      }
-      for (auto& text : texts) write(text.get());
-    }
-  }
-
-  void close() {
-    write_header();
-    file_.sync();
-    file_.close();
-  }
-
-  const std::filesystem::path& commit() {
-    pending_.commit();
-    return pending_.destination();
-  }
-
- private:
-  static constexpr std::size_t block_bytes = 1 << 20, sync_bytes = 16 << 20;
-
-  // Not in the constructor: a stream must stay empty when the input turns out to be bad.
-  void write_header() { write(std::exchange(header_, {})); }
-
-  void write(std::span<const char> text) {
-    file_.write(std::as_bytes(text));
-    unsynced_ += text.size();
-    if (unsynced_ < sync_bytes) return;
-    file_.begin_sync();
-    unsynced_ = 0;
-  }
-
-  PendingFile pending_;
-  File file_;
-  std::string header_;
-  std::vector<std::vector<char>> blocks_;
-  std::size_t unsynced_ = 0;
-};
 
 /// A column of text, as finished cells with their commas.
 class TextCells {

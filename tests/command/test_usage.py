@@ -5,10 +5,12 @@ import math
 import os
 import pty
 import re
+import select
 import signal
+import time
 
 import pytest
-from command import every_backend, needs_simulator, plain, springs
+from command import PATIENCE, every_backend, needs_simulator, plain, springs
 
 
 @every_backend
@@ -210,3 +212,12 @@ def test_two_gpus_give_the_bits_of_one(twinleap):
     assert twinleap.result("one") == twinleap.result("job")
     twinleap.refuses("run", "job.json", "--device", "0,2", saying="no GPU 2")
     twinleap.refuses("run", "job.json", "--device", "1,1", saying="twice")
+
+
+def test_the_summary_tells_of_a_slow_reader(twinleap):
+    twinleap.job(plain(springs(count=5000, span=0.05)))
+    began = time.monotonic()
+    run = twinleap.start("run", "job.json", "-o", "-")
+    select.select([run.stdout], [], [], PATIENCE)
+    time.sleep(1.5 + 2 * (time.monotonic() - began))  # The rows do not fit in the pipe.
+    assert re.search(r"^writing .*most of the time", twinleap.end(run).stderr, re.M)

@@ -1,7 +1,11 @@
+#include <sys/resource.h>
+
 #include <bit>
 #include <cmath>
+#include <csignal>
 #include <random>
 
+#include "driver/run_summary.hpp"
 #include "fixtures.hpp"
 #include "output/csv_cells.hpp"
 #include "output/result_writer.hpp"
@@ -70,7 +74,7 @@ TEST_F(CsvWriting, ThreadsDoNotChangeTheBytes) {
   Rows rows{0, std::vector<int>(50000), std::vector<double>(150000)};
   for (std::size_t i = 0; i < rows.values.size(); ++i)
     rows.values[i] = std::sin(std::floor(static_cast<double>(i) / 3));
-  for (const int threads : {1, 3}) {
+  for (const int threads : {1, 3, 64}) {
     const auto writer = make_csv_writer(model, at(std::to_string(threads)), threads);
     writer->write(rows);
     writer->commit();
@@ -78,6 +82,37 @@ TEST_F(CsvWriting, ThreadsDoNotChangeTheBytes) {
   const std::string alone = text("1");
   EXPECT_EQ(std::count(alone.begin(), alone.end(), '\n'), 50001);
   EXPECT_TRUE(alone == text("3"));
+  EXPECT_TRUE(alone == text("64"));
+}
+
+TEST_F(CsvWriting, AFailureOfTheLastWriteIsNotLost) {
+  const Model model = read_job({R"({"system": {"equations": {"x": "1"}}, "initial": {"x": 0}, "until": 1})"});
+  const auto writer = make_csv_writer(model, at("r.csv"));
+  rlimit earlier{};
+  getrlimit(RLIMIT_FSIZE, &earlier);
+  const rlimit header_only{std::strlen("status,t,x\n"), earlier.rlim_max};
+  const auto earlier_handler = std::signal(SIGXFSZ, SIG_IGN);
+  setrlimit(RLIMIT_FSIZE, &header_only);
+  bool failed = false;
+  try {
+    writer->write(Rows{0, {kernels::ok}, {1, 1, 0}});
+    writer->commit();
+  } catch (const Error&) {
+    failed = true;
+  }
+  setrlimit(RLIMIT_FSIZE, &earlier);
+  std::signal(SIGXFSZ, earlier_handler);
+  EXPECT_TRUE(failed);
+  EXPECT_FALSE(fs::exists(at("r.csv")));
+}
+
+TEST(WritingTime, IsToldWhenItIsMostOfALongRun) {
+  const auto text_of = [](double seconds, double writing_seconds) {
+    return to_string(RunSummary{{.seconds = seconds, .files = {"r.csv"}}, writing_seconds});
+  };
+  EXPECT_THAT(text_of(10, 6), testing::HasSubstr("most of the time: HDF5"));
+  EXPECT_THAT(text_of(10, 4), testing::Not(testing::HasSubstr("writing")));
+  EXPECT_THAT(text_of(0.5, 0.4), testing::Not(testing::HasSubstr("writing")));
 }
 
 }  // namespace

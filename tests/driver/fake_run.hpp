@@ -32,7 +32,7 @@ class FakeRun : public InFolder {
 
   Summary run() {
     Notices notices(options);
-    return Driver{model, pool}.to_file(output, 1, notices);
+    return Driver{model, pool}.to_file(output, 1, notices).summary;
   }
 
   void expect_whole_result() const {
