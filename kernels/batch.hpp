@@ -19,7 +19,8 @@ enum Status : int {
 };
 
 /// Room for records, each of `width` doubles: the recording's number, the member's place in the batch, the
-/// time, the values. A trajectory that finds no room pauses until the next call, with *count past capacity.
+/// time, the values. The number -1 marks room that was taken and not used. A trajectory that finds no room
+/// pauses until the next call, with *count past capacity.
 struct RecordBuffer {
   double* values;
   Uint32* count;

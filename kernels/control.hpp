@@ -8,8 +8,9 @@ namespace twinleap::kernels {
 template <class Real>
 struct Plan {
   Real length;
-  MaskOf<Real> last;  ///< It ends at `until`; with a transformation, it should get past it.
-  Real pace;          ///< dt/ds at its start.
+  MaskOf<Real> last;     ///< It ends at `until`; with a transformation, it should get past it.
+  Real pace;             ///< dt/ds at its start.
+  Real piece = Real(1);  ///< Its share of a fixed step.
 };
 
 template <class Job, class Real>
@@ -21,9 +22,11 @@ TWINLEAP_INLINE Plan<Real> plan_step(const Trajectory<Job, Real>& x) {
     step = smaller(longest, abs(step)) * x.direction();
   }
   if constexpr (Job::transformed) {
+    const Real piece = has_pieces<Job> ? x.longest_piece : Real(1);
+    if constexpr (has_pieces<Job>) step = step * piece;
     const Real reach = Real(-1.25) * x.now.elapsed.beyond(x.span());
     const auto last = abs(step) * pace > abs(reach);
-    return {rarely(last) ? where(last, reach / pace, step) : step, last, pace};
+    return {rarely(last) ? where(last, reach / pace, step) : step, last, pace, piece};
   } else if constexpr (Job::adaptive) {
     const Real remaining = -x.now.elapsed.beyond(x.span());
     const auto last = abs(step) >= abs(remaining);
@@ -31,44 +34,49 @@ TWINLEAP_INLINE Plan<Real> plan_step(const Trajectory<Job, Real>& x) {
   } else {
     // The last step's number comes in two parts, which float holds exactly.
     const Real high = x.template read<typename Job::LastStepHigh>(x.now);
-    return {step, x.steps.beyond(high) >= x.template read<typename Job::LastStepLow>(x.now), pace};
+    const auto last = x.steps.beyond(high) >= x.template read<typename Job::LastStepLow>(x.now);
+    if constexpr (!has_pieces<Job>) return {step, last, pace};
+    const Real rest = Real(1) - x.part, piece = smaller(x.longest_piece, rest);
+    return {step * piece, last && piece == rest, pace, piece};
   }
 }
 
 /// Sets the time at the end of a trial that took `fraction` of the planned step.
 template <class Job, class Real>
-TWINLEAP_INLINE void set_clock(const Trajectory<Job, Real>& x, Real length, Real fraction,
+TWINLEAP_INLINE void set_clock(const Trajectory<Job, Real>& x, const Plan<Real>& plan, Real fraction,
                                Moment<Job, Real>& end) {
   if constexpr (Job::transformed) {
     end.elapsed = {end.point[Job::elapsed_variable], Job::Stepper::remainder(end, Job::elapsed_variable)};
   } else if constexpr (Job::adaptive) {
-    end.elapsed = x.now.elapsed.plus(length * fraction);
+    end.elapsed = x.now.elapsed.plus(plan.length * fraction);
   } else {
-    end.elapsed.value = x.steps.plus(fraction).value * length;  // from the count, so that no error builds up
+    // From the count, so that no error builds up.
+    const Real part = has_pieces<Job> ? fma(plan.piece, fraction, x.part) : fraction;
+    end.elapsed.value = x.steps.plus(part).value * x.template read<typename Job::Step>(x.now);
   }
 }
 
-/// 0, or NaN when one of point[First..Last) is not finite.
-template <int First, int Last, class Real>
-TWINLEAP_INLINE Real nan_unless_finite(const Real* point) {
-  Real sum(0);
-  TWINLEAP_UNROLL for (int i = First; i < Last; ++i) sum = fma(point[i], Real(0), sum);
-  return sum;
-}
-
-/// The local error over what the tolerance allows. Read it before the tangent vectors are rescaled.
+/// Counts a step that has ended at this fraction of its plan.
 template <class Job, class Real>
-TWINLEAP_INLINE Real error_ratio(const Trial<Job, Real>& trial) {
-  Real ratio(0);
-  TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) {
-    if (!Job::moves(i)) continue;
-    const Real relative(i < Job::state_size ? Job::relative_tolerance : Job::tangent_tolerance);
-    const Real absolute(i < Job::state_size ? Job::absolute_tolerance : Job::tangent_tolerance);
-    const Real allowed = larger(relative * abs(trial.end.point[i]), absolute);
-    const Real share = abs(trial.error[i]) * quick_reciprocal(allowed);
-    ratio = larger(i < Job::state_size ? share : share - Real(Job::tangent_noise), ratio);
+TWINLEAP_INLINE void count_step(Trajectory<Job, Real>& x, const Plan<Real>& plan, Real fraction,
+                                MaskOf<Real> lanes) {
+  if constexpr (has_pieces<Job>) {
+    assign(lanes, x.longest_piece, smaller(Real(2) * x.longest_piece, Real(1)));
+    if constexpr (!Job::transformed) {
+      const auto partial = lanes && !(fraction == Real(1) && plan.piece == Real(1) - x.part);
+      count(partial, x.pieces, Real(1));
+      assign(lanes, x.part, where(partial, fma(plan.piece, fraction, x.part), Real(0)));
+      lanes = lanes && !partial;
+    }
   }
-  return ratio + nan_unless_finite<0, point_size<Job>>(trial.error);
+  count(lanes, x.steps, Real(1));
+}
+
+/// Steps this short have met a singular point. They are a thousand times those that end a trajectory.
+template <class Job, class Real>
+TWINLEAP_INLINE auto is_collapsing(const Trajectory<Job, Real>& x, const Plan<Real>& plan) {
+  const Real time = larger(abs(x.now.elapsed.value), Real(0x1p-20) * abs(x.span()));
+  return abs(plan.length * plan.pace) < Real(0x1p-40) * time;
 }
 
 /// About x^(-1/N). A positive number's bits are a logarithm that is linear between powers of two.
@@ -85,14 +93,14 @@ TWINLEAP_INLINE Real rough_inverse_root(Real x) {
 /// Aims below the step that would just have met the tolerance, and lower still while that step is shrinking
 /// (after Gustafsson 1994), which spares most rejections on the way into a close approach.
 template <class Job, class Real>
-TWINLEAP_INLINE void choose_next_step(Trajectory<Job, Real>& x, Real length, Real ratio,
-                                      MaskOf<Real> accepted, MaskOf<Real> rejected) {
+TWINLEAP_INLINE Real growth_of_step(Trajectory<Job, Real>& x, Real length, Real ratio,
+                                    MaskOf<Real> accepted) {
   const Real room =
       where(is_nan(ratio), Real(0), smaller(rough_inverse_root<Job::order + 1>(ratio), Real(5)));
   const Real ideal = abs(length) * room;
   const Real trend = where(accepted && ideal < x.last_ideal_step, ideal / x.last_ideal_step, Real(1));
-  assign(accepted || rejected, x.next_step, length * larger(Real(0.8) * room * trend, Real(0.2)));
   assign(accepted, x.last_ideal_step, ideal);
+  return larger(Real(0.8) * room * trend, Real(0.2));
 }
 
 /// Below this a step is smooth, and its roughness is not worked out.
@@ -100,14 +108,17 @@ constexpr double smooth = 1e-5;
 
 /// Whether a fixed step needs a closer look. It always does when it is not finite.
 template <class Job, class Real>
-TWINLEAP_INLINE auto may_be_rough(const Trial<Job, Real>& trial, Real energy_jump) {
+TWINLEAP_INLINE auto may_be_rough(const Trajectory<Job, Real>& x, const Trial<Job, Real>& trial,
+                                  Real energy_jump) {
   Real square = Job::watches_energy ? energy_jump * energy_jump : Real(0);
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) square =
       fma(trial.error[i], trial.error[i], square);
   if constexpr (Job::tangents > 0)
     square = square + nan_unless_finite<Job::state_size, point_size<Job>>(trial.end.point);
   constexpr double limit = smooth < Job::divergence_limit ? smooth : Job::divergence_limit;
-  return !(square <= Real(limit * limit));
+  const Real bound = Real(limit) * (Job::watches_energy ? x.template read<typename Job::EnergyUnit>(x.now)
+                                                        : x.template read<typename Job::Unit>(x.now));
+  return !(square < bound * bound);
 }
 
 /// The part of the change in H that its dependence on time does not explain.
@@ -128,12 +139,14 @@ TWINLEAP_INLINE Real roughness(const Trajectory<Job, Real>& x, const Trial<Job, 
                                Real energy_jump) {
   if constexpr (Job::watches_energy) {
     const Real motion = abs(x.template read<typename Job::EnergyOfMotion>(x.now));
-    return abs(energy_jump) / larger(larger(abs(x.now.energy), motion), Real(1));
+    return abs(energy_jump) /
+           larger(larger(abs(x.now.energy), motion), x.template read<typename Job::EnergyUnit>(x.now));
   } else {
+    const Real unit = x.template read<typename Job::Unit>(x.now);
     Real largest(0);
     TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
       largest =
-          larger(abs(trial.error[i]) * quick_reciprocal(larger(abs(trial.end.point[i]), Real(1))), largest);
+          larger(abs(trial.error[i]) * quick_reciprocal(larger(abs(trial.end.point[i]), unit)), largest);
     }
     return largest;
   }

@@ -16,8 +16,8 @@ class Lanes {
   void work() {
     for (Uint32 rounds = 0; refill();) {
       rounds += run(queue_.attempts - rounds);
-      bool leaving =
-          Job::records && __atomic_load_n(batch_.records.count, __ATOMIC_RELAXED) > batch_.records.capacity;
+      bool leaving = Job::recordings > 0 &&
+                     __atomic_load_n(batch_.records.count, __ATOMIC_RELAXED) > batch_.records.capacity;
       if (rounds >= queue_.attempts) {
         rounds = 0;
         leaving = leaving || queue_.time_is_up(queue_.context);

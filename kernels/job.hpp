@@ -8,10 +8,20 @@ namespace twinleap::kernels {
 
 enum class Coupling { none, project, swap, symmetric, tao };
 
+/// What kind of surface a number stands for. host/model/watch.hpp describes the fields.
+struct SurfaceKind {
+  bool is_floor, cuts, resets, of_time, smooth, slides;
+  int group, holds_side;
+  int ignored_sense;  ///< 1 or -1 when no one cares where the value rises, or falls, through 0.
+};
+
+enum class FeatureKind { phase, ramp, divisor };
+
 template <class Type, class Value>
 concept Constant = SameAs<Type, const Value&>;
 
-/// A "formula" below is a type with `value(trajectory, moment)`.
+/// A "formula" below is a type with `value(trajectory, moment)`. A "block" gives many numbers at once, by
+/// `values(trajectory, moment, arguments, results)`.
 // clang-format off
 
 /// Read by everyone. A point holds the moving variables of the state, coordinates first, and then each
@@ -55,13 +65,28 @@ concept DescribesControl = requires {
   { Job::limits_length } -> Constant<bool>;   // By MaxStep.
   { Job::limits_steps } -> Constant<bool>;
   { Job::max_steps } -> Constant<double>;
+  typename Job::Unit;                         // Formulas: the sizes below which a variable, and H, count
+  typename Job::EnergyUnit;                   // as small at a fixed step.
+  { Job::divergence_limit } -> Constant<double>;
+  { Job::watches_energy } -> Constant<bool>;  // For a stepper with no error estimate. It brings the formulas
+                                              // Energy (H), Power (dH/dt) and EnergyOfMotion (p dH/dp).
+};
+
+/// Read by accuracy.hpp and rounding.hpp, by tolerance. With `adapts_floors`, the latter also calls
+/// `rounding_of_rates(member, z, t, doubts, bounds)`.
+template <class Job>
+concept DescribesAccuracy = requires {
+  typename Job::LeastFloor;                   // A formula: the error allowed to a variable that is 0 so far.
+  typename Job::Populations;                  // A List of Population.
+  { Job::has_peak(0) } -> SameAs<bool>;       // Whether a place is in one of those.
   { Job::relative_tolerance } -> Constant<double>;
   { Job::absolute_tolerance } -> Constant<double>;
   { Job::tangent_tolerance } -> Constant<double>;
   { Job::tangent_noise } -> Constant<double>; // The share of that which is only rounding.
-  { Job::divergence_limit } -> Constant<double>;
-  { Job::watches_energy } -> Constant<bool>;  // For a stepper with no error estimate. It brings the formulas
-                                              // Energy (H), Power (dH/dt) and EnergyOfMotion (p dH/dp).
+  { Job::scaled } -> Constant<bool>;          // The absolute part follows each variable's own size.
+  { Job::adapts_floors } -> Constant<bool>;   // Each variable and integral has an absolute part of its own.
+  { Job::underflow } -> Constant<int>;        // That status.
+  { Job::reads_time } -> Constant<bool>;
 };
 
 /// Read by every stepper, which also calls `rates<MovesQ, MovesP>(trajectory, z, t, sinusoids, rate)`.
@@ -102,16 +127,29 @@ concept DescribesMeasures = requires {
 /// Read by events/.
 template <class Job>
 concept DescribesEvents = requires {
-  typename Job::Events;                       // A List, in the order in which a step deals with them.
-  typename Job::Stops;                        // Those of them that a start needs too.
-  typename Job::Schedules;
+  { Job::surfaces } -> Constant<int>;
+  { Job::surface(0) } -> SameAs<SurfaceKind>;
+  { Job::features } -> Constant<int>;
+  { Job::features_of_rates } -> Constant<int>;  // The first ones.
+  { Job::feature(0) } -> SameAs<FeatureKind>;
+  typename Job::Readings;                     // Blocks: the value and the slope of each surface and feature;
+  typename Job::SurfaceRounding;              // each surface's rounding, in halves of an epsilon;
+  typename Job::Delays;                       // each surface's delay, for a tangent vector;
+  typename Job::Field;                        // and the rates by the time, ordered like that vector.
+  typename Job::Timers;                       // Lists, from timers.hpp and recording.hpp;
+  typename Job::Listeners;                    // of sections and turning points;
+  typename Job::Events;                       // of the job's `events`;
+  typename Job::Stops;                        // and of its stops.
+  { Job::cuts_steps } -> Constant<bool>;      // A step can end at a surface, and the trajectory go on.
+  { Job::surfaces_interact } -> Constant<bool>;  // What happens at one can change the readings of another.
+  { Job::chattering } -> Constant<int>;       // That status.
   { Job::schedules } -> Constant<int>;
-  { Job::records } -> Constant<bool>;
+  { Job::recordings } -> Constant<int>;
 };
 // clang-format on
 
 template <class Job>
 concept DescribesJob = DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> &&
-    DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
+    DescribesAccuracy<Job> && DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
 
 }  // namespace twinleap::kernels

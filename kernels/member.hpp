@@ -80,13 +80,18 @@ TWINLEAP_INLINE Real progress(Trajectory<Job, Real>& x) {
   return x.now.elapsed.value / x.span();
 }
 
+/// A stop ends a trajectory at its start when it holds there, or just after.
 template <class Job, class Real>
 TWINLEAP_INLINE int status_at_start(const Trajectory<Job, Real>& x, int status) {
   if (status == running && is_nan(nan_unless_finite<0, point_size<Job>>(x.now.point))) return nonfinite;
   Job::Stops::each([&](auto stop) {
-    if (status == running && stop.fires(x, x.now)) status = stop.ending;
+    if (status == running && stop.holds_at(x, x.now)) status = stop.ending;
   });
-  return status == running && x.span() == 0 ? ok : status;
+  if (status == running && x.span() == 0) return ok;
+  Job::Stops::each([&](auto stop) {
+    if (status == running && stop.holds_after(x, x.now)) status = stop.ending;
+  });
+  return status;
 }
 
 template <class Job>
@@ -100,17 +105,29 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
     Job::Stepper::restart(x.now, i, Real(setup.point[i] - x.now.point[i]));
   }
+  x.longest_piece = 1;
+  x.scan.reset(true);
+  begin_floors(x);
+  // The modes read the measures, and a mean or the energy reads the modes.
+  bool free = true;
+  for (int pass = Job::surfaces > 0 ? 0 : 1; pass < 2; ++pass) {
+    begin_measures(x, x.now);
+    x.now.measuring = past_transient(x, x.now) ? 1 : 0;
+    if constexpr (Job::surfaces > 0) free = pass > 0 ? free : begin_modes(x);
+  }
+  if constexpr (Job::surfaces == 0) Job::Readings::values(x, x.now, x.now.point, x.seen.numbers);
   energy_jump(x, x.now);
   x.next_step = x.span() / (1024 * x.template read<typename Job::Transform>(x.now));
-  x.search.reset(true);
-  begin_measures(x, x.now);
-  x.now.measuring = past_transient(x, x.now) ? 1 : 0;
-  Job::Schedules::each([&](auto schedule) { schedule.plan(x, batch); });
+  Job::Timers::each([&](auto timer) { timer.begin(x, batch); });
+  read_timers(x, x.now, x.seen);
 
   int status = status_at_start(x, int(setup.status));
+  if (status == running && !free) status = Job::chattering;
   if (Job::schedules > 0 && int(setup.status) == running && status != running && status != nonfinite) {
-    // It ends where it starts, but may owe that point to a recording: a step of no length pays it.
-    x.search.end_at_once(Real(status), Real(Job::Stops::size + (Job::transformed ? 1 : 0)));
+    // It ends where it starts, but may owe that point to a recording: a probe of no length pays it.
+    x.scan.ending = Real(status);
+    x.scan.fraction = 0;
+    x.scan.probes = 1;
     status = running;
   }
   Slots<Job> slots(batch, place);

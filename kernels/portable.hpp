@@ -24,6 +24,15 @@
 #define TWINLEAP_UNROLL _Pragma("GCC unroll 128")
 #endif
 
+// Likewise for the loops over a job's surfaces.
+#ifdef TWINLEAP_MANY_SURFACES
+#define TWINLEAP_EACH_SURFACE TWINLEAP_ROLLED
+#elif defined(__CUDACC__) || defined(__clang__)
+#define TWINLEAP_EACH_SURFACE _Pragma("unroll")
+#else
+#define TWINLEAP_EACH_SURFACE _Pragma("GCC unroll 128")
+#endif
+
 namespace twinleap::kernels {
 
 using Uint32 = unsigned int;

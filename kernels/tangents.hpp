@@ -29,18 +29,42 @@ TWINLEAP_INLINE void divide(Real* a, Real divisor) {
   TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = a[i] * scale;
 }
 
-/// Modified Gram-Schmidt.
+/// Takes the earlier vectors out of vector j, notes how much of each there was, and returns the length left.
 template <class Job, class Real>
+TWINLEAP_INLINE Real orthogonalise(Moment<Job, Real>& at, int j, Real* overlaps) {
+  constexpr int size = Job::tangent_size;
+  Real* w = tangent(at, j);
+  TWINLEAP_UNROLL for (int i = 0; i < j; ++i) {
+    overlaps[i] = dot<size>(tangent(at, i), w);
+    subtract<size>(w, overlaps[i], tangent(at, i));
+  }
+  return sqrt(dot<size>(w, w));
+}
+
+/// Modified Gram-Schmidt. A jump may leave only rounding of a vector. Its length is then 0, and a new one
+/// takes its place.
+template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
   constexpr int size = Job::tangent_size;
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
     Real* w = tangent(trial.end, j);
-    TWINLEAP_UNROLL for (int i = 0; i < j; ++i) {
-      trial.factor[j][i] = dot<size>(tangent(trial.end, i), w);
-      subtract<size>(w, trial.factor[j][i], tangent(trial.end, i));
+    const Real before = AfterJump ? sqrt(dot<size>(w, w)) : Real(0);
+    Real length = trial.factor[j][j] = orthogonalise(trial.end, j, trial.factor[j]);
+    if constexpr (AfterJump) {
+      const auto gone = length < Real(16 * epsilon<Real>) * larger(before, Real(1));
+      if (any(gone)) {
+        Real unused[Job::tangents];
+        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
+          assign(gone, w[i], Real(ScalarOf<Real>(random_fraction(j, i)) - ScalarOf<Real>(0.5)));
+        }
+        Real kept[size];
+        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) kept[i] = w[i];
+        assign(gone, length, orthogonalise(trial.end, j, unused));
+        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) assign(!gone, w[i], kept[i]);
+        assign(gone, trial.factor[j][j], Real(0));
+      }
     }
-    trial.factor[j][j] = sqrt(dot<size>(w, w));
-    divide<size>(w, trial.factor[j][j]);
+    divide<size>(w, length);
   }
 }
 
@@ -70,8 +94,11 @@ TWINLEAP_INLINE void begin_growth(Moment<Job, Real>& at) {
   }
 }
 
+/// Doublings below this stand for a vector that has vanished. Infinity would spoil a compensated sum.
+constexpr double vanished = -1e30;
+
 /// Moves the exponent's bits into the count of doublings, which spares each step a logarithm.
-template <class Job, class Real>
+template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void record_growth(Trial<Job, Real>& trial) {
   using Bits = BitsOf<Real>;
   const Real whole_numbers(1 / epsilon<Real>);
@@ -82,6 +109,8 @@ TWINLEAP_INLINE void record_growth(Trial<Job, Real>& trial) {
     trial.end.stretch[j] = from_bits((product & fraction) | to_bits(Real(1)));
     trial.end.doublings[j] =
         trial.end.doublings[j].plus(exponent - (whole_numbers + Real(exponent_bias<Real>)));
+    if constexpr (AfterJump)
+      assign(trial.factor[j][j] == Real(0), trial.end.doublings[j].value, Real(2 * vanished));
   }
 }
 
@@ -103,7 +132,8 @@ TWINLEAP_INLINE void record_bending(Trial<Job, Real>& trial) {
 
 template <class Real>
 TWINLEAP_INLINE Real log_growth(Real doublings, Real stretch) {
-  return fma(doublings, Real(0.6931471805599453), log(stretch));
+  return where(doublings < Real(vanished), -infinity<Real>(),
+               fma(doublings, Real(0.6931471805599453), log(stretch)));
 }
 
 }  // namespace twinleap::kernels

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernels/batch.hpp"
-#include "kernels/events/search.hpp"
+#include "kernels/events/state.hpp"
 #include "kernels/job.hpp"
 #include "kernels/real/sum.hpp"
 
@@ -21,7 +21,15 @@ constexpr int carried_size = point_size<Job> + Job::integrals;
 
 /// With equal steps that nothing cuts short, the time follows from their count and is not stored.
 template <class Job>
-constexpr bool stores_time = Job::adaptive || Job::Events::size > 0;
+constexpr bool stores_time = Job::adaptive || watched<Job> > 0;
+
+/// Whether a fixed step can come in pieces.
+template <class Job>
+constexpr bool has_pieces = !Job::adaptive && Job::surfaces + Job::features_of_rates > 0;
+
+/// The variables and the integrals that have an absolute tolerance of their own.
+template <class Job>
+constexpr int floor_count = Job::adapts_floors ? Job::state_size + Job::integrals : 0;
 
 constexpr int slots_of_a_measure = 6;
 
@@ -85,7 +93,17 @@ struct Trajectory {
   Real next_step, last_ideal_step;  ///< By tolerance.
   Counter<Real> steps, rejected, evaluations;
   Real roughness;
-  Search<Real> search;
+  Real floor[room_for<floor_count<Job>>];  ///< The error that is allowed however small the variable is.
+  Real peak[Job::state_size];              ///< The largest size so far, of the members of populations.
+  Real depth[Job::state_size];  ///< Of those: how far the logarithm lies below the range of numbers.
+  Real doubts;                  ///< Rejections in a row, after which rounding is suspected.
+  Real part, longest_piece;     ///< Of the present fixed step: what is done, and the next try.
+  Counter<Real> pieces;         ///< Those that did not complete a fixed step.
+  Scan<Real> scan;
+  Readings<Job, Real> seen;  ///< At scan.done, as are the modes.
+  Real mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
+  Real chatter;  ///< Cuts in a row that got nowhere.
+  Counter<Real> happened[room_for<Job::Events::size>];
   /// The number and the time of the next point of each scheduled recording.
   Counter<Real> turn[room_for<Job::schedules>];
   Real due[room_for<Job::schedules>];
@@ -97,6 +115,9 @@ struct Trajectory {
   TWINLEAP_INLINE Real span() const { return read<typename Job::Span>(now); }
   TWINLEAP_INLINE void recall_time() {
     if constexpr (!stores_time<Job>) now.elapsed.value = steps.value * read<typename Job::Step>(now);
+  }
+  TWINLEAP_INLINE Real accepted_steps() const {
+    return has_pieces<Job> ? steps.value + pieces.value : steps.value;
   }
   /// 1 or -1.
   TWINLEAP_INLINE Real direction() const { return read<typename Job::Direction>(now); }
@@ -120,7 +141,24 @@ struct Trajectory {
       Counter<Real>::zip(visit, x.rejected...);
     }
     if constexpr (Job::counts_evaluations) Counter<Real>::zip(visit, x.evaluations...);
-    if constexpr (Job::Events::size > 0) Search<Real>::zip(visit, x.search...);
+    TWINLEAP_UNROLL for (int i = 0; i < floor_count<Job>; ++i) {
+      visit(x.floor[i]...);
+      if (i < Job::state_size && Job::has_peak(i)) visit(x.peak[i]...), visit(x.depth[i]...);
+    }
+    if constexpr (Job::adapts_floors) visit(x.doubts...);
+    if constexpr (has_pieces<Job>) {
+      visit(x.part...);
+      visit(x.longest_piece...);
+      Counter<Real>::zip(visit, x.pieces...);
+    }
+    if constexpr (watched < Job >> 0) Scan<Real>::zip(visit, x.scan...);
+    Readings<Job, Real>::zip(visit, x.seen...);
+    TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
+      visit(x.mode[j]...);
+      if (Job::surface(j).slides) visit(x.sliding[j]...);
+    }
+    if constexpr (Job::cuts_steps) visit(x.chatter...);
+    TWINLEAP_UNROLL for (int e = 0; e < Job::Events::size; ++e) Counter<Real>::zip(visit, x.happened[e]...);
     TWINLEAP_UNROLL for (int i = 0; i < Job::schedules; ++i) {
       Counter<Real>::zip(visit, x.turn[i]...);
       visit(x.due[i]...);
@@ -139,7 +177,7 @@ struct Trajectory {
 template <class Job, class Real>
 struct Trial {
   Moment<Job, Real> end;
-  Real error[point_size<Job>];              ///< The stepper's estimate, of either sign; 0 when it has none.
+  Real error[carried_size<Job>];            ///< The stepper's estimate, of either sign; 0 when it has none.
   Real integral[room_for<Job::integrals>];  ///< Over this step.
   /// Tangent vector j was the sum of factor[j][i] times the orthonormal vectors i <= j.
   Real factor[room_for<Job::tangents>][room_for<Job::tangents>];

@@ -21,6 +21,10 @@ std::vector<Expr> each_part(const std::vector<Part>& parts, Expr Part::*member) 
   return found;
 }
 
+std::optional<Expr> hamiltonian_of_rates(const Model& model) {
+  return model.flow.canonical ? model.flow.hamiltonian : std::nullopt;
+}
+
 FixedSymbols fixed_symbols(const Model& model) {
   FixedSymbols fixed(model.graph.symbol_count());
   for (const Input& input : model.ensemble.inputs) fixed[model.graph[input.symbol].symbol] = true;
@@ -63,9 +67,9 @@ Program size_relations(const Model& model) {
 }
 
 SearchSetting search_setting(const Model& model) {
-  std::vector<Expr> written = each_part(model.variables, &Variable::rate);
-  if (model.hamiltonian) written = {*model.hamiltonian};
-  if (model.method.time_transform) written.push_back(*model.method.time_transform);
+  std::vector<Expr> written = model.flow.rates;
+  if (const auto hamiltonian = hamiltonian_of_rates(model)) written = {*hamiltonian};
+  if (model.flow.pace) written.push_back(*model.flow.pace);
   return {arithmetic_of(model),
           {typical_start(model), size_relations(model)},
           subtracted_symbols(extract_program(model.graph, written), fixed_symbols(model))};
@@ -120,19 +124,19 @@ Program tangent_of(const Model& model, Program field) {
   const std::vector<Expr> symbols = copy(each_part(model.variables, &Variable::symbol));
   const std::vector<Expr> direction = copy(each_part(model.flow.tangents[0], &Component::symbol));
   std::vector<Expr> rates = directional_derivative(graph, field.roots, symbols, direction);
-  if (const auto g = model.method.time_transform)
+  if (const auto g = model.flow.pace)
     for (Expr& rate : rates) rate = graph.multiply(copy({*g})[0], rate);
   return extract_program(graph, rates);
 }
 
 /// The state's rates, then the first tangent vector's.
 Program with_first_tangent(const Model& model, SearchSetting setting, const Program& state) {
-  const std::vector<Expr> rates = each_part(model.variables, &Variable::rate);
+  const std::vector<Expr> rates = model.flow.rates;
   const Program written = extract_program(model.graph, each_part(model.flow.tangents[0], &Component::rate));
   std::vector<Program> alternatives;
   if (is_worth_searching(written)) {
-    const bool transformed = model.method.time_transform.has_value();
-    const Program field = transformed ? cheapest_rates(model, rates, model.hamiltonian, {}, setting) : state;
+    const bool transformed = model.flow.pace.has_value();
+    const Program field = transformed ? cheapest_rates(model, rates, hamiltonian_of_rates(model), {}, setting) : state;
     if (!is_steeper(model, field, extract_program(model.graph, rates)))
       alternatives.push_back(tangent_of(model, field));
   }
@@ -170,8 +174,8 @@ Optimised optimise_flow(const Model& model) {
   const SearchSetting setting = search_setting(model);
   const Flow& flow = model.flow;
   Program result = cheapest_rates(model, each_part(flow.state, &Component::rate),
-                                  flow.generator ? flow.generator : model.hamiltonian,
-                                  flow.generator ? std::nullopt : model.method.time_transform, setting);
+                                  flow.generator ? flow.generator : hamiltonian_of_rates(model),
+                                  flow.generator ? std::nullopt : model.flow.pace, setting);
   if (!flow.tangents.empty()) {
     result = with_first_tangent(model, setting, result);
     add_other_tangents(model, result);

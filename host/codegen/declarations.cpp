@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "algebra/optimise.hpp"
+#include "algebra/program.hpp"
+#include "formula/rounding.hpp"
 
 namespace twinleap {
 namespace {
@@ -29,6 +30,7 @@ Declarations::Declarations(const Model& model, const PointLayout& layout)
     : model_(model),
       layout_(layout),
       writer_(model.graph, values_of_fixed_symbols(model), number(model.time)),
+      flow_(optimise_flow(model)),
       at_moment_(point_names("at.point")) {
   at_moment_[number(model.time)] = "x.time(at)";
 }
@@ -38,20 +40,43 @@ std::map<std::uint32_t, std::string> Declarations::point_names(std::string_view 
   for (std::size_t i = 0; i < layout_.entries.size(); ++i) {
     names[number(layout_.entries[i].component->symbol)] = fmt::format("{}[{}]", array, i);
   }
+  const std::vector<Surface>& surfaces = model_.flow.watch.surfaces;
+  for (std::size_t j = 0; j < surfaces.size(); ++j) {
+    names[number(surfaces[j].mode)] = fmt::format("x.mode[{}]", j);
+    if (const auto sliding = surfaces[j].sliding) names[number(*sliding)] = fmt::format("x.sliding[{}]", j);
+  }
   return names;
 }
 
 std::string Declarations::declare(const Graph& graph, Expr root) {
   const Statements code = writer_.write(graph, {&root, 1}, 1, look_up_in(at_moment_));
-  const std::string body = fmt::format("{}    return {};\n", code.text, code.results[0]);
-  const auto [entry, is_new] = types_.try_emplace(body, fmt::format("F{}", types_.size()));
+  return declare_type(
+      fmt::format("Real value(const X& x, const typename X::Instant& at) {{\n{}    return {};\n", code.text,
+                  code.results[0]));
+}
+
+std::string Declarations::declare_type(const std::string& member) {
+  const auto [entry, is_new] = types_.try_emplace(member, fmt::format("F{}", types_.size()));
   if (is_new) {
     text_ += fmt::format(
-        "struct {} {{\n  template <class X, class Real = typename X::Real>\n"
-        "  static TWINLEAP_INLINE Real value(const X& x, const typename X::Instant& at) {{\n{}  }}\n}};\n",
-        entry->second, body);
+        "struct {} {{\n  template <class X, class Real = typename X::Real>\n  static TWINLEAP_INLINE {}  "
+        "}}\n}};\n",
+        entry->second, member);
   }
   return entry->second;
+}
+
+std::string Declarations::block(std::span<const Expr> roots, std::span<const Expr> arguments) {
+  auto names = at_moment_;
+  for (std::size_t i = 0; i < arguments.size(); ++i)
+    names[number(arguments[i])] = fmt::format("arguments[{}]", i);
+  const Optimised optimised = optimise_formulas(model_, roots);
+  Statements code = writer_.write(optimised.graph, optimised.roots, roots.size(), look_up_in(names));
+  for (std::size_t i = 0; i < roots.size(); ++i)
+    code.text += fmt::format("    results[{}] = {};\n", i, code.results[i]);
+  return declare_type(fmt::format(
+      "void values(const X& x, const typename X::Instant& at, const Real* arguments, Real* results) {{\n{}",
+      code.text));
 }
 
 std::string Declarations::formula(Expr e) {
@@ -79,19 +104,43 @@ std::map<std::uint32_t, std::string> Declarations::stage_names() {
   return names;
 }
 
+Expr Declarations::rate_of_integral(Expr formula, Graph& graph) const {
+  const std::optional<Expr> pace = model_.flow.pace;
+  const Optimised optimised = optimise_formulas(model_, std::array{formula, pace.value_or(formula)});
+  const std::vector<Expr> parts = copy_formulas(optimised.graph, optimised.roots, graph);
+  return pace ? graph.multiply(parts[0], parts[1]) : parts[0];
+}
+
 Statements Declarations::integrand(Expr formula) {
-  const auto transform = model_.method.time_transform;
-  Optimised parts = optimise_formulas(model_, std::array{formula, transform.value_or(formula)});
-  const Expr rate = transform ? parts.graph.multiply(parts.roots[0], parts.roots[1]) : parts.roots[0];
-  return writer_.write(parts.graph, {&rate, 1}, 1, look_up_in(stage_names()));
+  Graph graph;
+  const Expr rate = rate_of_integral(formula, graph);
+  return writer_.write(graph, {&rate, 1}, 1, look_up_in(stage_names()));
+}
+
+Statements Declarations::rounding_of_rates(std::span<const Expr> integrands) {
+  Graph graph = flow_.graph;
+  graph.symbol(model_.graph.symbol_count());  // so that new symbols get numbers of their own
+  auto names = point_names("z");
+  names[number(model_.time)] = "t";
+  std::vector<Expr> rates;
+  std::map<Expr, Expr> doubts;
+  for (std::size_t i = 0; i <= layout_.state_size; ++i) {
+    const bool is_time = i == layout_.state_size;
+    const Expr doubt = graph.new_symbol();
+    names[graph[doubt].symbol] = fmt::format("doubts[{}]", i);
+    doubts[graph.symbol(number(is_time ? model_.time : layout_.entries[i].component->symbol))] = doubt;
+    if (!is_time) rates.push_back(flow_.roots[layout_.entries[i].rate]);
+  }
+  for (const Expr formula : integrands) rates.push_back(rate_of_integral(formula, graph));
+  const std::vector<Expr> bounds = rounding_bounds(graph, rates, doubts);
+  return writer_.write(graph, bounds, bounds.size(), look_up_in(names));
 }
 
 Statements Declarations::rates(SinusoidFinder* sinusoids) {
-  const Optimised flow = optimise_flow(model_);
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());
-  for (const PointLayout::Entry& entry : layout_.entries) roots.push_back(flow.roots[entry.rate]);
-  return writer_.write(flow.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids);
+  for (const PointLayout::Entry& entry : layout_.entries) roots.push_back(flow_.roots[entry.rate]);
+  return writer_.write(flow_.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids);
 }
 
 Statements Declarations::start(std::span<const Expr> roots) const {

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "algebra/optimise.hpp"
 #include "codegen/formula_writer.hpp"
 #include "codegen/point_layout.hpp"
 
@@ -16,6 +17,8 @@ class Declarations {
   std::string formula(Expr e);
   /// The type of a formula of setup(), as it is written.
   std::string plain_formula(Expr e);
+  /// The type of a block of such formulas. They read its arguments by the symbols in `arguments`.
+  std::string block(std::span<const Expr> roots, std::span<const Expr> arguments = {});
   /// Declares the type by which stop conditions read a measure.
   std::string measure(std::size_t index, const std::string& type);
 
@@ -23,6 +26,8 @@ class Declarations {
   Statements rates(SinusoidFinder* sinusoids);
   /// The rate of a formula's integral by the time, likewise.
   Statements integrand(Expr formula);
+  /// Bounds on the rounding of the state's rates and of these integrands, from `z`, `t` and their `doubts`.
+  Statements rounding_of_rates(std::span<const Expr> integrands);
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
 
@@ -36,10 +41,13 @@ class Declarations {
   std::map<std::uint32_t, std::string> point_names(std::string_view array) const;
   std::map<std::uint32_t, std::string> stage_names();
   std::string declare(const Graph& graph, Expr root);
+  std::string declare_type(const std::string& member);
+  Expr rate_of_integral(Expr formula, Graph& graph) const;
 
   const Model& model_;
   const PointLayout& layout_;
   FormulaWriter writer_;
+  Optimised flow_;
   std::map<std::uint32_t, std::string> at_moment_;
   std::map<std::string, std::string> types_;  ///< By their bodies.
   std::string text_;

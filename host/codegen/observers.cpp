@@ -11,8 +11,8 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
   const Measure& m = model.measures[index];
   std::string_view pattern = m.kind->kernel;
   if (is_integrated(model, m)) {
-    integrands.push_back(m.formula);
-  } else if (!m.kind->kernel_without_integral.empty()) {
+    integrands.push_back(m.integrand);
+  } else if (is_a_mean(m)) {
     pattern = m.kind->kernel_without_integral;
   }
   fmt::dynamic_format_arg_store<fmt::format_context> fields;
@@ -21,11 +21,9 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
   fields.push_back(fmt::arg("variables", model.variables.size()));
   fields.push_back(fmt::arg("integral", integrands.size() - 1));
   fields.push_back(fmt::arg("wraps", m.angle_wraps));
-  const std::pair<const char*, Expr> formulas[] = {{"formula", m.formula},
-                                                   {"slope", m.derivatives[0]},
-                                                   {"curvature", m.derivatives[1]},
-                                                   {"angle", m.angle},
-                                                   {"time", model.time}};
+  const std::pair<const char*, Expr> formulas[] = {
+      {"formula", m.formula},          {"integrand", m.integrand}, {"slope", m.derivatives[0]},
+      {"curvature", m.derivatives[1]}, {"angle", m.angle},         {"time", model.time}};
   for (const auto& [name, formula] : formulas) {
     if (pattern.find(name) != std::string_view::npos)
       fields.push_back(fmt::arg(name, declare.formula(formula)));
@@ -39,51 +37,74 @@ std::string_view sense_name(Direction direction) {
                                            : "Sense::both";
 }
 
-std::string recording_type(const Recording& recording, std::size_t number, std::size_t schedule_slot,
-                           Declarations& declare) {
-  std::string columns;
-  for (const NamedFormula& column : recording.columns) {
-    columns += (columns.empty() ? "" : ", ") + declare.formula(column.formula);
+std::string columns_of(const Recording& recording, Declarations& declare) {
+  std::vector<std::string> columns;
+  columns.reserve(recording.columns.size());
+  for (const NamedFormula& column : recording.columns) columns.push_back(declare.formula(column.formula));
+  return fmt::format("{}, List<{}>", recording.after_transient, fmt::join(columns, ", "));
+}
+
+std::string times_of(const Schedule& schedule, Declarations& declare) {
+  if (!schedule.listed.empty()) return fmt::format("ListedTimes<{}>", schedule.listed.size());
+  const std::string first = declare.plain_formula(schedule.first);
+  return fmt::format("EvenTimes<{}, {}>", first, declare.plain_formula(schedule.every));
+}
+
+std::string event_type(const Model& model, std::size_t index, const PointLayout& layout,
+                       Declarations& declare) {
+  const Event& event = model.events[index];
+  std::vector<Expr> values, tangent, arguments;
+  std::string places;
+  for (const auto& [variable, value] : event.set) {
+    values.push_back(value);
+    places += fmt::format(", {}", layout.place_of(model.variables[variable].symbol));
   }
-  if (const auto& crossing = recording.crossing) {
-    return fmt::format("Section<{}, {}, {}, {}, List<{}>>", number, declare.formula(crossing->surface),
-                       sense_name(crossing->direction), recording.after_transient, columns);
+  if (!model.flow.tangents.empty() && !event.set.empty()) {
+    tangent = layout.in_tangent_order(model.flow.tangent_resets[index]);
+    arguments = layout.tangent_symbols();
+    arguments.push_back(model.flow.delay);
   }
-  std::string times = fmt::format("ListedTimes<{}>", recording.schedule.listed.size());
-  if (recording.schedule.listed.empty()) {
-    const std::string first = declare.plain_formula(recording.schedule.first);
-    times = fmt::format("EvenTimes<{}, {}>", first, declare.plain_formula(recording.schedule.every));
-  }
-  return fmt::format("Schedule<{}, {}, {}, {}, List<{}>>", number, schedule_slot, times,
-                     recording.after_transient, columns);
+  const std::array types{declare.formula(event.condition),
+                         declare.plain_formula(declare.setup().constant(event.stop_at)),
+                         declare.block(values), declare.block(tangent, arguments)};
+  return fmt::format("Event<{}, {}, {}, {}, {}, {}, {}, {}{}>", index, model.flow.watch.of_events[index],
+                     sense_name(event.crossing.direction), types[0], types[1],
+                     event.stop_at > 0 ? event.status : kernels::running, types[2], types[3], places);
 }
 
 }  // namespace
 
-Observers::Observers(const Model& model, Declarations& declarations) {
+Observers::Observers(const Model& model, const PointLayout& layout, Declarations& declarations) {
+  const Watch& watch = model.flow.watch;
   for (std::size_t i = 0; i < model.measures.size(); ++i) {
     headers.insert(model.measures[i].kind->header);
     measures.push_back(declarations.measure(i, measure_type(model, i, declarations, integrands)));
   }
-  if (model.flow.elapsed) events.emplace_back("Landing");
-  for (const Stop& stop : model.stops) {
-    const std::string holds = declarations.formula(stop.condition.holds);
-    stops.push_back(
-        fmt::format("Stop<{}, {}, {}>", stop.status, holds, declarations.formula(stop.condition.margin)));
-    events.push_back(stops.back());
+  for (const auto& [m, surface] : watch.of_measures) {
+    const Measure& measure = model.measures[m];
+    listeners.push_back(fmt::format("TurningPoint<{}, {}, {}, {}>", surface,
+                                    sense_name(measure.kind->turns.value()), measures[m],
+                                    declarations.formula(measure.formula)));
   }
-  if (!model.graph.is_zero(model.transient)) events.emplace_back("TransientEnd");
-  for (std::size_t i = 0; i < model.measures.size(); ++i) {
-    const Measure& measure = model.measures[i];
-    if (const auto direction = measure.kind->turns) {
-      const std::string height = declarations.formula(measure.formula);
-      events.push_back(fmt::format("TurningPoint<{}, {}, {}, {}>", measures[i], height,
-                                   declarations.formula(measure.derivatives[0]), sense_name(*direction)));
+  if (model.flow.elapsed) timers.emplace_back("Landing");
+  if (!model.graph.is_zero(model.transient)) timers.emplace_back("TransientEnd");
+  for (std::size_t r = 0; r < model.recordings.size(); ++r) {
+    const Recording& recording = model.recordings[r];
+    const std::string columns = columns_of(recording, declarations);
+    if (const auto& crossing = recording.crossing) {
+      listeners.push_back(fmt::format("Section<{}, {}, {}, {}>", watch.of_recordings.at(r),
+                                      sense_name(crossing->direction), r, columns));
+    } else {
+      timers.push_back(fmt::format("Schedule<{}, {}, {}, {}>", r, schedules++,
+                                   times_of(recording.schedule, declarations), columns));
     }
   }
-  for (std::size_t i = 0; i < model.recordings.size(); ++i) {
-    events.push_back(recording_type(model.recordings[i], i, schedules.size(), declarations));
-    if (!model.recordings[i].crossing) schedules.push_back(events.back());
+  for (std::size_t e = 0; e < model.events.size(); ++e)
+    events.push_back(event_type(model, e, layout, declarations));
+  for (std::size_t s = 0; s < model.stops.size(); ++s) {
+    const std::string written = declarations.formula(model.stops[s].holds);
+    stops.push_back(fmt::format("Stop<{}, {}, {}>", model.stops[s].status, written,
+                                declarations.formula(watch.stops[s])));
   }
 }
 

@@ -10,13 +10,13 @@ namespace twinleap {
 
 /// A job's measures and events, as types of kernels/measures and kernels/events.
 struct Observers {
-  Observers(const Model& model, Declarations& declarations);
+  Observers(const Model& model, const PointLayout& layout, Declarations& declarations);
 
   std::set<std::string_view> headers;  ///< Of kernels/measures.
   std::vector<std::string> measures;
-  std::vector<Expr> integrands;               ///< Of the means that the method integrates.
-  std::vector<std::string> events;            ///< In the order in which a step deals with them.
-  std::vector<std::string> stops, schedules;  ///< Those of the events that a start needs too.
+  std::vector<Expr> integrands;  ///< Of the means that the method integrates.
+  std::vector<std::string> timers, listeners, events, stops;
+  std::size_t schedules = 0;
 };
 
 }  // namespace twinleap

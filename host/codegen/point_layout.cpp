@@ -24,6 +24,7 @@ PointLayout::PointLayout(const Model& model) {
   };
   state_coordinates = append(state);
   state_size = entries.size();
+  first_tangent_rate = first_rate;
   for (const std::vector<Component>& tangent : model.flow.tangents) {
     tangent_coordinates = append(tangent);
     tangent_size = tangent.size();
@@ -34,6 +35,19 @@ int PointLayout::place_of(Expr symbol) const {
   const auto found = std::find_if(entries.begin(), entries.end(),
                                   [&](const Entry& entry) { return entry.component->symbol == symbol; });
   return found == entries.end() ? -1 : static_cast<int>(found - entries.begin());
+}
+
+std::vector<Expr> PointLayout::tangent_symbols() const {
+  std::vector<Expr> symbols(tangent_size);
+  for (std::size_t i = 0; i < tangent_size; ++i) symbols[i] = entries[state_size + i].component->symbol;
+  return symbols;
+}
+
+std::vector<Expr> PointLayout::in_tangent_order(std::span<const Expr> of_variables) const {
+  std::vector<Expr> ordered(tangent_size);
+  for (std::size_t i = 0; i < tangent_size; ++i)
+    ordered[i] = of_variables[entries[state_size + i].rate - first_tangent_rate];
+  return ordered;
 }
 
 }  // namespace twinleap

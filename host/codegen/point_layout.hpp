@@ -19,8 +19,13 @@ struct PointLayout {
   /// -1 for a conserved variable, which is one of the trajectory's constants.
   int place_of(Expr symbol) const;
 
+  /// The first tangent vector's symbols; and formulas for each variable, in the same order.
+  std::vector<Expr> tangent_symbols() const;
+  std::vector<Expr> in_tangent_order(std::span<const Expr> of_variables) const;
+
   std::vector<Entry> entries;
   std::size_t state_size = 0, state_coordinates = 0, tangent_size = 0, tangent_coordinates = 0;
+  std::size_t first_tangent_rate = 0;
 };
 
 }  // namespace twinleap

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "driver/bad_start.hpp"
+#include "formula/rounding.hpp"
+
 namespace twinleap {
 namespace {
 
@@ -40,32 +43,49 @@ SummaryBuilder::SummaryBuilder(const Model& model)
     if (model.measures[m].kind == MeasureKind::error) error_column_ = column;
     if (model.measures[m].name == "energy_error") energy_column_ = column;
   }
-  if (energy_column_ && model.hamiltonian && !model.graph.depends_on(*model.hamiltonian, {&model.time, 1}))
-    conserved_energy_.emplace(model.graph, std::span(&*model.hamiltonian, 1));
+  if (!energy_column_ || !model.hamiltonian || model.graph.depends_on(*model.hamiltonian, {&model.time, 1}))
+    return;
+  // Events that reset the state change H for real.
+  if (std::any_of(model.events.begin(), model.events.end(),
+                  [](const Event& event) { return !event.set.empty(); }))
+    return;
+  conserved_energy_.emplace(model.graph, std::span(&*model.hamiltonian, 1));
+  Graph graph = model.graph;
+  const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
+  const std::vector<Expr> at_end = rounding_bounds(graph, {&*model.hamiltonian, 1}, symbols);
+  const Expr at_first = graph.substitute(at_end, symbols, of_variables(model, &Variable::initial)).front();
+  const Expr terms = graph.apply(Op::max, at_first, at_end.front());
+  energy_terms_.emplace(graph, std::span(&terms, 1));
 }
 
-double SummaryBuilder::energy_scale(const Rows& rows, std::size_t i) {
+void SummaryBuilder::add_energy_error(const Rows& rows, std::size_t i) {
+  const double error = rows.column(energy_column_.value())[i];
+  if (!std::isnan(error)) worst_energy_error_ = std::max(worst_energy_error_.value_or(0), error);
+  if (!conserved_energy_ || !energy_terms_) return;
   for (const Input& input : model_.ensemble.inputs)
     symbols_[model_.graph[input.symbol].symbol] = input.value(rows.first_member + i);
   for (std::size_t v = 0; v < model_.variables.size(); ++v)
     symbols_[model_.graph[model_.variables[v].symbol].symbol] = rows.column(RowLayout::first_variable + v)[i];
   // H at the end may be large only because of the error itself.
-  return std::fmax(1, std::fabs((*conserved_energy_)(symbols_)[0]) - rows.column(*energy_column_)[i]);
+  const double size = std::fabs((*conserved_energy_)(symbols_)[0]) - error, limit = energy_limit(model_);
+  if (error > limit * size) energy_.add(error, limit * std::fmin(1, (*energy_terms_)(symbols_)[0]));
 }
 
 void SummaryBuilder::add(const Rows& rows) {
   const std::size_t roughness_column = RowLayout(model_).roughness;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     ++statuses_[rows.status[i]];
+    constexpr std::uint64_t most_examined = 16;
+    if (rows.status[i] == kernels::nonfinite && bad_start_.empty() &&
+        statuses_[kernels::nonfinite] <= most_examined)
+      bad_start_ = what_is_not_finite(model_, rows.first_member + i);
     if (!model_.statuses[rows.status[i]].advice.empty()) continue;
     roughness_.add(rows.column(roughness_column)[i], roughness_limit);
-    if (error_column_) error_.add(rows.column(*error_column_)[i], error_limit);
-    if (!energy_column_) continue;
-    const double energy_error = rows.column(*energy_column_)[i];
-    if (!std::isnan(energy_error))
-      worst_energy_error_ = std::max(worst_energy_error_.value_or(0), energy_error);
-    if (conserved_energy_ && energy_error > energy_limit(model_))
-      energy_.add(energy_error, energy_limit(model_) * energy_scale(rows, i));
+    if (error_column_) {
+      error_.add(rows.column(*error_column_)[i], error_limit);
+      without_error_ += std::isnan(rows.column(*error_column_)[i]) ? 1 : 0;
+    }
+    if (energy_column_) add_energy_error(rows, i);
   }
 }
 
@@ -96,12 +116,21 @@ Summary SummaryBuilder::conclude(Notices& notices) const {
   Summary summary;
   for (std::size_t s = 0; s < statuses_.size(); ++s) {
     summary.members += statuses_[s];
-    if (statuses_[s] > 0)
-      summary.statuses.push_back({model_.statuses[s].name, statuses_[s], model_.statuses[s].advice});
+    if (statuses_[s] == 0) continue;
+    const bool explained = s == kernels::nonfinite && !bad_start_.empty();
+    summary.statuses.push_back(
+        {model_.statuses[s].name, statuses_[s],
+         explained ? bad_start_ + "; check 'initial' and the parameters" : model_.statuses[s].advice});
   }
   summary.worst_energy_error = worst_energy_error_;
 
   warn_of_resolution(notices);
+  if (without_error_ > 0) {
+    notices.warn(fmt::format(
+        "`error` is NaN in {}, since the finer run failed or ended with another status\n"
+        "    Such a row may be wrong. Run it again with a smaller `{}`, and see whether it changes.",
+        members_text(without_error_), model_.step ? "step" : "tolerance"));
+  }
   for (std::size_t r = 0; r < points_.size(); ++r) {
     const Recording& recording = model_.recordings[r];
     if (points_[r] > 0 || summary.members == 0) continue;

@@ -28,15 +28,17 @@ class SummaryBuilder {
     void add(double value, double limit);
   };
 
-  double energy_scale(const Rows& rows, std::size_t i);
+  void add_energy_error(const Rows& rows, std::size_t i);
   void warn_of_resolution(Notices& notices) const;
 
   const Model& model_;
   std::optional<std::size_t> energy_column_, error_column_;
-  std::optional<Evaluator> conserved_energy_;
+  std::optional<Evaluator> conserved_energy_, energy_terms_;
   std::vector<double> symbols_;
   std::vector<std::uint64_t> statuses_, points_;
   std::optional<double> worst_energy_error_;
+  std::uint64_t without_error_ = 0;  ///< Members that did not fail, but whose `error` is NaN.
+  std::string bad_start_;            ///< Why one of the `nonfinite` members could not start.
   Excess roughness_, error_, energy_;
 };
 

@@ -11,6 +11,7 @@ class Evaluator {
 
   /// The roots' values, valid until the next call. `symbols` is indexed by symbol number.
   std::span<const double> operator()(std::span<const double> symbols);
+  std::size_t size() const { return roots_.size(); }
 
  private:
   std::vector<Node> nodes_;  ///< Renumbered, so that args index values_.

@@ -13,18 +13,16 @@ namespace twinleap {
 namespace {
 
 /// In the order of kernels::Status.
-std::vector<StatusName> common_statuses() {
+std::vector<StatusName> common_statuses(bool has_stops) {
+  const std::string stop = has_stops ? "let the job's stop hold further from the singularity"
+                                     : "add a stop before the singularity";
   return {
       {"ok", ""},
       {"nonfinite",
-       "the start or a step gave NaN or infinity; check the parameters, shorten the step, or add a stop "
-       "before the singularity"},
-      {"diverged",
-       "the step is too long for this orbit; shorten it, use a tolerance, or add a stop before the "
-       "singularity"},
+       "the start or a step gave NaN or infinity; check the parameters, shorten the step, or " + stop},
+      {"diverged", "the step is too long for this orbit; shorten it, use a tolerance, or " + stop},
       {"step_too_small",
-       "the orbit meets a singularity, or the system is stiff; add a stop before it, or loosen the "
-       "tolerance"},
+       "the orbit meets a singularity, or the system is stiff; loosen the tolerance, or " + stop},
       {"max_steps",
        "raise 'max_steps' or loosen the tolerance; if that is not enough, the system may be stiff"},
       {"no_convergence", "the implicit iteration did not settle; shorten the step"},
@@ -37,7 +35,7 @@ std::vector<StatusName> common_statuses() {
 Model build_model(const JobSource& source) {
   ComposedJob composed = compose_job(source);
   Model model;
-  model.statuses = common_statuses();
+  model.statuses = common_statuses(!composed.job["stop"].entries().empty());
   model.warnings = std::move(composed.warnings);
   model.table_file = composed.table_file;
   model.resolved_job = to_json_text(composed.job.json().with("table", table_as_json(composed.table)));
@@ -53,11 +51,19 @@ Model build_model(const JobSource& source) {
   read_start(reading);
   check_mass_shell(reading, composed.mass_shell);
   read_method(reading);
+  read_events(reading);
   read_measures(reading);
   read_stops(reading);
   read_recordings(reading);
   check_for_unused(reading, composed.has_builtin);
   derive_flow(model);
+  check_switches(reading);
+  if (model.flow.scales.regrowth != std::vector<Expr>(model.variables.size())) {
+    model.underflow = reading.status_named(
+        "underflow",
+        "a variable fell below the range of the job's precision, and should have grown back; use double, or "
+        "integrate its logarithm");
+  }
   return model;
 }
 

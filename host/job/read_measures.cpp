@@ -34,7 +34,7 @@ std::optional<MeasureKind> find_kind(Test test) {
 std::optional<MeasureKind> kind_named(std::string_view name) {
   return find_kind([&](const MeasureType& type) {
     if (type.columns == MeasureColumns::chosen_number) return number_after(type.stem, name).has_value();
-    return type.name == name && type.input != MeasureInput::formula;
+    return type.name == name && type.input != MeasureInput::formula && type.input != MeasureInput::event;
   });
 }
 
@@ -150,7 +150,9 @@ void read_measure_name(Reading& reading, const Field& field) {
   const std::string& name = field.text();
   if (const auto kind = kind_named(name)) return add_named_measure(reading, field, name, *kind);
   if (find_kind([&](const MeasureType& type) { return type.name == name; })) {
-    field.refuse(fmt::format("'{}' needs a formula", name), fmt::format("write {{\"{}\": \"r\"}}", name));
+    const bool of_event = MeasureKind { name } -> input == event;
+    field.refuse(fmt::format("'{}' needs {}", name, of_event ? "an event" : "a formula"),
+                 fmt::format("write {{\"{}\": \"{}\"}}", name, of_event ? "bounce" : "r"));
   }
   const auto owner = kind_with_column(name);
   field.refuse(fmt::format("unknown measure {}", in_quotes(name)),
@@ -160,7 +162,7 @@ void read_measure_name(Reading& reading, const Field& field) {
 
 void read_measure_object(Reading& reading, const Field& field) {
   using enum MeasureType::Input;
-  Words keys = names_of_kinds({formula, radius, radius_and_angle});
+  Words keys = names_of_kinds({formula, radius, radius_and_angle, event});
   const Words kinds = keys;
   keys.emplace_back("name");
   field.allow_only(keys);
@@ -175,6 +177,12 @@ void read_measure_object(Reading& reading, const Field& field) {
     } else {
       field.required("name", "a formula that is more than one name needs a \"name\" for its column");
     }
+  } else if (measure.kind->input == event) {
+    Words names;
+    for (const Event& listed : reading.model.events) names.push_back(listed.name);
+    if (names.empty()) subject.refuse("the job has no events", "describe this one under 'events'");
+    measure.index = static_cast<int>(subject.choice("event", names));
+    measure.name += "_" + subject.text();
   } else {
     read_orbit_measure(reading, field, subject, measure);
   }
@@ -231,8 +239,8 @@ void read_stops(Reading& reading) {
     for (const std::string& name : reading.scope.names_read_by(stop)) provide_measure(reading, stop, name);
     std::map<std::string, Expr> measures;
     for (const Measure& measure : reading.model.measures) measures[measure.name] = measure.symbol;
-    const Condition condition = reading.scope.condition(stop, Level::state, measures);
-    reading.model.stops.push_back({condition, reading.add_status(stop, "")});
+    const Expr holds = reading.scope.condition(stop, Level::state, measures).holds;
+    reading.model.stops.push_back({holds, reading.add_status(stop, "")});
   }
 }
 

@@ -1,4 +1,6 @@
 // `section` and `trajectory`.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,51 +13,13 @@ constexpr double most_scheduled_times = 0x1p40;
 
 Expr span_of(Model& model) { return model.graph.subtract(model.until, model.from); }
 
-/// A positive duration, signed like the run.
-Expr read_interval(Reading& reading, const Field& field) {
-  Graph& graph = reading.graph;
-  const Expr length = reading.finite_formula(field), span = span_of(reading.model);
-  if (const auto value = graph.constant_value(length); value && *value <= 0) {
-    field.refuse("this must be positive", "give a duration, even for a run backwards");
-  }
-  const Expr count = graph.divide(graph.apply(Op::abs, span), length);
-  const Expr too_many = graph.apply(Op::less, graph.constant(most_scheduled_times), count);
-  const Expr positive = graph.apply(Op::less, Expr{}, length);
-  const Expr finite = graph.apply(Op::less, length, graph.constant(HUGE_VAL));
-  const Expr holds = graph.apply(Op::select, too_many, Expr{}, graph.multiply(positive, finite));
-  if (graph.is_zero(holds))
-    field.refuse("this would record more than 2^40 points of each member", "lengthen it");
-  reading.require(
-      holds, "bad_interval",
-      "the time between recorded points is not positive, or is far too short; check 'every' or 'period'");
-  return graph.apply(Op::select, graph.apply(Op::less, span, Expr{}), graph.negate(length), length);
-}
-
 Recording read_section(Reading& reading, const Field& field) {
   Graph& graph = reading.graph;
   field.allow_only({"surface", "direction", "period", "offset", "columns"});
-  const Field kind = field.one_of({"surface", "period"});
-  Recording section{.name = "section", .after_transient = true};
-  if (kind.key() == "surface") {
-    if (field["offset"])
-      field["offset"].refuse("only a section by 'period' has an offset", "subtract it in 'surface'");
-    Crossing& crossing = section.crossing.emplace();
-    crossing.surface = reading.scope.formula(kind, Level::state);
-    const Op op = graph[crossing.surface].op;
-    if (reading.scope.level_of(crossing.surface) != Level::state || op == Op::equal || op == Op::less ||
-        op == Op::less_equal) {
-      kind.refuse("no orbit can cross this surface",
-                  "give a formula of the variables that is 0 on it: \"x - 1\" for x = 1");
-    }
-    if (field["direction"]) {
-      crossing.direction =
-          static_cast<Direction>(field["direction"].choice("direction", {"rising", "falling", "both"}));
-    }
-    return section;
-  }
-  if (field["direction"])
-    field["direction"].refuse("only a section by 'surface' has a direction", "remove this");
-  const Expr every = read_interval(reading, kind);
+  Recording section{
+      .name = "section", .crossing = read_crossing(reading, field, "a section"), .after_transient = true};
+  if (section.crossing) return section;
+  const Expr every = read_interval(reading, field["period"]);
   const Expr offset = field["offset"] ? reading.finite_formula(field["offset"]) : Expr{};
   const Expr whole_periods =
       graph.apply(Op::floor, graph.divide(graph.subtract(reading.model.from, offset), every));
@@ -106,6 +70,48 @@ void add_recording(Reading& reading, const Field& field, Recording recording) {
 }
 
 }  // namespace
+
+Expr read_interval(Reading& reading, const Field& field) {
+  Graph& graph = reading.graph;
+  const Expr length = reading.finite_formula(field), span = span_of(reading.model);
+  if (const auto value = graph.constant_value(length); value && *value <= 0) {
+    field.refuse("this must be positive", "give a duration, even for a run backwards");
+  }
+  const Expr count = graph.divide(graph.apply(Op::abs, span), length);
+  const Expr too_many = graph.apply(Op::less, graph.constant(most_scheduled_times), count);
+  const Expr positive = graph.apply(Op::less, Expr{}, length);
+  const Expr finite = graph.apply(Op::less, length, graph.constant(HUGE_VAL));
+  const Expr holds = graph.apply(Op::select, too_many, Expr{}, graph.multiply(positive, finite));
+  if (graph.is_zero(holds)) field.refuse("this would come more than 2^40 times in each run", "lengthen it");
+  reading.require(holds, "bad_interval",
+                  "the time between recorded points or events is not positive, or is far too short; check "
+                  "'every' or 'period'");
+  return graph.apply(Op::select, graph.apply(Op::less, span, Expr{}), graph.negate(length), length);
+}
+
+std::optional<Crossing> read_crossing(Reading& reading, const Field& field, std::string_view noun) {
+  const Field kind = field.one_of({"surface", "period"});
+  if (kind.key() == "period") {
+    if (field["direction"])
+      field["direction"].refuse(fmt::format("only {} by 'surface' has a direction", noun), "remove this");
+    return std::nullopt;
+  }
+  if (field["offset"])
+    field["offset"].refuse(fmt::format("only {} by 'period' has an offset", noun),
+                           "subtract it in 'surface'");
+  Crossing crossing{reading.scope.formula(kind, Level::state)};
+  const Op op = reading.graph[crossing.surface].op;
+  if (reading.scope.level_of(crossing.surface) != Level::state || op == Op::equal || op == Op::less ||
+      op == Op::less_equal) {
+    kind.refuse("no orbit can cross this surface",
+                "give a formula of the variables that is 0 on it: \"x - 1\" for x = 1");
+  }
+  if (field["direction"]) {
+    crossing.direction =
+        static_cast<Direction>(field["direction"].choice("direction", {"rising", "falling", "both"}));
+  }
+  return crossing;
+}
 
 void read_recordings(Reading& reading) {
   const Field section = reading.job["section"], trajectory = reading.job["trajectory"];

@@ -18,7 +18,8 @@ Tolerance read_tolerance(Reading& reading, const Field& field) {
                                  : field.required("absolute", "give 'relative', 'absolute' or both");
     absolute = field["absolute"] ? field["absolute"] : relative;
   }
-  const Tolerance tolerance{reading.scope.number(relative), reading.scope.number(absolute)};
+  const Tolerance tolerance{reading.scope.number(relative), reading.scope.number(absolute),
+                            !field.json().object()};
   if (tolerance.absolute <= 0) {
     absolute.refuse(fmt::format("no step can meet a tolerance of {}", tolerance.absolute),
                     "give a small positive number, such as 1e-10");
@@ -92,7 +93,7 @@ void read_span(Reading& reading) {
   } else {
     const double fallback = defaults::tolerance(model.precision);
     model.tolerance =
-        job["tolerance"] ? read_tolerance(reading, job["tolerance"]) : Tolerance{fallback, fallback};
+        job["tolerance"] ? read_tolerance(reading, job["tolerance"]) : Tolerance{fallback, fallback, true};
   }
   if (job["max_step"]) read_max_step(reading, job["max_step"]);
   const bool counted = model.step && !job["method"]["time_transform"];

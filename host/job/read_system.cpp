@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include "algebra/metric.hpp"
-#include "formula/derivative.hpp"
 #include "job/reading.hpp"
 
 namespace twinleap {
@@ -79,12 +78,8 @@ Expr read_metric(Reading& reading, const Field& metric) {
 
 void set_hamiltons_equations(Model& model, Expr hamiltonian) {
   model.hamiltonian = hamiltonian;
-  const std::vector<Expr> slopes = gradient(model.graph, hamiltonian, of_variables(model, &Variable::symbol));
-  const std::size_t half = slopes.size() / 2;
-  for (std::size_t i = 0; i < half; ++i) {
-    model.variables[i].rate = slopes[half + i];
-    model.variables[half + i].rate = model.graph.negate(slopes[i]);
-  }
+  const std::vector<Expr> rates = hamiltons_equations(model, hamiltonian);
+  for (std::size_t i = 0; i < rates.size(); ++i) model.variables[i].rate = rates[i];
 }
 
 }  // namespace

@@ -44,11 +44,14 @@ int Reading::add_status(const Field& place, std::string advice) {
   return static_cast<int>(model.statuses.size() - 1);
 }
 
+int Reading::status_named(const std::string& name, const std::string& advice) {
+  const std::size_t index = find_status(model, name);
+  if (index == model.statuses.size()) model.statuses.push_back({name, advice});
+  return static_cast<int>(index);
+}
+
 void Reading::require(Expr holds, const std::string& status, const std::string& advice) {
-  if (graph.constant_value(holds) == 1.0) return;
-  const std::size_t index = find_status(model, status);
-  if (index == model.statuses.size()) model.statuses.push_back({status, advice});
-  model.requirements.push_back({holds, static_cast<int>(index)});
+  if (graph.constant_value(holds) != 1.0) model.requirements.push_back({holds, status_named(status, advice)});
 }
 
 Expr Reading::finite_formula(const Field& field) {

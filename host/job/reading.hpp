@@ -28,6 +28,8 @@ struct Reading {
   void check_column_is_free(const std::string& name, const Field& place) const;
   /// Adds a status that the job names by the key of `place`.
   int add_status(const Field& place, std::string advice);
+  /// A status that twinleap itself names. It is added unless the job has it.
+  int status_named(const std::string& name, const std::string& advice);
   /// A requirement that twinleap itself makes. Several may share a status.
   void require(Expr holds, const std::string& status, const std::string& advice);
   /// A formula that is fixed along a trajectory. When it is the same for all members, it must be finite.
@@ -48,9 +50,17 @@ void read_span(Reading& reading);
 void read_start(Reading& reading);
 void check_mass_shell(Reading& reading, const Json& shell);
 void read_method(Reading& reading);
+void read_events(Reading& reading);
 void read_measures(Reading& reading);
 void read_stops(Reading& reading);
 void read_recordings(Reading& reading);
 void check_for_unused(Reading& reading, bool has_builtin);
+/// After the flow is derived.
+void check_switches(Reading& reading);
+
+/// The `surface` and `direction` of a section or an event; empty when it has a `period` instead.
+std::optional<Crossing> read_crossing(Reading& reading, const Field& field, std::string_view noun);
+/// A positive duration, signed like the run.
+Expr read_interval(Reading& reading, const Field& field);
 
 }  // namespace twinleap

@@ -5,7 +5,9 @@
 #include <numeric>
 
 #include "formula/derivative.hpp"
-#include "model/model.hpp"
+#include "formula/rounding.hpp"
+#include "model/features.hpp"
+#include "model/switches.hpp"
 
 namespace twinleap {
 namespace {
@@ -32,9 +34,9 @@ void transform_time(Model& model, Expr g) {
   Flow& flow = model.flow;
   flow.elapsed = flow.state.size();
   flow.state.push_back({model.graph.new_symbol(), Side::coordinate, Expr{}, g});
-  // In float, the rounding of H - H0 would be a force of its own.
-  if (model.hamiltonian && model.precision == Precision::float64) {
-    return transform_hamiltonian(model, *model.hamiltonian, g);
+  // In float, the rounding of H - H0 would be a force of its own. So would a jump of H.
+  if (flow.generator && model.precision == Precision::float64 && !cuts_steps(model)) {
+    return transform_hamiltonian(model, *flow.generator, g);
   }
   flow.generator.reset();
   for (std::size_t i = 0; i < model.variables.size(); ++i) {
@@ -67,12 +69,11 @@ std::vector<std::vector<double>> start_vectors(std::size_t count, std::size_t si
 void add_tangents(Model& model) {
   Graph& graph = model.graph;
   const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  const std::vector<Expr> rates = of_variables(model, &Variable::rate);
-  const Expr g = model.method.time_transform.value_or(graph.constant(1));
+  const Expr g = model.flow.pace.value_or(graph.constant(1));
   for (const std::vector<double>& start : start_vectors(tangent_count(model), symbols.size())) {
     std::vector<Expr> w(symbols.size());
     std::generate(w.begin(), w.end(), [&] { return graph.new_symbol(); });
-    const std::vector<Expr> changes = directional_derivative(graph, rates, symbols, w);
+    const std::vector<Expr> changes = directional_derivative(graph, model.flow.rates, symbols, w);
     std::vector<Component>& tangent = model.flow.tangents.emplace_back();
     for (std::size_t i = 0; i < w.size(); ++i) {
       tangent.push_back(
@@ -81,19 +82,118 @@ void add_tangents(Model& model) {
   }
 }
 
-void differentiate_measures(Model& model) {
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  std::vector<Expr> rates = of_variables(model, &Variable::rate);
-  symbols.push_back(model.time);
-  rates.push_back(model.graph.constant(1));
+using Reader = SwitchFinder::Reader;
+
+/// Fills the flow's rates and the means' integrands. Returns the formulas that they come from.
+std::vector<Expr> freeze_rates(Model& model, SwitchFinder& switches) {
+  Flow& flow = model.flow;
+  std::vector<Expr> written = of_variables(model, &Variable::rate), sources, rates = written;
+  if (model.hamiltonian) {
+    flow.hamiltonian = sources.emplace_back(switches.freeze(*model.hamiltonian, Reader::rates));
+    if (flow.hamiltonian != model.hamiltonian) rates = hamiltons_equations(model, *flow.hamiltonian);
+  } else {
+    for (Expr& rate : rates) rate = sources.emplace_back(switches.freeze(rate, Reader::rates));
+  }
+  const std::vector<Expr> plain = rates;
+  for (const Measure& measure : model.measures) {
+    if (!is_a_mean(measure)) continue;
+    written.push_back(measure.formula);
+    rates.push_back(sources.emplace_back(switches.freeze(measure.formula, Reader::rates)));
+  }
+  if (const auto g = model.method.time_transform) flow.pace = switches.freeze(*g, Reader::rates);
+  for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = switches.made_safe(rates[i], written[i]);
+  switches.allow_sliding(rates);
+
+  auto integrand = rates.begin() + static_cast<std::ptrdiff_t>(plain.size());
+  flow.rates.assign(rates.begin(), integrand);
+  flow.canonical = model.hamiltonian && flow.rates == plain;
   for (Measure& measure : model.measures) {
-    Expr f = measure.formula;
-    const bool by_quadrature =
-        !measure.kind->kernel_without_integral.empty() && !is_integrated(model, measure);
-    for (int order = 0; order < (by_quadrature ? 2 : measure.kind->derivatives); ++order) {
-      f = directional_derivative(model.graph, {&f, 1}, symbols, rates).front();
-      measure.derivatives[order] = f;
+    if (!is_a_mean(measure)) continue;
+    measure.integrand = *integrand++;
+    if (is_integrated(model, measure)) continue;
+    measure.derivatives[0] = along_orbit(model, {&measure.integrand, 1}, flow.rates).front();
+    measure.derivatives[1] = along_orbit(model, {measure.derivatives.data(), 1}, flow.rates).front();
+  }
+  return sources;
+}
+
+/// Gives the stops, events, sections and turning points their surfaces. Returns the formulas whose features
+/// matter to all surfaces.
+std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches) {
+  Watch& watch = model.flow.watch;
+  for (const Stop& stop : model.stops) watch.stops.push_back(switches.freeze(stop.holds, Reader::observer));
+  for (const Event& event : model.events) {
+    const Reader reader = event.set.empty() ? Reader::observer : Reader::event;
+    watch.of_events.push_back(
+        switches.add_surface(switches.freeze(event.crossing.surface, reader), reader, event.periodic));
+  }
+  for (std::size_t r = 0; r < model.recordings.size(); ++r) {
+    if (const auto& crossing = model.recordings[r].crossing) {
+      const Expr surface = switches.freeze(crossing->surface, Reader::observer);
+      watch.of_recordings[r] = switches.add_surface(surface, Reader::observer);
     }
+  }
+  std::vector<Expr> observed;
+  std::map<Expr, std::size_t> of_slopes;
+  for (std::size_t m = 0; m < model.measures.size(); ++m) {
+    Measure& measure = model.measures[m];
+    if (!measure.kind->turns) continue;
+    observed.push_back(switches.freeze(measure.formula, Reader::observer));
+    const Expr slope = measure.derivatives[0] =
+        along_orbit(model, {&observed.back(), 1}, model.flow.rates).front();
+    measure.derivatives[1] = along_orbit(model, {&slope, 1}, model.flow.rates).front();
+    if (!of_slopes.contains(slope)) of_slopes[slope] = switches.add_surface(slope, Reader::observer);
+    watch.of_measures[m] = of_slopes[slope];
+  }
+  // The steps resolve the rates, so a slope brings no features beyond those of its formula.
+  for (std::size_t j = 0; j < watch.surfaces.size(); ++j) {
+    const auto slope = of_slopes.find(watch.surfaces[j].value);
+    if (slope == of_slopes.end() || slope->second != j) observed.push_back(watch.surfaces[j].value);
+  }
+  return observed;
+}
+
+void differentiate_watch(Model& model) {
+  Graph& graph = model.graph;
+  Flow& flow = model.flow;
+  const Expr pace = flow.pace.value_or(graph.constant(1));
+  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), values, measures;
+  for (const Surface& surface : flow.watch.surfaces) values.push_back(surface.value);
+  for (const Measure& measure : model.measures) measures.push_back(measure.symbol);
+  Readers reads_measures(graph, measures);
+
+  std::vector<Expr> shifts(values.size());
+  if (!flow.tangents.empty()) {
+    std::vector<Expr> w;
+    for (const Component& component : flow.tangents[0]) w.push_back(component.symbol);
+    shifts = directional_derivative(graph, values, symbols, w);
+  }
+  symbols.push_back(model.time);
+  const std::vector<Expr> roundings = values.empty() ? values : rounding_bounds(graph, values, symbols);
+  for (const Feature& feature : flow.watch.features) values.push_back(feature.value);
+  const std::vector<Expr> slopes = along_orbit(model, values, flow.rates);
+  std::size_t j = 0;
+  for (Surface& surface : flow.watch.surfaces) {
+    surface.slope = graph.multiply(pace, slopes[j]);
+    surface.rounding = roundings[j];
+    surface.smooth = !reads_measures(surface.value);
+    if (surface.jumps) surface.delay = graph.negate(graph.divide(shifts[j], slopes[j]));
+    ++j;
+  }
+  for (Feature& feature : flow.watch.features) feature.slope = graph.multiply(pace, slopes[j++]);
+}
+
+void differentiate_resets(Model& model) {
+  Flow& flow = model.flow;
+  if (flow.tangents.empty() || model.events.empty()) return;
+  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes;
+  for (const Component& component : flow.tangents[0]) changes.push_back(component.symbol);
+  symbols.push_back(model.time);
+  changes.push_back(flow.delay = model.graph.new_symbol());
+  for (const Event& event : model.events) {
+    std::vector<Expr> after = of_variables(model, &Variable::symbol);
+    for (const auto& [variable, value] : event.set) after[variable] = value;
+    flow.tangent_resets.push_back(directional_derivative(model.graph, after, symbols, changes));
   }
 }
 
@@ -127,20 +227,54 @@ std::size_t tangent_count(const Model& model) {
 }
 
 bool is_integrated(const Model& model, const Measure& measure) {
-  return !measure.kind->kernel_without_integral.empty() && model.method.estimates_error();
+  return is_a_mean(measure) && model.method.estimates_error();
+}
+
+std::vector<Expr> hamiltons_equations(Model& model, Expr hamiltonian) {
+  const std::vector<Expr> slopes = gradient(model.graph, hamiltonian, of_variables(model, &Variable::symbol));
+  const std::size_t half = slopes.size() / 2;
+  std::vector<Expr> rates(slopes.size());
+  for (std::size_t i = 0; i < half; ++i) {
+    rates[i] = slopes[half + i];
+    rates[half + i] = model.graph.negate(slopes[i]);
+  }
+  return rates;
+}
+
+std::vector<Expr> along_orbit(Model& model, std::span<const Expr> formulas, std::span<const Expr> rates) {
+  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes(rates.begin(), rates.end());
+  symbols.push_back(model.time);
+  changes.push_back(model.graph.constant(1));
+  return directional_derivative(model.graph, formulas, symbols, changes);
+}
+
+bool cuts_steps(const Model& model) {
+  const std::vector<Surface>& surfaces = model.flow.watch.surfaces;
+  return std::any_of(surfaces.begin(), surfaces.end(), [](const Surface& s) { return s.cuts || s.resets; });
 }
 
 void derive_flow(Model& model) {
   Flow& flow = model.flow = Flow{};
-  for (const Variable& v : model.variables) flow.state.push_back({v.symbol, v.side, v.initial, v.rate});
-  flow.generator = model.hamiltonian;
-  if (model.method.time_transform) transform_time(model, *model.method.time_transform);
+  SwitchFinder switches(model);
+  const std::vector<Expr> integrated = freeze_rates(model, switches);
+  find_features(model, integrated, watch_observers(model, switches));
+
+  for (std::size_t i = 0; i < model.variables.size(); ++i) {
+    const Variable& v = model.variables[i];
+    flow.state.push_back({v.symbol, v.side, v.initial, flow.rates[i]});
+  }
+  if (flow.canonical) flow.generator = flow.hamiltonian;
+  if (flow.pace) transform_time(model, *flow.pace);
   for (std::size_t i = 0; i < flow.state.size(); ++i) {
     const bool rotated = model.method.coupling == Coupling::tao && i < model.variables.size();
-    flow.state[i].conserved = model.graph.is_zero(flow.state[i].rate) && !rotated;
+    const bool reset = std::any_of(model.events.begin(), model.events.end(),
+                                   [&](const Event& event) { return event.set.contains(i); });
+    flow.state[i].conserved = model.graph.is_zero(flow.state[i].rate) && !rotated && !reset;
   }
   add_tangents(model);
-  differentiate_measures(model);
+  differentiate_watch(model);
+  differentiate_resets(model);
+  flow.scales = find_scales(model);
 }
 
 }  // namespace twinleap

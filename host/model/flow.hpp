@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "formula/graph.hpp"
+#include "model/scales.hpp"
+#include "model/watch.hpp"
 
 namespace twinleap {
 
@@ -19,11 +21,17 @@ struct Component {
   Side side = Side::coordinate;
   Expr initial;  ///< Of the inputs alone.
   Expr rate;     ///< By the variable in which steps are taken: the time, or the new time of a transformation.
-  bool conserved = false;  ///< Its rate is 0 and no coupling moves it. Never set in a tangent vector.
+  bool conserved =
+      false;  ///< Its rate is 0, and no coupling or event moves it. Never set in a tangent vector.
 };
 
-/// The equations that a back end integrates: the system's, with a time transformation and tangent vectors.
+/// The equations that a back end integrates: the system's, with its switches frozen, a time transformation
+/// and tangent vectors.
 struct Flow {
+  std::vector<Expr> rates;          ///< Of Model::variables, by the system's own time.
+  std::optional<Expr> hamiltonian;  ///< H, with its switches frozen.
+  bool canonical = false;           ///< `rates` are its Hamilton's equations.
+  std::optional<Expr> pace;         ///< The time transformation, likewise.
   /// Model::variables, then with a transformation the elapsed time (a coordinate, from 0) and, when the
   /// rates come from K = g (H - H0), H0 (a momentum). The rates still read the time from Model::time.
   std::vector<Component> state;
@@ -31,6 +39,11 @@ struct Flow {
   std::optional<Expr> generator;       ///< H or K, when the variables' rates are its Hamilton's equations.
   /// A component for each of Model::variables, with the rate g J w. They start orthonormal.
   std::vector<std::vector<Component>> tangents;
+  Watch watch;
+  Scales scales;
+  /// For each event and each variable, the first tangent vector's component after it; see Surface::delay.
+  std::vector<std::vector<Expr>> tangent_resets;
+  Expr delay;  ///< The symbol by which those read the delay.
 };
 
 /// Fills model.flow, and the derivatives that the measures need, from the rest of the model.
@@ -43,6 +56,12 @@ bool is_integrated(const Model& model, const Measure& measure);
 std::size_t tangent_count(const Model& model);
 /// The symbol, the initial value or the rate of each of Model::variables.
 std::vector<Expr> of_variables(const Model& model, Expr Variable::*part);
+/// The rates of Model::variables under this Hamiltonian.
+std::vector<Expr> hamiltons_equations(Model& model, Expr hamiltonian);
+/// The formulas' derivatives by the time, when Model::variables change at these rates.
+std::vector<Expr> along_orbit(Model& model, std::span<const Expr> formulas, std::span<const Expr> rates);
+/// Whether a step can end before its planned length, and the trajectory go on.
+bool cuts_steps(const Model& model);
 /// A formula of the variables and the time, as it is at the start: of the inputs alone.
 Expr at_start(Model& model, Expr formula);
 

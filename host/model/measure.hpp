@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,14 +15,17 @@ namespace twinleap {
 struct Measure {
   std::string name;
   MeasureKind kind;
-  Expr formula;   ///< The radius, of a kind that counts turns.
-  Expr angle;     ///< For precession.
-  int index = 0;  ///< The number in its name, of a kind with numbered columns.
+  Expr formula;    ///< The radius, of a kind that counts turns.
+  Expr angle;      ///< For precession.
+  int index = 0;   ///< The number in its name, of a kind with numbered columns; or its event.
+  Expr integrand;  ///< The formula of a mean, with its switches frozen.
   /// The formula's first and second derivatives by the time along an orbit, where the kind needs them.
   std::array<Expr, 2> derivatives{};
   Expr symbol;               ///< Stands for the value so far in stop conditions.
   bool angle_wraps = false;  ///< It jumps by whole turns, as atan2 does.
 };
+
+inline bool is_a_mean(const Measure& measure) { return !measure.kind->kernel_without_integral.empty(); }
 
 /// Where a formula passes through zero, as seen with the time increasing.
 struct Crossing {
@@ -33,6 +37,17 @@ struct Crossing {
 struct Schedule {
   Expr first, every;
   std::vector<double> listed;  ///< Ascending. At most one recording of a model has a list.
+};
+
+/// What happens at a crossing.
+struct Event {
+  std::string name;
+  Crossing crossing;
+  bool periodic = false;  ///< It happens at every whole value of the surface, which is a line in the time.
+  Expr condition;
+  std::map<std::size_t, Expr> set;  ///< By the variable's place in Model::variables.
+  double stop_at = 0;               ///< The happening that ends the trajectory, from 1; 0 for none.
+  int status = 0;
 };
 
 struct NamedFormula {

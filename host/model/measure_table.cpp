@@ -5,7 +5,9 @@
 
 namespace twinleap {
 
-std::span<const MeasureType> measure_types() {
+namespace {
+
+std::span<const MeasureType> all_measure_types() {
   using Input = MeasureType::Input;
   using Columns = MeasureType::Columns;
   using Plot = MeasureType::Plot;
@@ -39,28 +41,41 @@ std::span<const MeasureType> measure_types() {
        .tangents = MeasureType::chosen, .compares_tangents = true, .plot = Plot::decades},
       {.name = "precession", .description = "the mean advance of phi between minima of r, less 2 pi",
        .header = "formulas", .kernel = "ChangePerTurn<{0}, {angle}, true, {wraps}>", .input = Input::radius_and_angle,
-       .derivatives = 1, .turns = Direction::rising},
+       .turns = Direction::rising},
       {.name = "radial_period", .description = "the mean time between minima of r",
        .header = "formulas", .kernel = "ChangePerTurn<{0}, {time}, false>", .input = Input::radius,
-       .derivatives = 1, .turns = Direction::rising},
+       .turns = Direction::rising},
       {.name = "min", .description = "the least value of a formula: {\"min\": \"r\"}",
        .header = "formulas", .kernel = "Extreme<{0}, {formula}, -1>", .input = Input::formula,
-       .derivatives = 1, .turns = Direction::rising},
+       .turns = Direction::rising},
       {.name = "max", .description = "the greatest value of a formula",
        .header = "formulas", .kernel = "Extreme<{0}, {formula}, 1>", .input = Input::formula,
-       .derivatives = 1, .turns = Direction::falling},
+       .turns = Direction::falling},
       {.name = "mean", .description = "the time average of a formula",
        .header = "formulas", .kernel = "Mean<{0}, {integral}>", .input = Input::formula,
-       .kernel_without_integral = "HermiteMean<{0}, {formula}, {slope}, {curvature}>"},
+       .kernel_without_integral = "HermiteMean<{0}, {integrand}, {slope}, {curvature}>"},
       {.name = "final", .description = "the value of a formula at the end",
        .header = "formulas", .kernel = "Final<{0}, {formula}>", .input = Input::formula},
+      {.name = "count", .description = "how often an event happened: {\"count\": \"bounce\"}",
+       .header = "events", .kernel = "Count<{0}, {number}>", .input = Input::event},
+      // With no description, a row is not for jobs. These give `error` its scales.
+      {.name = "largest size", .header = "formulas", .kernel = "LargestSize<{0}, {formula}>"},
+      {.name = "mean size", .header = "formulas", .kernel = "MeanSize<{0}, {formula}>"},
   };
   // clang-format on
   return table;
 }
 
+}  // namespace
+
+std::span<const MeasureType> measure_types() {
+  const std::span<const MeasureType> all = all_measure_types();
+  return {all.begin(), std::find_if(all.begin(), all.end(),
+                                    [](const MeasureType& type) { return type.description.empty(); })};
+}
+
 const MeasureType* MeasureKind::operator->() const {
-  return &*std::find_if(measure_types().begin(), measure_types().end(),
+  return &*std::find_if(all_measure_types().begin(), all_measure_types().end(),
                         [&](const MeasureType& type) { return type.name == name; });
 }
 

@@ -11,7 +11,7 @@ enum class Direction { rising, falling, both };
 /// A row of the table of measures: all that the host knows of a kind.
 struct MeasureType {
   /// What a job gives with the name.
-  enum class Input { nothing, hamiltonian, formula, radius, radius_and_angle };
+  enum class Input { nothing, hamiltonian, formula, radius, radius_and_angle, event };
   enum class Columns {
     one,
     chosen_number,  ///< NAME_k, for the k that the job writes.
@@ -30,13 +30,13 @@ struct MeasureType {
   std::string_view stem;
   int tangents = 0;
   bool compares_tangents = false;  ///< As they would be, had they never been orthogonalised.
-  int derivatives = 0;             ///< Of its formula, by the time.
-  std::optional<Direction> turns;  ///< How that derivative passes 0 at the points that it needs.
+  std::optional<Direction> turns;  ///< How its formula's derivative passes 0 at the points that it needs.
   /// The stepper integrates its formula. Where it cannot, this type serves, with two derivatives.
   std::string_view kernel_without_integral;
   Plot plot = Plot::linear;
 };
 
+/// Those that a job can ask for.
 std::span<const MeasureType> measure_types();
 
 /// A row of the table, by name. The few that the host treats specially have a constant.
@@ -46,7 +46,8 @@ struct MeasureKind {
   const MeasureType* operator->() const;
   bool operator==(const MeasureKind&) const = default;
 
-  static const MeasureKind drift, error, copy_distance, steps, rejected_steps, evaluations;
+  static const MeasureKind drift, error, copy_distance, steps, rejected_steps, evaluations, largest_size,
+      mean_size;
 };
 
 /// Also of invariants.
@@ -57,5 +58,7 @@ inline constexpr MeasureKind MeasureKind::copy_distance{"copy_distance"};
 inline constexpr MeasureKind MeasureKind::steps{"steps"};
 inline constexpr MeasureKind MeasureKind::rejected_steps{"rejected_steps"};
 inline constexpr MeasureKind MeasureKind::evaluations{"evaluations"};
+inline constexpr MeasureKind MeasureKind::largest_size{"largest size"};
+inline constexpr MeasureKind MeasureKind::mean_size{"mean size"};
 
 }  // namespace twinleap

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "formula/graph.hpp"
-#include "formula/parser.hpp"
 #include "kernels/batch.hpp"
 #include "model/ensemble.hpp"
 #include "model/flow.hpp"
@@ -29,6 +29,7 @@ struct Variable {
 /// A step may err by max(absolute, relative |x|) in a variable x.
 struct Tolerance {
   double relative = 0, absolute = 0;
+  bool scaled = false;       ///< `absolute` shrinks with a variable whose own size is below 1.
   double of_tangents = 0;    ///< Both parts, for the components of tangent vectors.
   double tangent_noise = 0;  ///< The share of that which their rounding may take, and which is no error.
 };
@@ -40,7 +41,7 @@ struct Requirement {
 };
 
 struct Stop {
-  Condition condition;
+  Expr holds;
   int status = 0;
 };
 
@@ -71,6 +72,9 @@ struct Model {
   std::vector<StatusName> statuses;  ///< Indexed by status: those of kernels::Status, then the job's.
   std::vector<Requirement> requirements;
   std::vector<Stop> stops;
+  std::vector<Event> events;
+  /// These statuses, in a job that can have them.
+  int chattering = kernels::running, underflow = kernels::running;
   std::vector<Measure> measures;
   std::vector<Recording> recordings;
 
@@ -81,5 +85,12 @@ struct Model {
   std::string resolved_job;
   std::filesystem::path table_file;  ///< Empty when the table is inline, or there is none.
 };
+
+inline bool is_read_by_a_stop(const Model& model, const Measure& measure) {
+  return model.graph[measure.symbol].op == Op::symbol &&
+         std::any_of(model.stops.begin(), model.stops.end(), [&](const Stop& stop) {
+           return model.graph.depends_on(stop.holds, {&measure.symbol, 1});
+         });
+}
 
 }  // namespace twinleap

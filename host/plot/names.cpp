@@ -8,8 +8,8 @@
 namespace twinleap::plot {
 namespace {
 
-constexpr std::array breakdowns{"nonfinite", "diverged",       "step_too_small",
-                                "max_steps", "no_convergence", "bad_step"};
+constexpr std::array breakdowns{"nonfinite",      "diverged", "step_too_small", "max_steps",
+                                "no_convergence", "bad_step", "chattering",     "underflow"};
 
 using Plot = MeasureType::Plot;
 
@@ -17,8 +17,8 @@ using Plot = MeasureType::Plot;
 const MeasureType* type_of_column(std::string_view name) {
   if (name.ends_with("_drift")) name = MeasureKind::drift.name;
   for (const MeasureType& type : measure_types()) {
-    const bool of_formula = type.input == MeasureType::Input::formula;
-    const std::string_view stem = of_formula ? type.name : type.stem;
+    const bool of_name = type.input == MeasureType::Input::formula || type.input == MeasureType::Input::event;
+    const std::string_view stem = of_name ? type.name : type.stem;
     if (stem.empty() ? name == type.name : name.starts_with(std::string(stem) + "_")) return &type;
   }
   return nullptr;

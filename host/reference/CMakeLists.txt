@@ -1,3 +1,3 @@
-foreach(folder . measures steppers)
+foreach(folder . events measures steppers)
   twinleap_folder_sources(twinleap ${folder})
 endforeach()

@@ -3,48 +3,40 @@
 #include <algorithm>
 
 namespace twinleap::reference {
-namespace {
-
-template <class Item>
-Evaluator evaluator_of_each(const Model& model, const std::vector<Item>& items, Expr Item::*formula) {
-  std::vector<Expr> roots;
-  roots.reserve(items.size());
-  for (const Item& item : items) roots.push_back(item.*formula);
-  return evaluator_of(model, roots);
-}
-
-bool all_finite(std::span<const double> values) {
-  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
-}
-
-}  // namespace
 
 Integrator::Integrator(const Model& model)
     : model_(model),
       symbols_(model),
-      settings_(
-          evaluator_of(model, {model.from, model.until, model.transient,
-                               model.step.value_or(model.max_step.value_or(Expr{})), model.method.omega})),
+      settings_(evaluator_of(
+          model,
+          {model.from, model.until, model.transient, model.step.value_or(model.max_step.value_or(Expr{})),
+           model.method.omega, model.step ? model.flow.scales.unit : Expr{}, model.flow.scales.energy})),
       initial_(evaluator_of_each(model, all_components(model.flow), &Component::initial)),
       requirements_(evaluator_of_each(model, model.requirements, &Requirement::holds)),
-      time_rate_(evaluator_of(model, {model.method.time_transform.value_or(Expr{})})),
+      time_rate_(evaluator_of(model, {model.flow.pace.value_or(Expr{})})),
       stepper_(make_stepper(model, symbols_)),
       segment_(model, *stepper_),
       roughness_(model, symbols_),
       measures_(model, symbols_),
-      stops_(model, symbols_, *stepper_, measures_),
-      recorder_(model, symbols_) {}
+      accuracy_(model, symbols_),
+      scanner_(model, symbols_, *stepper_, measures_),
+      recorder_(model, symbols_),
+      after_(model) {}
 
 void Integrator::set_member(std::uint64_t member) {
   symbols_.set_member(member);
   const std::span<const double> settings = settings_(symbols_.values());
   span_ = {settings[0], settings[1], settings[2]};
   given_step_ = std::abs(settings[3]);
-  stepper_->set_member(span_.from, settings[4]);
+  roughness_.unit = model_.step ? settings[5] : 1;
+  roughness_.energy_unit = settings[6];
+  stepper_->set_member(span_.from, settings[4], roughness_.unit);
+  accuracy_.set_member();
   recorder_.set_member(member);
 }
 
 void Integrator::proceed(Trajectory& trajectory) {
+  symbols_.set_modes(trajectory);
   const int status = trajectory.progress.begun ? try_step(trajectory) : begin(trajectory);
   trajectory.progress.status = status;
 }
@@ -54,7 +46,7 @@ double Integrator::time_rate(const Phase& phase) {
 }
 
 bool Integrator::ends_finite() {
-  const std::span<const double> errors = stepper_->errors();
+  const std::span<const double> errors = stepper_->errors().first(initial_.size());
   return all_finite(errors) && all_finite(std::span(segment_.end().point).first(errors.size()));
 }
 
@@ -74,12 +66,16 @@ int Integrator::begin(Trajectory& trajectory) {
     if (holds[r] == 0) return model_.requirements[r].status;
   if (!all_finite(phase.point) || !std::isfinite(span_.length()) || !std::isfinite(span_.transient))
     return kernels::nonfinite;
-  if (span_.length() != 0 && choose_first_step(trajectory) == kernels::bad_step) return kernels::bad_step;
-
+  const Trajectory unmeasured = trajectory;
   measures_.begin(trajectory);
+  const int status = scanner_.begin(trajectory);
+  if (span_.length() != 0 && choose_first_step(trajectory) == kernels::bad_step) {
+    trajectory = unmeasured;
+    return kernels::bad_step;
+  }
+  accuracy_.begin(trajectory);
   recorder_.begin(trajectory);
-  const int stop = stops_.at_start(trajectory);
-  return stop == kernels::running && span_.length() == 0 ? kernels::ok : stop;
+  return status;
 }
 
 int Integrator::choose_first_step(Trajectory& trajectory) {
@@ -102,9 +98,11 @@ int Integrator::choose_first_step(Trajectory& trajectory) {
 Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
   const Progress& progress = trajectory.progress;
   const double elapsed = trajectory.phase.elapsed;
-  Plan plan{.length = progress.step, .last = progress.steps + 1 == progress.fixed_steps};
+  const double rate = time_rate(trajectory.phase);
+  Plan plan{.piece = std::min(progress.longest_piece, 1 - progress.part)};
+  plan.length = progress.step * plan.piece;
+  plan.last = progress.whole_steps + 1 == progress.fixed_steps && plan.piece == 1 - progress.part;
   if (progress.fixed_steps == 0) {
-    const double rate = time_rate(trajectory.phase);
     if (!(rate > 0)) return {kernels::bad_step};
     if (model_.max_step) plan.length = std::clamp(plan.length, -given_step_ / rate, given_step_ / rate);
     const double longest = (model_.flow.elapsed ? 1.25 : 1) * (span_.length() - elapsed) / rate;
@@ -115,12 +113,17 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
       plan.last = !model_.flow.elapsed;
     } else if (!(std::abs(plan.length) * rate >= least)) {
       segment_.take(trajectory.phase, plan.length);
+      if (progress.chatter > 1) return {model_.chattering};
       return {ends_finite() ? kernels::step_too_small : kernels::nonfinite};
     } else if (!model_.flow.elapsed) {
       plan.length = (elapsed + plan.length) - elapsed;  // So that the steps add up to the time exactly.
     }
   }
   if (progress.steps + progress.rejected_steps >= model_.max_steps) return {kernels::max_steps};
+  if (progress.fixed_steps > 0 && progress.steps - 2 * progress.whole_steps >= 1e8)
+    return {kernels::max_steps};
+  plan.collapsing = std::abs(plan.length * rate) <
+                    0x1p-40 * std::max(std::abs(elapsed), 0x1p-20 * std::abs(span_.length()));
   return plan;
 }
 
@@ -128,50 +131,98 @@ int Integrator::try_step(Trajectory& trajectory) {
   const Plan plan = plan_step(trajectory);
   if (plan.status != kernels::running) return plan.status;
   const StepOutcome outcome = segment_.take(trajectory.phase, plan.length);
-  if (!outcome.converged) return kernels::no_convergence;
+  const double roughness = roughness_(trajectory.phase, segment_.end(), stepper_->errors());
+  const double excess = plan.collapsing ? 0 : scanner_.excess(segment_);
+  const double most_growth = std::clamp(0.8 / excess, 0.3, 4.0);
 
-  Progress counted = trajectory.progress;
-  const Phase& end = segment_.end();
-  const double roughness = roughness_(trajectory.phase, end, stepper_->errors());
+  // The trajectory itself stays as it is until the step is sure to be kept.
+  after_ = trajectory;
+  Progress& counted = after_.progress;
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
-    const double error = relative_error(model_, *model_.tolerance, end, stepper_->errors());
-    counted.step = next_step(plan.length, error, model_.method.scheme.order, counted.last_ideal_step);
-    if (!(error <= 1)) {
+    const double error = accuracy_.judge(after_, segment_, stepper_->errors(), plan.collapsing);
+    const double last_ideal_step = counted.last_ideal_step;
+    const double next = next_step(plan.length, error, model_.method.scheme.order, counted.last_ideal_step);
+    counted.step = plan.length * std::min(next / plan.length, most_growth);
+    if (!(error <= 1) || excess > 1) {
+      counted.last_ideal_step = last_ideal_step;
       ++counted.rejected_steps;
-      trajectory.progress = counted;
+      trajectory = after_;
       return kernels::running;
     }
-  } else if (!ends_finite()) {
-    return kernels::nonfinite;
-  } else if (!(roughness <= model_.method.divergence_limit)) {
-    return kernels::diverged;
+  } else {
+    const int failure = !outcome.converged                               ? kernels::no_convergence
+                        : !ends_finite()                                 ? kernels::nonfinite
+                        : !(roughness <= model_.method.divergence_limit) ? kernels::diverged
+                                                                         : kernels::running;
+    if (excess > 1 || failure != kernels::running) {
+      if (excess <= 1 &&
+          !(plan.piece > 0x1p-60 && scanner_.nears_surface(segment_, trajectory, ends_finite())))
+        return failure;
+      counted.longest_piece = plan.piece * (excess > 1 ? most_growth : 0.5);
+      trajectory = after_;
+      return kernels::running;
+    }
   }
   ++counted.steps;
   counted.roughness = std::max(counted.roughness, roughness);
-  return accept_step(trajectory, plan, counted);
+  counted.chatter = 0;
+  return accept_step(trajectory, plan);
 }
 
-int Integrator::accept_step(Trajectory& trajectory, const Plan& plan, const Progress& counted) {
+int Integrator::accept_step(Trajectory& trajectory, const Plan& plan) {
   Phase& end = segment_.end();
+  Progress& counted = after_.progress;
   if (counted.fixed_steps > 0) {
-    end.elapsed = counted.steps * counted.step;
+    end.elapsed = (counted.whole_steps + (counted.part + plan.piece)) * counted.step;
     end.time = span_.from + end.elapsed;
   }
-  const bool reaches_until = plan.last || span_.direction() * (end.elapsed - span_.length()) >= 0;
+  bool reaches_until =
+      plan.last || (model_.flow.elapsed && span_.direction() * (end.elapsed - span_.length()) >= 0);
   if (reaches_until) {
     if (model_.flow.elapsed) segment_.shorten(segment_.place_of(span_.length()));
     end.elapsed = span_.length();
     end.time = span_.until;
   }
-  const int status = stops_.within(segment_, trajectory, counted);
-  if (!recorder_.record(trajectory, segment_, reaches_until && status == kernels::running))
+  const double whole = segment_.length();
+  const Happenings happenings =
+      scanner_.scan(segment_, trajectory, {counted, reaches_until, plan.collapsing}, after_);
+  const bool shortened = segment_.length() != whole;
+  reaches_until = reaches_until && !shortened;
+  if (!recorder_.record(trajectory, segment_, happenings, after_.phase, reaches_until))
     return kernels::running;  // The step is taken again when there is room.
+  after_.next_records = trajectory.next_records;
 
-  trajectory.progress = counted;
-  measures_.update(trajectory, segment_);
-  trajectory.phase = end;
-  return status == kernels::running && reaches_until ? kernels::ok : status;
+  if (segment_.length() == 0) --counted.steps;
+  count_piece(counted, plan, shortened);
+  if (happenings.cut && model_.tolerance) {
+    const double longest = std::max(4 * std::abs(segment_.length()), std::abs(plan.length) / 2);
+    counted.step = std::clamp(counted.step, -longest, longest);
+    counted.last_ideal_step = 0;
+  }
+  accuracy_.accept(after_, end);
+  const bool underflowed = accuracy_.has_lost_a_population(after_, segment_);
+  measures_.update(after_, segment_, happenings.passages, !happenings.cut || is_after_transient(span_, end));
+  if (!happenings.cut) after_.phase = end;
+  // The means have taken in this step's integrals.
+  std::fill(after_.phase.point.begin() + static_cast<std::ptrdiff_t>(initial_.size()),
+            after_.phase.point.end(), 0.0);
+  symbols_.set_modes(after_);
+  if (happenings.cut) measures_.jump(after_);
+  trajectory = after_;
+  if (underflowed) return model_.underflow;
+  return happenings.status == kernels::running && reaches_until ? kernels::ok : happenings.status;
+}
+
+void Integrator::count_piece(Progress& progress, const Plan& plan, bool shortened) const {
+  if (segment_.length() != 0) progress.longest_piece = std::min(1.0, 2 * progress.longest_piece);
+  if (progress.fixed_steps == 0) return;
+  if (shortened || plan.piece != 1 - progress.part) {
+    progress.part += shortened ? segment_.length() / progress.step : plan.piece;
+  } else {
+    ++progress.whole_steps;
+    progress.part = 0;
+  }
 }
 
 void Integrator::write_row(const Trajectory& trajectory, Rows& rows, std::size_t row) {

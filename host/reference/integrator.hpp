@@ -1,8 +1,9 @@
 #pragma once
 
-#include "reference/recorder.hpp"
+#include "reference/accuracy.hpp"
+#include "reference/events/recorder.hpp"
+#include "reference/events/scanner.hpp"
 #include "reference/step_quality.hpp"
-#include "reference/stops.hpp"
 
 namespace twinleap::reference {
 
@@ -24,16 +25,18 @@ class Integrator {
   struct Plan {
     int status = kernels::running;  ///< Anything else ends the trajectory instead.
     double length = 0;
-    bool last = false;
+    double piece = 1;  ///< Its share of a fixed step.
+    bool last = false, collapsing = false;
   };
 
   /// These return the trajectory's status.
   int begin(Trajectory& trajectory);
   int choose_first_step(Trajectory& trajectory);
   int try_step(Trajectory& trajectory);
-  int accept_step(Trajectory& trajectory, const Plan& plan, const Progress& counted);
+  int accept_step(Trajectory& trajectory, const Plan& plan);
 
   Plan plan_step(const Trajectory& trajectory);
+  void count_piece(Progress& progress, const Plan& plan, bool shortened) const;
   double time_rate(const Phase& phase);
   /// Of the step just taken.
   bool ends_finite();
@@ -45,8 +48,10 @@ class Integrator {
   Segment segment_;
   Roughness roughness_;
   Measures measures_;
-  Stops stops_;
+  Accuracy accuracy_;
+  Scanner scanner_;
   Recorder recorder_;
+  Trajectory after_;  ///< As the present step would leave it.
   Span span_;
   double given_step_ = 0;  ///< `step` or, by tolerance, `max_step`.
 };

@@ -4,6 +4,7 @@ namespace twinleap::reference {
 
 Measures::Measures(const Model& model, Symbols& symbols) : model_(model), tangents_(model), opening_(model) {
   MeterFactories factories = chaos_meters();
+  factories.merge(event_meters());
   factories.merge(formula_meters());
   factories.merge(work_meters());
   for (std::size_t m = 0; m < model.measures.size(); ++m)
@@ -24,44 +25,57 @@ void Measures::open(Trajectory& trajectory) {
   for (std::size_t m = 0; m < meters_.size(); ++m) meters_[m]->begin(trajectory.kept[m], opening_);
 }
 
-void Measures::update(Trajectory& trajectory, Segment& segment) {
+void Measures::update(Trajectory& trajectory, Segment& segment, std::span<const Passage> passages,
+                      bool may_open) {
   Progress& progress = trajectory.progress;
   Phase& end = segment.end();
   const Phase* first = &segment.start();
-  double after = 0;
-  if (!progress.measuring && std::abs(end.elapsed) >= progress.span.transient) {
+  recombinations_.clear();
+  if (!progress.measuring && may_open && std::abs(end.elapsed) >= progress.span.transient) {
     const double elapsed = progress.span.direction() * progress.span.transient;
-    after = segment.place_of(elapsed);
-    opening_ = segment.at(after);
+    opening_ = segment.at(segment.place_of(elapsed));
     opening_.elapsed = elapsed;
     tangents_.orthonormalise(opening_);
     tangents_.follow(end);
+    recombinations_.push_back(tangents_);
     open(trajectory);
     first = &opening_;
   }
   tangents_.orthonormalise(end);
-  if (!progress.measuring) return;
-  tangents_.accumulate(trajectory);
+  recombinations_.push_back(tangents_);
+  if (progress.measuring) tangents_.accumulate(trajectory);
   for (std::size_t m = 0; m < meters_.size(); ++m) {
-    const Stretch stretch{segment.start(),
-                          *first,
-                          end,
-                          std::abs(first->elapsed - progress.measured_since),
-                          std::abs(end.elapsed - progress.measured_since),
-                          tangents_.first_stretch(),
-                          turning_point(m, segment, *first, after)};
+    if (!progress.measuring && meters_[m]->waits_for_transient()) continue;
+    Stretch stretch{segment.start(),
+                    *first,
+                    end,
+                    std::abs(first->elapsed - progress.measured_since),
+                    std::abs(end.elapsed - progress.measured_since),
+                    tangents_.first_stretch()};
+    const auto surface = model_.flow.watch.of_measures.find(m);
+    for (const Passage& passage : passages) {
+      if (surface == model_.flow.watch.of_measures.end() || surface->second != passage.surface) continue;
+      stretch.probed = true;
+      if (passage.sense == model_.measures[m].kind->turns &&
+          std::abs(passage.phase.elapsed) >= progress.span.transient)
+        stretch.turns.push_back(&passage);
+    }
     meters_[m]->update(trajectory.kept[m], stretch, trajectory);
   }
 }
 
-const Phase* Measures::turning_point(std::size_t measure, Segment& segment, const Phase& first,
-                                     double after) {
-  const std::optional<Direction> turns = model_.measures[measure].kind->turns;
-  if (!turns) return nullptr;
-  const double along_run = (segment.length() < 0) == (turns == Direction::rising) ? -1 : 1;
-  const auto slope = [&](const Phase& phase) { return along_run * meters_[measure]->read(phase).rate; };
-  if (!(slope(first) < 0 && slope(segment.end()) >= 0)) return nullptr;
-  return &segment.at(segment.locate(slope, after));
+void Measures::jump(Trajectory& trajectory) {
+  Phase& phase = trajectory.phase;
+  for (const Tangents& recombination : recombinations_) recombination.follow(phase);
+  tangents_.orthonormalise(phase, true);
+  if (!trajectory.progress.measuring) return;
+  tangents_.accumulate(trajectory);
+  std::fill(phase.point.begin() + static_cast<std::ptrdiff_t>(all_components(model_.flow).size()),
+            phase.point.end(), 0.0);
+  const Stretch stretch{
+      phase, phase, phase, trajectory.measured_time(), trajectory.measured_time(), tangents_.first_stretch()};
+  for (std::size_t m = 0; m < meters_.size(); ++m)
+    meters_[m]->update(trajectory.kept[m], stretch, trajectory);
 }
 
 double Measures::value(const Trajectory& trajectory, std::size_t measure) {

@@ -13,20 +13,23 @@ class Measures {
 
   /// At the trajectory's start.
   void begin(Trajectory& trajectory);
-  /// Takes in an accepted step, and leaves the tangent vectors at its end orthonormal.
-  void update(Trajectory& trajectory, Segment& segment);
+  /// Takes in an accepted step, and leaves the tangent vectors at its end orthonormal. Unless it `may_open`,
+  /// a transient that is over at its end lasts until the next step.
+  void update(Trajectory& trajectory, Segment& segment, std::span<const Passage> passages, bool may_open);
+  /// Takes in the trajectory's phase as the end of a step of no length. Its tangent vectors descend from
+  /// those that the last update found at the segment's end.
+  void jump(Trajectory& trajectory);
   double value(const Trajectory& trajectory, std::size_t measure);
 
  private:
   /// The measures start at opening_.
   void open(Trajectory& trajectory);
-  /// Of those that the measure needs, the one in the segment from `first`, which lies at the place `after`.
-  const Phase* turning_point(std::size_t measure, Segment& segment, const Phase& first, double after);
 
   const Model& model_;
   std::vector<std::unique_ptr<Meter>> meters_;
   Tangents tangents_;
   Phase opening_;
+  std::vector<Tangents> recombinations_;  ///< What the last update did to the tangent vectors.
 };
 
 }  // namespace twinleap::reference

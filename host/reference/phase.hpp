@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <span>
@@ -13,6 +14,10 @@ inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 /// Unlike std::max, it never hides a NaN.
 inline double larger(double a, double b) { return a > b || std::isnan(a) ? a : b; }
+
+inline bool all_finite(std::span<const double> values) {
+  return std::all_of(values.begin(), values.end(), [](double x) { return std::isfinite(x); });
+}
 
 /// The flow's state, then its tangent vectors one after another.
 inline std::vector<Component> all_components(const Flow& flow) {
@@ -54,5 +59,16 @@ struct Span {
   double length() const { return until - from; }
   double direction() const { return until < from ? -1 : 1; }
 };
+
+/// Two times that differ by less than this are one moment.
+inline double simultaneity(const Phase& phase) {
+  return 0x1p-43 * std::abs(phase.elapsed) +
+         4 * std::numeric_limits<double>::epsilon() * std::abs(phase.time);
+}
+
+/// What happens just as the transient ends still belongs to it.
+inline bool is_after_transient(const Span& span, const Phase& phase) {
+  return span.transient <= 0 || std::abs(phase.elapsed) > span.transient + simultaneity(phase);
+}
 
 }  // namespace twinleap::reference

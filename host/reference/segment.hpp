@@ -1,6 +1,6 @@
 #pragma once
 
-#include "reference/root.hpp"
+#include "reference/events/root.hpp"
 #include "reference/steppers/stepper.hpp"
 
 namespace twinleap::reference {
@@ -43,15 +43,10 @@ class Segment {
     length_ = place;
   }
 
-  /// Where f(phase), which is negative at the place `after` and not at the end, changes its sign.
+  /// Where f(place), which is negative at the place `after` and not at `before`, changes its sign.
   template <class Function>
-  double locate(Function f, double after = 0) {
-    return locate_by_place([&](double place) { return f(at(place)); }, after);
-  }
-
-  template <class Function>
-  double locate_by_place(Function f, double after = 0) {
-    return find_root(f, {after, f(after)}, {length_, f(length_)}, 1e-14 * std::abs(length_));
+  double locate(Function f, double after, double before) {
+    return find_root(f, {after, f(after)}, {before, f(before)}, 4e-15 * std::abs(before));
   }
 
   /// The place with this elapsed time, or the nearer end when there is none.
@@ -60,7 +55,8 @@ class Segment {
     const auto past = [&](const Phase& phase) { return direction * (phase.elapsed - elapsed); };
     if (past(end_) <= 0) return length_;
     if (past(*start_) >= 0) return 0;
-    return transformed_ ? locate(past) : elapsed - start_->elapsed;
+    return transformed_ ? locate([&](double place) { return past(at(place)); }, 0, length_)
+                        : elapsed - start_->elapsed;
   }
 
  private:

@@ -30,31 +30,16 @@ double next_step(double tried, double error, int order, double& last_ideal) {
   return tried * std::clamp(safety * room * trend, least, most);
 }
 
-double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,
-                      std::span<const double> errors) {
-  double error = 0;
-  for (std::size_t i = 0; i < errors.size(); ++i) {
-    const double size = std::abs(end.point[i]);
-    if (!std::isfinite(size)) return not_a_number;
-    const double allowed = i < model.flow.state.size()
-                               ? std::max(tolerance.absolute, tolerance.relative * size)
-                               : tolerance.of_tangents * std::max(1.0, size);
-    const double noise = i < model.flow.state.size() ? 0 : tolerance.tangent_noise;
-    if (errors[i] != 0) error = larger(error, errors[i] / allowed - noise);
-  }
-  return error;
-}
-
 Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symbols_(symbols) {
-  if (model.method.estimates_error() || !model.hamiltonian) return;
+  if (model.method.estimates_error() || !model.flow.hamiltonian) return;
   Graph graph = model.graph;
   const std::size_t freedoms = model.variables.size() / 2;
   Expr action_rate;
   for (std::size_t i = 0; i < freedoms; ++i)
     action_rate =
-        graph.add(action_rate, graph.multiply(model.variables[freedoms + i].symbol, model.variables[i].rate));
-  const std::vector<Expr> roots{*model.hamiltonian, derivative(graph, *model.hamiltonian, model.time),
-                                action_rate};
+        graph.add(action_rate, graph.multiply(model.variables[freedoms + i].symbol, model.flow.rates[i]));
+  const std::vector<Expr> roots{*model.flow.hamiltonian,
+                                derivative(graph, *model.flow.hamiltonian, model.time), action_rate};
   energy_.emplace(graph, roots);
 }
 
@@ -62,14 +47,14 @@ double Roughness::operator()(const Phase& start, const Phase& end, std::span<con
   if (energy_) {
     std::span<const double> values = (*energy_)(symbols_.at(start));
     const double before = values[0], power_before = values[1];
-    const double scale = std::max({1.0, std::abs(before), std::abs(values[2])});
+    const double scale = std::max({energy_unit, std::abs(before), std::abs(values[2])});
     values = (*energy_)(symbols_.at(end));
     const double work = (end.elapsed - start.elapsed) * (power_before + values[1]) / 2;
     return std::abs(values[0] - before - work) / scale;
   }
   double roughness = 0;
   for (std::size_t i = 0; i < model_.flow.state.size(); ++i)
-    roughness = larger(roughness, errors[i] / std::max(1.0, std::abs(end.point[i])));
+    roughness = larger(roughness, errors[i] / std::max(unit, std::abs(end.point[i])));
   return roughness;
 }
 

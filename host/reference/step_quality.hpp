@@ -9,15 +9,13 @@ namespace twinleap::reference {
 /// updates it.
 double next_step(double tried, double error, int order, double& last_ideal);
 
-/// The error of a step over the tolerance: E.
-double relative_error(const Model& model, const Tolerance& tolerance, const Phase& end,
-                      std::span<const double> errors);
-
 /// The roughness of a step: from the stepper's estimate or, where it has none, from the jump in H.
 class Roughness {
  public:
   Roughness(const Model& model, Symbols& symbols);
   double operator()(const Phase& start, const Phase& end, std::span<const double> errors);
+
+  double unit = 1, energy_unit = 1;  ///< The member's; see Scales.
 
  private:
   const Model& model_;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formula/evaluator.hpp"
-#include "reference/phase.hpp"
+#include "reference/trajectory.hpp"
 
 namespace twinleap::reference {
 
@@ -19,6 +19,13 @@ class Symbols {
     for (const Input& input : model_.ensemble.inputs) set(input.symbol, input.value(member));
   }
   void set(Expr symbol, double value) { values_[model_.graph[symbol].symbol] = value; }
+  void set_modes(const Trajectory& trajectory) {
+    const std::vector<Surface>& surfaces = model_.flow.watch.surfaces;
+    for (std::size_t j = 0; j < surfaces.size(); ++j) {
+      set(surfaces[j].mode, trajectory.modes[j]);
+      if (const auto sliding = surfaces[j].sliding) set(*sliding, trajectory.sliding[j]);
+    }
+  }
   void set_component(std::size_t i, double value) { values_[components_[i]] = value; }
 
   std::span<const double> values() const { return values_; }
@@ -37,6 +44,14 @@ class Symbols {
 
 inline Evaluator evaluator_of(const Model& model, const std::vector<Expr>& roots) {
   return {model.graph, roots};
+}
+
+template <class Item>
+Evaluator evaluator_of_each(const Model& model, const std::vector<Item>& items, Expr Item::*formula) {
+  std::vector<Expr> roots;
+  roots.reserve(items.size());
+  for (const Item& item : items) roots.push_back(item.*formula);
+  return evaluator_of(model, roots);
 }
 
 }  // namespace twinleap::reference

@@ -25,15 +25,21 @@ Tangents::Tangents(const Model& model)
       count_(model.flow.tangents.size()),
       factors_(count_ * count_) {}
 
-void Tangents::orthonormalise(Phase& phase) {
+void Tangents::orthonormalise(Phase& phase, bool after_jump) {
   for (std::size_t v = 0; v < count_; ++v) {
     const std::span<double> w = vector(phase, v);
+    const double before = std::sqrt(dot(w, w));
     for (std::size_t u = 0; u < v; ++u) {
       factors_[v * count_ + u] = dot(vector(phase, u), w);
       subtract_multiple(w, factor(u, v), vector(phase, u));
     }
     factors_[v * count_ + v] = std::sqrt(dot(w, w));
-    divide_by(w, factor(v, v));
+    if (after_jump && factor(v, v) < 16 * std::numeric_limits<double>::epsilon() * std::max(1.0, before)) {
+      factors_[v * count_ + v] = 0;
+      for (std::size_t i = 0; i < w.size(); ++i) w[i] = kernels::random_fraction(v, i) - 0.5;
+      for (std::size_t u = 0; u < v; ++u) subtract_multiple(w, dot(vector(phase, u), w), vector(phase, u));
+    }
+    divide_by(w, std::sqrt(dot(w, w)));
   }
 }
 

@@ -9,8 +9,9 @@ class Tangents {
  public:
   explicit Tangents(const Model& model);
 
-  /// Modified Gram-Schmidt, in place.
-  void orthonormalise(Phase& phase);
+  /// Modified Gram-Schmidt, in place. A jump may leave only rounding of a vector: its length is then 0, and a
+  /// new one takes its place.
+  void orthonormalise(Phase& phase, bool after_jump = false);
   /// Combines a later phase's vectors as the last orthonormalise did, as if they had started from its result.
   void follow(Phase& later) const;
 

@@ -12,9 +12,13 @@ struct Progress {
   int status = kernels::running;
   bool begun = false, measuring = false;
   Span span;
-  double step = 0;             ///< The next one to try, signed.
-  double last_ideal_step = 0;  ///< The step controller's memory.
-  double fixed_steps = 0;      ///< How many the run takes; 0 by tolerance or under a transformation.
+  double step = 0;                   ///< The next one to try, signed.
+  double last_ideal_step = 0;        ///< The step controller's memory.
+  double fixed_steps = 0;            ///< How many the run takes; 0 by tolerance or under a transformation.
+  double whole_steps = 0, part = 0;  ///< Of those: the ones that are done, and how much of the next.
+  double longest_piece = 1;          ///< Of a fixed step, for the next try.
+  int doubts = 0;                    ///< Rejections in a row, after which rounding is suspected.
+  int chatter = 0;                   ///< Cuts in a row that got nowhere.
   double steps = 0, rejected_steps = 0, evaluations = 0, roughness = 0;
   double measured_since = 0;  ///< The elapsed time at the measures' start.
 };
@@ -26,7 +30,14 @@ struct Trajectory {
         kept(model.measures.size()),
         growths(model.flow.tangents.size()),
         directions(growths.size() * growths.size()),
-        next_records(model.recordings.size()) {}
+        next_records(model.recordings.size()),
+        modes(model.flow.watch.surfaces.size()),
+        sliding(modes),
+        happened(model.events.size()),
+        counted(happened),
+        floors(model.flow.state.size() + integrated_means(model).size()),
+        peaks(floors),
+        depths(floors) {}
 
   /// Calls `visit` with each stretch of its memory, for saving and restoring.
   template <class Visit>
@@ -34,7 +45,8 @@ struct Trajectory {
     visit(std::as_writable_bytes(std::span(&progress, 1)));
     visit(std::as_writable_bytes(std::span(kept)));
     for (double* number : {&phase.elapsed, &phase.time}) visit(std::as_writable_bytes(std::span(number, 1)));
-    for (auto* numbers : {&phase.point, &phase.base, &phase.offsets, &growths, &directions, &next_records})
+    for (auto* numbers : {&phase.point, &phase.base, &phase.offsets, &growths, &directions, &next_records,
+                          &modes, &sliding, &happened, &counted, &floors, &peaks, &depths})
       visit(std::as_writable_bytes(std::span(*numbers)));
   }
 
@@ -46,7 +58,13 @@ struct Trajectory {
   std::vector<double> growths;  ///< Sum ln r_i, for each tangent vector.
   /// The unit vectors that never were orthogonalised, in the basis of those that were; one after another.
   std::vector<double> directions;
-  std::vector<double> next_records;  ///< For each schedule, the number of its next time.
+  std::vector<double> next_records;       ///< For each schedule, the number of its next time.
+  std::vector<double> modes, sliding;     ///< For each surface.
+  std::vector<double> happened, counted;  ///< For each event: in all, and since the transient.
+  /// For each variable of the flow and each integral: the error that it is allowed however small it is, and
+  /// its largest size so far.
+  std::vector<double> floors, peaks;
+  std::vector<double> depths;  ///< How far the logarithm of a variable lies below the range of numbers.
 };
 
 }  // namespace twinleap::reference

@@ -1,7 +1,7 @@
 // Sections and trajectories: events that write a point to the batch's record buffer.
 #pragma once
 
-#include "kernels/events/kinds.hpp"
+#include "kernels/events/listeners.hpp"
 
 namespace twinleap::kernels {
 
@@ -9,49 +9,52 @@ template <class Real>
 struct Recorder {
   const Batch& batch;
   const int* places;  ///< Each lane's place in the batch; negative for a lane that only keeps busy.
+  Uint32 rooms[Traits<Real>::lanes] = {};
 
-  /// Returns the lanes that found no room.
+  /// Takes room for a point of each recording, so that nothing has to wait half way through what happens at
+  /// one moment. Returns the lanes that found none.
+  TWINLEAP_INLINE MaskOf<Real> reserve(Uint32 recordings, MaskOf<Real> lanes) {
+    Real refused(0);
+    for (int l = 0; l < Traits<Real>::lanes; ++l) {
+      if (!lane(lanes, l) || places[l] < 0) continue;
+#ifdef __CUDACC__
+      rooms[l] = atomicAdd(batch.records.count, recordings);
+#else
+      rooms[l] = __atomic_fetch_add(batch.records.count, recordings, __ATOMIC_RELAXED);
+#endif
+      for (Uint32 r = 0; r < recordings && rooms[l] + r < batch.records.capacity; ++r) *record(l, r) = -1;
+      if (rooms[l] + recordings > batch.records.capacity) set_lane(refused, l, ScalarOf<Real>(1));
+    }
+    return refused > Real(0);
+  }
+
   template <class Columns, class X, class Instant>
-  TWINLEAP_INLINE MaskOf<Real> write(int recording, const X& x, const Instant& at, Real time,
-                                     MaskOf<Real> lanes) const {
-    Real values[Columns::size + 1] = {time}, refused(0);
+  TWINLEAP_INLINE void write(int recording, const X& x, const Instant& at, Real time,
+                             MaskOf<Real> lanes) const {
+    Real values[Columns::size + 1] = {time};
     int filled = 1;
     Columns::each([&](auto column) { values[filled++] = column.value(x, at); });
     for (int l = 0; l < Traits<Real>::lanes; ++l) {
       if (!lane(lanes, l) || places[l] < 0) continue;
-#ifdef __CUDACC__
-      const Uint32 slot = atomicAdd(batch.records.count, 1U);
-#else
-      const Uint32 slot = __atomic_fetch_add(batch.records.count, 1U, __ATOMIC_RELAXED);
-#endif
-      if (slot >= batch.records.capacity) {
-        set_lane(refused, l, ScalarOf<Real>(1));
-        continue;
-      }
-      double* record = batch.records.values + Uint64(slot) * batch.records.width;
-      record[0] = recording;
-      record[1] = places[l];
-      TWINLEAP_UNROLL for (int i = 0; i <= Columns::size; ++i) record[2 + i] = lane(values[i], l);
+      double* numbers = record(l, recording);
+      numbers[0] = recording;
+      numbers[1] = places[l];
+      TWINLEAP_UNROLL for (int i = 0; i <= Columns::size; ++i) numbers[2 + i] = lane(values[i], l);
     }
-    return refused > Real(0);
+  }
+
+  TWINLEAP_INLINE double* record(int l, Uint32 recording) const {
+    return batch.records.values + Uint64(rooms[l] + recording) * batch.records.width;
   }
 };
 
-template <int Recording, class Surface, Sense Way, bool AfterTransient, class Columns>
-struct Section : Crossing<Surface, Way> {
-  template <class X, class Instant>
-  static TWINLEAP_INLINE auto wanted(const X& x, const Instant& at) {
-    return AfterTransient ? past_transient(x, at) : every_lane<typename X::Real>();
-  }
-  template <class X, class Instant>
-  static TWINLEAP_INLINE auto fires(const X& x, const Instant& end) {
-    return Crossing<Surface, Way>::fires(x, end) && wanted(x, end);
-  }
+template <int Surface, Sense Way, int Recording, bool AfterTransient, class Columns>
+struct Section : Listener<Surface, Way> {
   template <class X, class Tried, class Real>
-  static TWINLEAP_INLINE auto happen(X& x, const Tried& trial, typename X::Mask lanes,
-                                     Recorder<Real>& recorder) {
-    return recorder.template write<Columns>(Recording, x, trial.end, x.time(trial.end),
-                                            lanes && wanted(x, trial.end));
+  static TWINLEAP_INLINE void happen(X& x, Tried& trial, const Readings<typename X::Job, Real>& /*readings*/,
+                                     MaskOf<Real> lanes, MaskOf<Real> /*jumped*/, Recorder<Real>& recorder) {
+    if constexpr (AfterTransient) lanes = lanes && past_transient(x, trial.end);
+    recorder.template write<Columns>(Recording, x, trial.end, x.time(trial.end), lanes);
   }
 };
 
@@ -99,49 +102,39 @@ struct ListedTimes {
 
 /// Uses Trajectory::turn[Slot] and due[Slot].
 template <int Recording, int Slot, class Times, bool AfterTransient, class Columns>
-struct Schedule : TimedEvent {
-  static constexpr bool repeats = true;
-
+struct Schedule : Timer {
   /// So that rounding loses neither the run's first point nor its last.
   template <class X, class Real>
-  static TWINLEAP_INLINE Real allowance(const X& x, Real time) {
+  static TWINLEAP_INLINE Real slack(const X& x, Real time) {
     return fma(Real(is_precise<Real> ? 1e-12 : 2 * epsilon<Real>), abs(x.span()),
                Real(2 * epsilon<Real>) * abs(time));
   }
   template <class X>
-  static TWINLEAP_INLINE void plan(X& x, const Batch& batch) {
+  static TWINLEAP_INLINE void begin(X& x, const Batch& batch) {
     using Real = typename X::Real;
-    const Real start = x.time(x.now), wait = AfterTransient ? -x.measured_time(x.now) : Real(0);
-    const Real earliest = fma(wait - allowance(x, start), x.direction(), start);
+    const Real start = x.time(x.now), delay = AfterTransient ? -x.measured_time(x.now) : Real(0);
+    const Real earliest = fma(delay - slack(x, start), x.direction(), start);
     x.turn[Slot] = {Times::first_turn(x, earliest, batch), Real(0)};
     x.due[Slot] = Times::time(x, x.turn[Slot], batch);
   }
 
-  template <class X>
-  static TWINLEAP_INLINE auto noise(const X& x) {
-    return typename X::Real(2 * epsilon<typename X::Real>) * abs(x.due[Slot]);
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto wait(const X& x, const Instant& at) {
+    return (x.due[Slot] - x.time(at)) * x.direction();
   }
   template <class X, class Instant>
-  static TWINLEAP_INLINE auto margin(const X& x, const Instant& at) {
-    return (x.time(at) - x.due[Slot]) * x.direction();
-  }
-  template <class X, class Instant>
-  static TWINLEAP_INLINE auto fires(const X& x, const Instant& end) {
+  static TWINLEAP_INLINE auto allowance(const X& x, const Instant& at) {
     using Real = typename X::Real;
-    const Real slack = allowance(x, x.due[Slot]);
-    const auto at_until = abs(end.elapsed.value - x.span()) <= slack;
-    return margin(x, end) >= where(at_until, Real(-2) * slack, Real(0));
+    const Real at_the_end = slack(x, x.due[Slot]);
+    return where(abs(at.elapsed.value - x.span()) <= at_the_end, Real(2) * at_the_end,
+                 Real(2 * epsilon<Real>) * abs(x.due[Slot]));
   }
-  template <class X, class Tried, class Real>
-  static TWINLEAP_INLINE auto happen(X& x, const Tried& trial, typename X::Mask lanes,
-                                     Recorder<Real>& recorder) {
-    const auto refused = recorder.template write<Columns>(Recording, x, trial.end, x.due[Slot], lanes);
-    const auto written = lanes && !refused;
-    const Counter<Real> next = x.turn[Slot].plus(Real(1));
-    Counter<Real>::zip([&](Real& old, const Real& fresh) { assign(written, old, fresh); }, x.turn[Slot],
-                       next);
-    assign(written, x.due[Slot], Times::time(x, next, recorder.batch));
-    return refused;
+  template <class X, class Tried, class Mask, class Real>
+  static TWINLEAP_INLINE Mask happen(X& x, Tried& trial, Mask lanes, Mask cut, Recorder<Real>& recorder) {
+    recorder.template write<Columns>(Recording, x, trial.end, x.due[Slot], lanes);
+    count(lanes, x.turn[Slot], Real(1));
+    assign(lanes, x.due[Slot], Times::time(x, x.turn[Slot], recorder.batch));
+    return lanes && !cut && wait(x, trial.end) <= allowance(x, trial.end);
   }
 };
 

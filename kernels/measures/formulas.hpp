@@ -52,12 +52,51 @@ struct Extreme : Measure<Index, 1> {
     trial.end.kept[Index][0] = worst(trial.end.kept[Index][0], signed_value(x, trial.end));
   }
   template <class X, class Instant>
-  static TWINLEAP_INLINE void turn(X& x, const Instant& at, typename X::Mask lanes) {
-    assign(lanes, x.now.kept[Index][0], at.kept[Index][0]);
+  static TWINLEAP_INLINE void turn(const X& /*x*/, Instant& keeper, const Instant& at,
+                                   typename X::Mask lanes) {
+    assign(lanes, keeper.kept[Index][0], at.kept[Index][0]);
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
     return Sign > 0 ? at.kept[Index][0] : -at.kept[Index][0];
+  }
+};
+
+/// The largest magnitude at the ends of steps, over the whole run.
+template <int Index, class Formula>
+struct LargestSize : Measure<Index, 1> {
+  static constexpr bool waits_for_transient = false;
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& x, Instant& at) {
+    at.kept[Index][0] = larger(abs(Formula::value(x, at)), at.kept[Index][0]);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    begin(x, trial.end);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
+    return at.kept[Index][0];
+  }
+};
+
+/// Roughly the mean magnitude, from the ends of steps.
+template <int Index, class Formula>
+struct MeanSize : Measure<Index, 1> {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    at.kept[Index][0] = typename X::Real(0);
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    using Real = typename X::Real;
+    const Real duration = x.measured_time(trial.end) - larger(x.measured_time(x.now), Real(0));
+    trial.end.kept[Index][0] = fma(duration, abs(Formula::value(x, trial.end)), trial.end.kept[Index][0]);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
+    return per_time(x, at, at.kept[Index][0]);
   }
 };
 
@@ -126,11 +165,11 @@ struct ChangePerTurn : Measure<Index, 3> {
   static constexpr bool counts_turns = true;
   static constexpr double full_turn = 6.283185307179586;
 
-  /// By how much an angle that wraps has jumped since the step's start.
+  /// By how much an angle that wraps has jumped between two moments of a step.
   template <class X, class Instant>
-  static TWINLEAP_INLINE auto jump(const X& x, const Instant& at) {
+  static TWINLEAP_INLINE auto jump(const X& x, const Instant& start, const Instant& at) {
     using Real = typename X::Real;
-    const Real change = Formula::value(x, at) - Formula::value(x, x.now);
+    const Real change = Formula::value(x, at) - Formula::value(x, start);
     return Real(full_turn) * floor(fma(change, Real(1 / full_turn), Real(0.5)));
   }
   template <class X, class Instant>
@@ -142,16 +181,16 @@ struct ChangePerTurn : Measure<Index, 3> {
   static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
     if constexpr (Wraps) {
       auto* kept = trial.end.kept[Index];
-      const auto shift = jump(x, trial.end);
+      const auto shift = jump(x, x.now, trial.end);
       kept[first] = kept[first] + shift;
       kept[last] = kept[last] + shift;
     }
   }
   template <class X, class Instant>
-  static TWINLEAP_INLINE void turn(X& x, const Instant& at, typename X::Mask lanes) {
+  static TWINLEAP_INLINE void turn(const X& x, Instant& keeper, const Instant& at, typename X::Mask lanes) {
     using Real = typename X::Real;
-    Real* kept = x.now.kept[Index];
-    const Real reading = Wraps ? Formula::value(x, at) - jump(x, at) : Formula::value(x, at);
+    Real* kept = keeper.kept[Index];
+    const Real reading = Wraps ? Formula::value(x, at) - jump(x, keeper, at) : Formula::value(x, at);
     assign(lanes && kept[count] == Real(0), kept[first], reading);
     assign(lanes, kept[last], reading);
     assign(lanes, kept[count], kept[count] + Real(1));

@@ -57,12 +57,13 @@ TWINLEAP_INLINE void begin_measures(const Trajectory<Job, Real>& x, Moment<Job, 
   Job::Measures::each([&](auto measure) { measure.begin(x, at); });
 }
 
-template <class Job, class Real>
+/// After a jump, tangent vectors may have lost a dimension.
+template <bool AfterJump = false, class Job, class Real>
 TWINLEAP_INLINE void update_measures(const Trajectory<Job, Real>& x, Trial<Job, Real>& trial) {
   Moment<Job, Real>::zip_measures([](Real& end, const Real& start) { end = start; }, trial.end, x.now);
   if constexpr (Job::tangents > 0) {
-    orthonormalise(trial);
-    record_growth(trial);
+    orthonormalise<AfterJump>(trial);
+    record_growth<AfterJump>(trial);
     record_bending(trial);
   }
   Job::Measures::each([&](auto measure) { measure.update(x, trial); });

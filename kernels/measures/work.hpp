@@ -13,7 +13,7 @@ struct WorkDone : Measure<Index> {
 
   template <class X, class Instant>
   static TWINLEAP_INLINE typename X::Real value(const X& x, const Instant& /*at*/) {
-    if constexpr (What == Work::steps) return x.steps.value;
+    if constexpr (What == Work::steps) return x.accepted_steps();
     if constexpr (What == Work::evaluations) return x.evaluations.value;
     if constexpr (What == Work::roughness) return x.roughness;
     if constexpr (What == Work::rejected_steps)

@@ -22,6 +22,10 @@ constexpr int leading_bits = 1 + Traits<ScalarOf<Real>>::exponent_bits;
 template <class Real>
 constexpr int exponent_bias = (1 << (Traits<ScalarOf<Real>>::exponent_bits - 1)) - 1;
 
+/// Near the least normal number, with a reciprocal that is finite.
+template <class Real>
+constexpr double tiny = exponent_bias<Real> > 1000 ? 1e-300 : 1e-37;
+
 template <class Real>
 TWINLEAP_INLINE Real infinity() {
   return from_bits(BitsOf<Real>(2 * exponent_bias<Real> + 1) << fraction_bits<Real>);
@@ -57,6 +61,25 @@ TWINLEAP_INLINE void assign(Mask condition, Real& target, Real value) {
 template <class Real>
 TWINLEAP_INLINE Real worst(Real so_far, Real value) {
   return where(is_nan(value), value, larger(value, so_far));
+}
+
+/// 0, or NaN when one of point[First..Last) is not finite.
+template <int First, int Last, class Real>
+TWINLEAP_INLINE Real nan_unless_finite(const Real* point) {
+  Real sum(0);
+  TWINLEAP_UNROLL for (int i = First; i < Last; ++i) sum = fma(point[i], Real(0), sum);
+  return sum;
+}
+
+/// A visitor for zip, which copies its second object's fields to the first in these lanes.
+template <class Mask>
+TWINLEAP_INLINE auto copy_in(Mask lanes) {
+  return [lanes](auto& to, const auto& from) __attribute__((always_inline)) { assign(lanes, to, from); };
+}
+
+template <class Mask>
+TWINLEAP_INLINE Mask differ(Mask a, Mask b) {
+  return (a || b) && !(a && b);
 }
 
 // The operations of formulas that no library gives.

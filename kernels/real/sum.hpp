@@ -34,4 +34,10 @@ struct Sum {
 template <class Real>
 using Counter = Sum<Real, (epsilon<Real> > 0x1p-48)>;
 
+template <class Mask, class Real>
+TWINLEAP_INLINE void count(Mask lanes, Counter<Real>& counter, Real amount) {
+  const Counter<Real> more = counter.plus(amount);
+  Counter<Real>::zip(copy_in(lanes), counter, more);
+}
+
 }  // namespace twinleap::kernels

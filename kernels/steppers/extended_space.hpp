@@ -45,7 +45,7 @@ struct ExtendedSpace {
       trial.converged = every_lane<Real>();
       trial.evaluations = Real(Job::evaluations);
     }
-    TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) trial.error[i] = gap(x, i);
+    TWINLEAP_UNROLL for (int i = 0; i < carried_size<Job>; ++i) trial.error[i] = gap(x, i);
     if constexpr (Job::coupling == Coupling::swap) mix(x, 1, 0);
     project_all(x, trial.end);
     TWINLEAP_UNROLL for (int i = 0; i < Job::integrals; ++i) {
@@ -90,6 +90,7 @@ struct ExtendedSpace {
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) start[i] = x.z[0][i];
     TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) mu[i] = Real(0);
     Settling<Real> settling;
+    const Real unit = x.trajectory.template read<typename Job::Unit>(x.trajectory.now);
     for (int round = 0; round < most_rounds && any(settling.active); ++round) {
       TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
         x.z[0][i] = i < Job::state_size ? start[i] + mu[i] : start[i];
@@ -100,7 +101,7 @@ struct ExtendedSpace {
       typename Settling<Real>::Round corrections;
       TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
         correction[i] = Real(0.25) * fma(Real(-2), mu[i], gap(x, i));
-        corrections.see(correction[i], x.trajectory.now.point[i], project(x, i) - start[i]);
+        corrections.see(correction[i], x.trajectory.now.point[i], project(x, i) - start[i], unit);
       }
       assign(settling.active, rounds, rounds + Real(1));
       settling.end(corrections);

@@ -53,6 +53,7 @@ struct ImplicitMidpoint {
       change[i] = Real(0);
     }
     const Sinusoids<Job, Real> no_sinusoids{};
+    const Real unit = x.template read<typename Job::Unit>(x.now);
     Settling<Real> state, tangents;
     for (int round = 0; round < most_rounds && any(state.active || tangents.active); ++round) {
       TWINLEAP_UNROLL for (int i = 0; i < size; ++i) middle[i] = fma(Real(0.5), change[i], start[i]);
@@ -61,7 +62,8 @@ struct ImplicitMidpoint {
       TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
         if (!Job::moves(i)) continue;
         const Real better = h * rate[i];
-        (i < Job::state_size ? of_state : of_tangents).see(better - change[i], start[i], better);
+        (i < Job::state_size ? of_state : of_tangents)
+            .see(better - change[i], start[i], better, i < Job::state_size ? unit : Real(1));
         assign(i < Job::state_size ? state.active : state.active || tangents.active, change[i], better);
       }
       assign(state.active, rounds, rounds + Real(1));

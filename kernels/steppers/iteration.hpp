@@ -18,9 +18,9 @@ struct Settling {
     MaskOf<Real> small = every_lane<Real>();
     Real largest = Real(0);
 
-    TWINLEAP_INLINE void see(Real correction, Real start, Real change) {
+    TWINLEAP_INLINE void see(Real correction, Real start, Real change, Real unit) {
       small = small && abs(correction) <= Real(4 * epsilon<Real>) * (abs(start) + abs(change));
-      largest = worst(largest, abs(correction) / larger(abs(start), Real(1)));
+      largest = worst(largest, abs(correction) / larger(abs(start), unit));
     }
   };
 

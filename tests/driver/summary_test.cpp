@@ -59,5 +59,32 @@ TEST(Summaries, SoundRunsGetNoWarning) {
               IsEmpty());
 }
 
+TEST(Summaries, WarnsOfAnErrorThatIsNotKnown) {
+  EXPECT_THAT(tallied({{.error = NAN}}).warnings, ElementsAre(HasSubstr("`error` is NaN in 1 member")));
+  EXPECT_THAT(tallied({{.status = kernels::nonfinite, .error = NAN}}).warnings, IsEmpty());
+}
+
+TEST(Summaries, SaysWhyAMemberFailedAndAdvisesNoStopThatTheJobHas) {
+  const auto advice = [](const std::string& potential) {
+    return tallied({{.status = kernels::nonfinite}}, R"("step": 0.1)", potential).statuses.at(0).advice;
+  };
+  EXPECT_THAT(advice("1/q"), HasSubstr("at the start of member 0, the rate of 'p' is infinite"));
+  EXPECT_THAT(advice("q^2"), AllOf(HasSubstr("the job's stop"), Not(HasSubstr("add a stop"))));
+}
+
+TEST(Summaries, JudgesTheEnergyInItsOwnUnits) {
+  const auto warnings = [](double energy_error) {
+    const Model model = read_job({R"j({"system": {"coordinates": ["q"], "hamiltonian": "1e-30*(p_q^2 + q^2)"},
+        "initial": {"q": 0, "p_q": 1}, "until": 1, "measure": ["energy_error"]})j"});
+    SummaryBuilder builder(model);
+    builder.add(Rows{0, {kernels::ok}, {1, 0, 1, energy_error, 0}});
+    const Options options;
+    Notices notices(options);
+    return builder.conclude(notices).warnings;
+  };
+  EXPECT_THAT(warnings(1e-32), ElementsAre(HasSubstr("the energy changes")));
+  EXPECT_THAT(warnings(1e-38), IsEmpty());
+}
+
 }  // namespace
 }  // namespace twinleap::test

@@ -6,6 +6,7 @@
 
 #include "formula/derivative.hpp"
 #include "formula/evaluator.hpp"
+#include "formula/parser.hpp"
 #include "job/job_table.hpp"
 #include "job/read_job.hpp"
 #include "text/encoding.hpp"

@@ -98,8 +98,8 @@ TEST(Measures, AStopBringsWhatItReads) {
       "stop": {"chaotic": "megno > 10 or fli > 5 or lyapunov_2 > 0 or lyapunov_1 > 0", "lost": "size_drift > 1"})j");
   EXPECT_THAT(names_of(model.measures),
               ElementsAre("min_q", "fli", "size_drift", "megno", "lyapunov_1", "lyapunov_2"));
-  EXPECT_THAT(values_at(model, {model.stops[1].condition.margin}, {{model.measures[2].symbol, 3}}),
-              ElementsAre(2));
+  EXPECT_THAT(values_at(model, {model.stops[1].holds}, {{model.measures[2].symbol, 3}}), ElementsAre(1));
+  EXPECT_THAT(values_at(model, {model.stops[1].holds}, {{model.measures[2].symbol, 0.5}}), ElementsAre(0));
   EXPECT_EQ(model.statuses[model.stops[1].status].name, "lost");
   EXPECT_THAT(model_with(R"j("parameters": {"steps": 3}, "stop": {"late": "t > steps"})j").measures,
               IsEmpty());

@@ -8,6 +8,7 @@
 
 #include "kernels/cpu_entry.hpp"
 #include "kernels/cuda_entry.hpp"
+#include "kernels/real/trigonometry.hpp"
 
 namespace twinleap {
 namespace {
@@ -83,27 +84,19 @@ TEST(Counter, CountsPastTheLastWholeFloat) {
   EXPECT_EQ(tally.beyond(0x1p24F), 999);
 }
 
-/// The fraction of a step at which the search settles, and the probes that it took.
-template <class Margin>
-std::pair<double, int> locate(Margin margin) {
-  kernels::Search<double> search{};
-  search.reset(true);
-  search.begin(true, 1, margin(0.0), margin(1.0), 0);
-  int probes = 1;
-  while (!search.refine(true, margin(search.fraction))) ++probes;
-  return {search.fraction, probes};
+TEST(Stretch, FindsTheRootOfAParabolaAtOnce) {
+  // A ball thrown up from the ground, and one dropped from a height, over a step far past the landing.
+  EXPECT_NEAR((kernels::Ends<double>{0, 1, 1 - 50, 1 - 100}.root(1)), 0.02, 1e-15);
+  EXPECT_NEAR((kernels::Ends<double>{1e-30, 0, 1e-30 - 4e-30, -8e-30}.root(1)), 0.5, 1e-15);
+  EXPECT_NEAR((kernels::Ends<double>{0.81, 0, -0.19, -4}.root(0.5)), 0.9, 1e-15);
 }
 
-TEST(Search, FindsASmoothRootInAFewProbes) {
-  const auto [root, probes] = locate([](double s) { return std::exp(0.3 * s) - 1.2; });
-  EXPECT_NEAR(root, std::log(1.2) / 0.3, 1e-12);
-  EXPECT_LE(probes, 6);
-}
-
-TEST(Search, IsNotFooledByASteepOrBrokenMargin) {
-  EXPECT_NEAR(locate([](double s) { return std::exp(100 * (s - 0.3)) - 1; }).first, 0.3, 1e-11);
-  EXPECT_NEAR(locate([](double s) { return s < 0.7 ? -1.0 : 1e-3; }).first, 0.7, 1e-11);
-  EXPECT_NEAR(locate([](double s) { return std::sqrt(s - 0.2) - 0.5; }).first, 0.45, 1e-11);
+TEST(Stretch, SeesADipBetweenTwoPositiveEnds) {
+  // |s - c| - 0.001, wherever its corner c lies.
+  for (const double c : {0.01, 0.3, 0.5, 0.7, 0.99}) {
+    EXPECT_FALSE((kernels::Ends<double>{c - 0.001, -1, 1 - c - 0.001, 1}.stays_positive(0))) << c;
+  }
+  EXPECT_TRUE((kernels::Ends<double>{1, -0.9, 0.1, -0.9}.stays_positive(0.1)));
 }
 
 }  // namespace

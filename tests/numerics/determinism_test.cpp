@@ -63,7 +63,10 @@ TEST_P(SameBits, ForAnyMemberCountAndNeighbours) {
 }
 
 TEST_P(SameBits, ForAnyChoiceOfOutput) {
-  expect_same_bits(run_job(text(starts(7))), run_job(text(starts(7), "")));
+  // By tolerance, a mean has a say in the steps.
+  const bool by_tolerance = GetParam().settings.find("tolerance") != std::string::npos;
+  expect_same_bits(run_job(text(starts(7))),
+                   run_job(text(starts(7), by_tolerance ? R"("measure": [{"mean": "y"}])" : "")));
 }
 
 TEST_P(SameBits, WithATangentVector) {

@@ -3,7 +3,7 @@
 
 #include "numerics/compare.hpp"
 #include "numerics/jobs.hpp"
-#include "reference/stepper.hpp"
+#include "reference/steppers/stepper.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -102,13 +102,13 @@ INSTANTIATE_TEST_SUITE_P(, OriginalSpace, testing::ValuesIn(geometry_cases()), B
 Point step_in_extended_space(const std::string& entries, const Point& z, const std::vector<double>& lengths) {
   const Model model = model_of(job({driven, R"("until": 1, "step": 1)", method(entries)}));
   reference::Symbols symbols(model);
-  reference::Stepper stepper(model, symbols);
-  stepper.set_member(0, model.graph[model.method.omega].value);
+  const auto stepper = reference::make_stepper(model, symbols);
+  stepper->set_member(0, model.graph[model.method.omega].value, 1);
   reference::Phase phase(model), next(model);
   const int copies = model.method.copies;
   for (int i = 0; i < 2 * copies; ++i) phase.copy(i % copies)[i / copies] = z[i];
   for (const double length : lengths) {
-    stepper.step(phase, length, next);
+    stepper->step(phase, length, next);
     phase = next;
   }
   Point end(z.size());

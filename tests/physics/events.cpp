@@ -20,6 +20,9 @@ const std::string running_values = R"json(
   "measure": [{"min": "q"}, {"max": "q"}, {"max": "q + p", "name": "max_sum"}, {"max": "t"},
               {"mean": "q^2", "name": "mean_square"}, {"final": "q*p", "name": "product"}])json";
 
+/// By tolerance, a mean has a say in the steps.
+const std::string only_the_mean = R"json("measure": [{"mean": "q^2", "name": "mean_square"}])json";
+
 const std::string plane_and_even_times = R"json(
   "section": {"surface": "q", "direction": "rising", "columns": {"twice": "2*p"}}, "trajectory": {"count": 7})json";
 
@@ -135,7 +138,10 @@ JobResult expect_strobe_and_listed_times(const std::string& control) {
 }
 
 void expect_same_bits_without_output(const JobResult& result, const std::string& control) {
-  expect_same_rows(result, run_job(job_of({oscillator, control})), 0);
+  expect_same_rows(
+      result,
+      run_job(job_of({oscillator, control, control == by_tolerance ? only_the_mean : R"("measure": [])"})),
+      0);
 }
 
 TEST(Events, AtAFixedStep) { expect_plane_and_even_times(fixed_step); }

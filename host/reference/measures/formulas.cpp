@@ -32,10 +32,33 @@ struct Extreme final : Meter {
   using Meter::Meter;
   void begin(Kept& kept, const Phase& at) override { kept[0] = read(at).value; }
   void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
-    for (const Phase* candidate : {&stretch.end, stretch.turn})
-      if (candidate != nullptr) kept[0] = Sign * larger(Sign * kept[0], Sign * read(*candidate).value);
+    const auto see = [&](const Phase& phase) {
+      kept[0] = Sign * larger(Sign * kept[0], Sign * read(phase).value);
+    };
+    see(stretch.end);
+    for (const Passage* turn : stretch.turns) see(turn->phase);
   }
   double value(const Kept& kept, const Trajectory& /*trajectory*/) override { return kept[0]; }
+};
+
+struct LargestSize final : Meter {
+  using Meter::Meter;
+  bool waits_for_transient() const override { return false; }
+  void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
+    for (const Phase* phase : {&stretch.start, &stretch.end})
+      kept[0] = std::fmax(kept[0], std::abs(read(*phase).value));
+  }
+  double value(const Kept& kept, const Trajectory& /*trajectory*/) override { return kept[0]; }
+};
+
+struct MeanSize final : Meter {
+  using Meter::Meter;
+  void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
+    kept[0] += (stretch.after - stretch.before) * std::abs(read(stretch.end).value);
+  }
+  double value(const Kept& kept, const Trajectory& trajectory) override {
+    return kept[0] / trajectory.measured_time();
+  }
 };
 
 class Mean final : public Meter {
@@ -54,7 +77,7 @@ class Mean final : public Meter {
     }
     const Reading a = read(first), b = read(end);
     const double h = end.elapsed - first.elapsed;
-    kept[0] += std::abs(h) * ((a.value + b.value) / 2 + h * (a.rate - b.rate) / 10 +
+    kept[0] += std::abs(h) * ((a.integrand + b.integrand) / 2 + h * (a.rate - b.rate) / 10 +
                               h * h * (a.acceleration + b.acceleration) / 120);
   }
   double value(const Kept& kept, const Trajectory& trajectory) override {
@@ -71,7 +94,7 @@ struct ChangePerTurn final : Meter {
   using Meter::Meter;
   static constexpr double full_turn = 2 * std::numbers::pi;
 
-  void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
+  void update(Kept& kept, const Stretch& stretch, const Trajectory& trajectory) override {
     constexpr double epsilon = std::numeric_limits<double>::epsilon();
     auto& [minima, origin, latest] = kept;
     const Reading a = read(stretch.start), b = read(stretch.end);
@@ -80,20 +103,19 @@ struct ChangePerTurn final : Meter {
       return measure_.angle_wraps ? a.angle + std::remainder(angle - a.angle, full_turn) : angle;
     };
 
-    if (const Phase* minimum = stretch.turn) {
-      const double period = stretch.after / minima, rounding = epsilon * std::abs(b.value);
-      const bool located = std::max(std::abs(a.rate * h), std::abs(b.rate * h)) > rounding;
-      if (minima > 0 && (!located || std::abs((b.rate - a.rate) / h) * period * period < 1e4 * rounding)) {
-        minima = not_a_number;
-      } else if (located) {
-        latest = OfAngle ? unwrapped(read(*minimum).angle) : minimum->elapsed;
-        if (minima == 0) origin = latest;
-        ++minima;
-      }
+    for (const Passage* minimum : stretch.turns) {
+      const Reading there = read(minimum->phase);
+      const double period = std::abs(minimum->phase.elapsed - trajectory.progress.measured_since) / minima;
+      const bool faint =
+          std::abs(there.acceleration) * period * period < 1e4 * epsilon * std::abs(there.value);
+      latest = OfAngle ? unwrapped(there.angle) : minimum->phase.elapsed;
+      if (minima == 0) origin = latest;
+      minima = minima > 0 && faint && !minimum->by_jump ? not_a_number : minima + 1;
     }
     const double rise = b.value - a.value;
     const bool against_both_slopes = rise * a.rate * h < 0 && rise * b.rate * h < 0;
-    if (against_both_slopes && std::abs(rise) > 16 * epsilon * std::abs(b.value)) minima = not_a_number;
+    if (against_both_slopes && !stretch.probed && std::abs(rise) > 16 * epsilon * std::abs(b.value))
+      minima = not_a_number;
 
     const double jump = b.angle - unwrapped(b.angle);
     origin += jump;
@@ -113,6 +135,8 @@ MeterFactories formula_meters() {
           {"min", make_meter<Extreme<-1>>},
           {"max", make_meter<Extreme<1>>},
           {"mean", make_meter<Mean>},
+          {"largest size", make_meter<LargestSize>},
+          {"mean size", make_meter<MeanSize>},
           {"precession", make_meter<ChangePerTurn<true>>},
           {"radial_period", make_meter<ChangePerTurn<false>>}};
 }

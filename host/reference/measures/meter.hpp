@@ -4,17 +4,17 @@
 #include <map>
 #include <memory>
 
-#include "reference/symbols.hpp"
-#include "reference/trajectory.hpp"
+#include "reference/events/switchboard.hpp"
 
 namespace twinleap::reference {
 
 /// The part of an accepted step that counts for the measures.
 struct Stretch {
-  const Phase &start, &first, &end;  ///< `first` is the step's start, unless the measures began inside it.
-  double before, after;              ///< The measured time at `first` and at `end`.
-  double growth;                     ///< The factor by which the first tangent vector grew.
-  const Phase* turn;                 ///< The turning point, for a measure that needs them.
+  const Phase &start, &first, &end;   ///< `first` is the step's start, unless the measures began inside it.
+  double before, after;               ///< The measured time at `first` and at `end`.
+  double growth;                      ///< The factor by which the first tangent vector grew.
+  std::vector<const Passage*> turns;  ///< The turning points that the measure needs.
+  bool probed = false;                ///< Its slope has changed sign in either sense.
 };
 
 /// One column's measure, as docs/stepping.md defines it. This base is NaN.
@@ -25,8 +25,8 @@ class Meter {
         measure_(model.measures[column]),
         column_(column),
         symbols_(symbols),
-        formulas_(evaluator_of(
-            model, {measure_.formula, measure_.derivatives[0], measure_.derivatives[1], measure_.angle})) {}
+        formulas_(evaluator_of(model, {measure_.formula, measure_.integrand, measure_.derivatives[0],
+                                       measure_.derivatives[1], measure_.angle})) {}
   virtual ~Meter() = default;
 
   virtual bool waits_for_transient() const { return true; }
@@ -35,11 +35,11 @@ class Meter {
   virtual double value(const Kept& /*kept*/, const Trajectory& /*trajectory*/) { return not_a_number; }
 
   struct Reading {
-    double value, rate, acceleration, angle;
+    double value, integrand, rate, acceleration, angle;
   };
   Reading read(const Phase& phase) {
     const std::span<const double> values = formulas_(symbols_.at(phase));
-    return {values[0], values[1], values[2], values[3]};
+    return {values[0], values[1], values[2], values[3], values[4]};
   }
 
  protected:
@@ -63,6 +63,7 @@ std::unique_ptr<Meter> make_meter(const Model& model, std::size_t column, Symbol
 
 /// One for each file of this folder.
 MeterFactories chaos_meters();
+MeterFactories event_meters();
 MeterFactories formula_meters();
 MeterFactories work_meters();
 

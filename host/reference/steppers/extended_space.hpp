@@ -9,7 +9,11 @@ class ExtendedSpace final : public Stepper {
  public:
   ExtendedSpace(const Model& model, Symbols& symbols);
 
-  void set_member(double from, double omega) override { field_.set_member(from_ = from, omega); }
+  void set_member(double from, double omega, double unit) override {
+    from_ = from;
+    field_.set_member(from, omega);
+    iteration_.unit = unit;
+  }
 
  private:
   StepOutcome move(double length, Phase& phase) override;

@@ -23,11 +23,11 @@ Field::Half Field::half_of(const Model& model, Side side) {
   }
   Graph graph = model.graph;
   if (side == Side::coordinate) {
-    const Expr g = model.method.time_transform.value_or(graph.constant(1));
+    const Expr g = model.flow.pace.value_or(graph.constant(1));
     std::size_t next = all.size();
     for (const std::size_t m : integrated_means(model)) {
       components.push_back(next++);
-      rates.push_back(graph.multiply(g, model.measures[m].formula));
+      rates.push_back(graph.multiply(g, model.measures[m].integrand));
     }
   }
   return {components, Evaluator(graph, rates), {}};

@@ -10,7 +10,11 @@ class ImplicitMidpoint final : public Stepper {
   ImplicitMidpoint(const Model& model, Symbols& symbols)
       : Stepper(model), field_(model, symbols), iteration_(model) {}
 
-  void set_member(double from, double omega) override { field_.set_member(from_ = from, omega); }
+  void set_member(double from, double omega, double unit) override {
+    from_ = from;
+    field_.set_member(from, omega);
+    iteration_.unit = unit;
+  }
 
  private:
   StepOutcome move(double length, Phase& phase) override {

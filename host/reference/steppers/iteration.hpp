@@ -10,6 +10,7 @@ namespace twinleap::reference {
 /// Watches an iteration on the components [begin, end).
 struct Settling {
   std::size_t begin, end;
+  double unit = 1;
   bool settled = false;
   double previous = std::numeric_limits<double>::infinity();
 
@@ -21,7 +22,7 @@ struct Settling {
     for (std::size_t i = begin; i < end; ++i) {
       const double correction = std::abs(corrections[i]);
       all_small = all_small && correction <= 4 * eps * (std::abs(z[i]) + std::abs(changes[i]));
-      largest = larger(largest, correction / std::max(1.0, std::abs(z[i])));
+      largest = larger(largest, correction / std::max(unit, std::abs(z[i])));
     }
     settled = std::isfinite(largest) && (all_small || (largest < 256 * eps && largest >= previous));
     previous = largest;
@@ -43,7 +44,7 @@ struct Iteration {
     constexpr int most_rounds = 100;
     offsets_before = start.offsets;
     std::fill(unknown.begin(), unknown.end(), 0.0);
-    Settling state{0, state_size}, tangents{state.end, unknown.size()};
+    Settling state{0, state_size, unit}, tangents{state.end, unknown.size()};
     double evaluations = 0;
     for (int r = 0; r < most_rounds && !(state.settled && tangents.settled); ++r) {
       round();
@@ -59,6 +60,7 @@ struct Iteration {
   }
 
   std::size_t state_size;
+  double unit = 1;
   std::vector<double> unknown, corrections, changes, offsets_before;
 };
 

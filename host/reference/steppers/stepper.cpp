@@ -13,7 +13,7 @@ void Stepper::restart(Phase& phase, std::size_t i) const {
 
 StepOutcome Stepper::step(const Phase& start, double length, Phase& end) {
   end = start;
-  for (std::size_t i = errors_.size(); i < end.point.size(); ++i) end.point[i] = 0;  // The means' integrals.
+  std::fill(end.point.begin() + static_cast<std::ptrdiff_t>(first_integral_), end.point.end(), 0.0);
   for (std::size_t i = model_.flow.state.size(); i < end.point.size(); ++i) restart(end, i);
   const StepOutcome outcome = move(length, end);
   end.elapsed = model_.flow.elapsed ? end.point[*model_.flow.elapsed] : start.elapsed + length;

@@ -14,15 +14,19 @@ struct StepOutcome {
 /// One step of the model's method.
 class Stepper {
  public:
-  explicit Stepper(const Model& model) : model_(model), errors_(all_components(model.flow).size()) {}
+  explicit Stepper(const Model& model)
+      : model_(model),
+        errors_(Phase(model).point.size()),
+        first_integral_(all_components(model.flow).size()) {}
   virtual ~Stepper() = default;
 
-  virtual void set_member(double from, double omega) = 0;
+  /// `unit` is Scales::unit.
+  virtual void set_member(double from, double omega, double unit) = 0;
   /// Component i starts afresh from phase.point[i].
   void restart(Phase& phase, std::size_t i) const;
   /// The length is in the new time, under a transformation. `end` is not `start`.
   StepOutcome step(const Phase& start, double length, Phase& end);
-  /// The estimate for each of all_components, in the last step; 0 when the stepper has none.
+  /// The estimate for each component of a Phase, in the last step; 0 when the stepper has none.
   std::span<const double> errors() const { return errors_; }
 
  protected:
@@ -34,6 +38,7 @@ class Stepper {
   const Model& model_;
   double from_ = 0;
   std::vector<double> errors_;
+  std::size_t first_integral_;
 };
 
 std::unique_ptr<Stepper> make_stepper(const Model& model, Symbols& symbols);

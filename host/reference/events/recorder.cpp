@@ -1,4 +1,4 @@
-#include "reference/recorder.hpp"
+#include "reference/events/recorder.hpp"
 
 namespace twinleap::reference {
 namespace {
@@ -17,7 +17,6 @@ Recorder::Recorder(const Model& model, Symbols& symbols)
     columns.reserve(recording.columns.size());
     for (const NamedFormula& column : recording.columns) columns.push_back(column.formula);
     formulas_.push_back({evaluator_of(model, columns),
-                         evaluator_of(model, {recording.crossing.value_or(Crossing{}).surface}),
                          evaluator_of(model, {recording.schedule.first, recording.schedule.every})});
   }
 }
@@ -69,42 +68,42 @@ void Recorder::begin(Trajectory& trajectory) {
   }
 }
 
-bool Recorder::record(Trajectory& trajectory, Segment& segment, bool reaches_until) {
+bool Recorder::record(Trajectory& trajectory, Segment& segment, const Happenings& happenings,
+                      const Phase& after, bool reaches_until) {
   // Schedules remember their place and crossings do not, so crossings wait until the step is sure to be kept.
-  for (std::size_t r = 0; r < formulas_.size(); ++r)
-    if (!model_.recordings[r].crossing && !record_schedule(r, trajectory, segment, reaches_until))
+  for (std::size_t r = 0; r < formulas_.size(); ++r) {
+    if (model_.recordings[r].crossing) continue;
+    if (!record_schedule(r, trajectory, segment, happenings.cut ? &after : nullptr, reaches_until))
       return false;
-  for (std::size_t r = 0; r < formulas_.size(); ++r) record_crossing(r, trajectory.progress.span, segment);
+  }
+  for (std::size_t r = 0; r < formulas_.size(); ++r)
+    record_crossings(r, trajectory.progress.span, happenings.passages);
   return true;
 }
 
 bool Recorder::record_schedule(std::size_t recording, Trajectory& trajectory, Segment& segment,
-                               bool reaches_until) {
+                               const Phase* after_cut, bool reaches_until) {
   const Span& span = trajectory.progress.span;
-  const double reach = span.direction() * segment.end().elapsed + (reaches_until ? slack(span) : 0);
+  const double end = span.direction() * segment.end().elapsed, moment = simultaneity(segment.end());
+  const double reach = end + std::max(reaches_until ? slack(span) : 0, moment);
   for (double& k = trajectory.next_records[recording];; ++k) {
     const double time = scheduled_time(recording, span, k);
     if (!(distance_into_run(span, time) <= reach)) return true;
     if (full()) return false;
-    write(recording, segment.at(segment.place_of(time - span.from)), time);
+    const bool at_cut = after_cut != nullptr && distance_into_run(span, time) >= end - moment;
+    write(recording, at_cut ? *after_cut : segment.at(segment.place_of(time - span.from)), time);
   }
 }
 
-void Recorder::record_crossing(std::size_t recording, const Span& span, Segment& segment) {
+void Recorder::record_crossings(std::size_t recording, const Span& span, std::span<const Passage> passages) {
   const std::optional<Crossing>& crossing = model_.recordings[recording].crossing;
   if (!crossing) return;
-  const auto surface = [&](const Phase& phase) {
-    return formulas_[recording].surface(symbols_.at(phase))[0];
-  };
-  const double before = surface(segment.start()), towards = before < 0 ? 1 : -1;
-  if (!(towards * before < 0 && towards * surface(segment.end()) >= 0)) return;
-  const Direction seen = towards * span.direction() > 0 ? Direction::rising : Direction::falling;
-  if (crossing->direction != Direction::both && crossing->direction != seen) return;
-
-  const Phase& point =
-      segment.at(segment.locate([&](const Phase& phase) { return towards * surface(phase); }));
-  if (!model_.recordings[recording].after_transient || std::abs(point.elapsed) >= span.transient)
-    write(recording, point, point.time);
+  for (const Passage& passage : passages) {
+    if (passage.surface != model_.flow.watch.of_recordings.at(recording) || passage.by_reset) continue;
+    if (crossing->direction != Direction::both && crossing->direction != passage.sense) continue;
+    if (!model_.recordings[recording].after_transient || std::abs(passage.phase.elapsed) >= span.transient)
+      write(recording, passage.phase, passage.phase.time);
+  }
 }
 
 void Recorder::write(std::size_t recording, const Phase& phase, double time) {

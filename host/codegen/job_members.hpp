@@ -1,0 +1,58 @@
+#pragma once
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "codegen/declarations.hpp"
+
+namespace twinleap {
+
+/// The text of `struct Job`, member by member. kernels/job.hpp says what each means.
+class JobMembers {
+ public:
+  JobMembers(const Model& model, Declarations& declarations)
+      : is_float_(model.precision == Precision::float32), declarations_(declarations) {}
+
+  template <class Value>
+  void constant(std::string_view type, std::string_view name, const Value& value) {
+    text += fmt::format("  static constexpr {} {} = {};\n", type, name, value);
+  }
+  void real(std::string_view name, double value) {
+    const double largest = is_float_ ? std::numeric_limits<float>::max() : std::numeric_limits<double>::max();
+    constant("double", name, literal(std::min(value, largest)));
+  }
+  void alias(std::string_view name, const std::string& type) {
+    text += fmt::format("  using {} = {};\n", name, type);
+  }
+  void alias(std::string_view name, Expr in_setup) { alias(name, declarations_.plain_formula(in_setup)); }
+  void list(std::string_view name, const std::vector<std::string>& types) {
+    alias(name, fmt::format("List<{}>", fmt::join(types, ", ")));
+  }
+  void function_of_index(std::string_view type, std::string_view name, const std::string& body) {
+    text += fmt::format("  static TWINLEAP_INLINE constexpr {} {}(int i) {{ {} }}\n", type, name, body);
+  }
+  /// The function gives values[i]. Neighbours that are equal share a test.
+  void table(std::string_view type, std::string_view name, const std::vector<std::string>& values) {
+    std::string body;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (i + 1 == values.size() || values[i + 1] != values[i])
+        body += fmt::format("if (i <= {}) return {}; ", i, values[i]);
+    }
+    function_of_index(type, name, body + "return {};");
+  }
+
+  std::string text;
+
+ private:
+  bool is_float_;
+  Declarations& declarations_;
+};
+
+/// The members that kernels/events reads, but for the lists of Observers.
+void describe_watch(const Model& model, const PointLayout& layout, Declarations& declarations,
+                    JobMembers& job);
+/// Those that kernels/accuracy.hpp reads.
+void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
+                       Declarations& declarations, JobMembers& job);
+
+}  // namespace twinleap

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <set>
+
+#include "model/model.hpp"
+
+namespace twinleap {
+
+/// Which nodes of a growing graph read some symbols.
+class Readers {
+ public:
+  Readers(const Graph& graph, std::span<const Expr> symbols)
+      : graph_(graph), symbols_(symbols.begin(), symbols.end()) {}
+  bool operator()(Expr e);
+
+ private:
+  const Graph& graph_;
+  std::set<Expr> symbols_;
+  std::vector<bool> reads_;
+};
+
+/// The time, the measures and the variables whose rate is not 0.
+std::vector<Expr> changing_symbols(const Model& model);
+
+/// Whether a shorter step from the same start is a piece of the same orbit. Mixing and swapping spoil that.
+bool can_cut_steps(const Method& method);
+/// Whether the rates have a switch, frozen or not.
+bool has_switches(const Model& model);
+
+/// Rewrites formulas so that each switch reads a mode, and adds the switches' surfaces to model.flow.watch.
+class SwitchFinder {
+ public:
+  enum class Reader { rates, observer, event };
+
+  explicit SwitchFinder(Model& model);
+
+  Expr freeze(Expr root, Reader reader);
+  /// A surface of its own for an observer or an event.
+  std::size_t add_surface(Expr value, Reader reader, bool is_floor = false);
+
+  /// Where the frozen form is not finite, as it may be just past its surface, the written one takes over.
+  Expr made_safe(Expr frozen, Expr written);
+  /// Puts Filippov's mean into the rates wherever an orbit could slide. The first of them are the variables'.
+  void allow_sliding(std::vector<Expr>& rates);
+
+ private:
+  Expr frozen_node(Expr e, const Node& node, Reader reader);
+  Expr side_of(Expr value, Reader reader, bool jumps);
+  Expr mode_of(Expr value, bool is_floor, Reader reader, bool jumps);
+  std::vector<Expr> modes() const;
+  Expr slope_along(Expr value, std::span<const Expr> rates);
+  std::vector<std::vector<std::size_t>> sliding_groups(std::span<const Expr> rates);
+  void slide_on(const std::vector<std::size_t>& group, int number, std::vector<Expr>& rates);
+
+  Model& model_;
+  Graph& graph_;
+  std::vector<Surface>& surfaces_;
+  Readers changes_, reads_variables_;
+  /// The surfaces of switches, which any formula may read, by their value and whether they are floors.
+  std::map<std::pair<Expr, bool>, std::size_t> shared_;
+  bool leaves_kinks_;
+};
+
+}  // namespace twinleap

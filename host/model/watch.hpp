@@ -1,0 +1,60 @@
+// What is watched along a step, so that nothing is stepped over. docs/events.md describes it.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "formula/graph.hpp"
+
+namespace twinleap {
+
+/// A smooth formula whose zeros matter, and a symbol that says on which side of them the orbit is.
+struct Surface {
+  Expr value, mode;
+  Expr slope;     ///< By the variable in which steps are taken.
+  Expr rounding;  ///< Of the value; see formula/rounding.hpp.
+  /// By how much later than the orbit a neighbour at the first tangent vector meets it; 0 where that has no
+  /// effect.
+  Expr delay;
+  bool is_floor = false;  ///< Every whole number is a level, and the mode is the floor. Else it is the sign.
+  bool cuts = false;      ///< The rates read its mode, so a step ends at it.
+  bool jumps = false;     ///< The rates or the state may jump at it, and not only bend.
+  bool resets = false;    ///< An event on it changes the state.
+  bool of_time = false;   ///< It reads no variable.
+  bool smooth = true;     ///< Else it reads a measure, whose slope is not known.
+  /// Of a switch whose own mode can push the orbit back at it: a symbol, 1 while the orbit slides on it.
+  std::optional<Expr> sliding;
+  /// Of such a switch, those that it interacts with. At most one of a group slides.
+  int group = -1;
+  /// 1 or -1 for a surface that is positive while the rates on that side hold the group's sliding orbit.
+  int holds_side = 0;
+};
+
+/// The argument of a function that could do much between the two ends of a step.
+struct Feature {
+  enum class Kind {
+    phase,  ///< Of a sine.
+    ramp,   ///< Of a function that is flat away from 0, on one side or both.
+    divisor,
+  };
+  Expr value;
+  Kind kind = Kind::phase;
+  Expr slope;
+};
+
+struct Watch {
+  std::vector<Surface> surfaces;
+  std::vector<Feature> features;
+  std::size_t features_of_rates =
+      0;                        ///< The first ones. They shorten steps; the others only call for probes.
+  bool drops_features = false;  ///< There were too many.
+
+  /// The surface of each event, of each recording that has one, and of each measure that needs turning
+  /// points.
+  std::vector<std::size_t> of_events;
+  std::map<std::size_t, std::size_t> of_recordings, of_measures;
+  std::vector<Expr> stops;  ///< Each stop's condition, as a formula of modes.
+};
+
+}  // namespace twinleap

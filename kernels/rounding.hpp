@@ -1,0 +1,74 @@
+// Tells a step's error from the rounding of its rates, which no shorter step would reduce.
+// It is seldom needed, so it takes one trajectory at a time, outside the loop.
+#pragma once
+
+#include "kernels/trajectory.hpp"
+
+namespace twinleap::kernels {
+
+/// One lane's step. It stands for the trajectory in Job::rounding_of_rates.
+template <class Job>
+struct SuspectStep {
+  using Real = typename Job::Scalar;
+  static constexpr int size = floor_count<Job>;
+
+  Real constants[room_for<Job::constants>], mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
+  Real point[2][Job::state_size], time[2], length;
+  Real error[size];
+  Real floor[size];  ///< The result: what rounding calls for.
+
+  TWINLEAP_OUTLINE void find_floors() {
+    TWINLEAP_ROLLED for (int i = 0; i < size; ++i) floor[i] = 0;
+    TWINLEAP_ROLLED for (int of_time = 0; of_time <= int(Job::reads_time); ++of_time) explain(of_time != 0);
+  }
+
+ private:
+  static constexpr double half_epsilon = epsilon<Real> / 2;
+  /// A step's sums amplify rounding, and its length grows only while the error is far below the tolerance.
+  static constexpr double margin = 1 << (Job::order < 8 ? 4 : Job::order / 2);
+
+  /// By the rounding of the variables, or of the time. What is rounding in one variable passes to those that
+  /// read it.
+  TWINLEAP_INLINE void explain(bool of_time) {
+    Real explained[size], bound[size];
+    TWINLEAP_ROLLED for (int i = 0; i < size; ++i) explained[i] = 0;
+    bool more = true;
+    TWINLEAP_ROLLED for (int round = 0; round < 8 && more; ++round) {
+      find_bounds(of_time, explained, bound);
+      more = false;
+      TWINLEAP_ROLLED for (int i = 0; i < size; ++i) {
+        if (!(error[i] > 0 && 4 * error[i] <= bound[i] && bound[i] < infinity<Real>())) continue;
+        floor[i] = larger(floor[i], floor_for(i, bound[i], of_time));
+        more = more || explained[i] == 0;
+        explained[i] = error[i];
+      }
+    }
+  }
+
+  /// The smaller of the two ends' bounds, since one end may lie on a singular point.
+  TWINLEAP_INLINE void find_bounds(bool of_time, const Real* explained, Real* bound) const {
+    Real doubts[Job::state_size + 1], of_rates[size];
+    TWINLEAP_ROLLED for (int end = 0; end < 2; ++end) {
+      TWINLEAP_ROLLED for (int i = 0; i < Job::state_size; ++i) {
+        doubts[i] = (of_time ? 0 : abs(point[end][i])) + explained[i] / Real(half_epsilon);
+      }
+      doubts[Job::state_size] = of_time ? abs(time[end]) : 0;
+      Job::rounding_of_rates(*this, point[end], time[end], doubts, of_rates);
+      TWINLEAP_ROLLED for (int i = 0; i < size; ++i) {
+        const Real here = Real(margin * half_epsilon) * length * of_rates[i];
+        bound[i] = end == 0 ? here : min(here, bound[i]);
+      }
+    }
+  }
+
+  /// Rounding grows without bound near a singularity, and must not excuse a step across it.
+  TWINLEAP_INLINE Real floor_for(int i, Real bound, bool of_time) const {
+    const Real needed = smaller(256 * error[i], bound);
+    if (i >= Job::state_size) return needed;
+    const Real own_size = larger(abs(point[0][i]), abs(point[1][i]));
+    if (own_size <= 16 * bound) return 4 * bound;  // The variable is nothing else.
+    return smaller(needed, of_time ? Real(1e-4) * own_size : Real(Job::absolute_tolerance));
+  }
+};
+
+}  // namespace twinleap::kernels
