@@ -116,8 +116,7 @@ TWINLEAP_INLINE auto may_be_rough(const Trajectory<Job, Real>& x, const Trial<Jo
   if constexpr (Job::tangents > 0)
     square = square + nan_unless_finite<Job::state_size, point_size<Job>>(trial.end.point);
   constexpr double limit = smooth < Job::divergence_limit ? smooth : Job::divergence_limit;
-  const Real bound = Real(limit) * (Job::watches_energy ? x.template read<typename Job::EnergyUnit>(x.now)
-                                                        : x.template read<typename Job::Unit>(x.now));
+  const Real bound = Real(limit) * x.template read<typename Job::LeastRoughnessUnit>(x.now);
   return !(square < bound * bound);
 }
 
@@ -137,12 +136,11 @@ TWINLEAP_INLINE Real energy_jump(const Trajectory<Job, Real>& x, Moment<Job, Rea
 template <class Job, class Real>
 TWINLEAP_INLINE Real roughness(const Trajectory<Job, Real>& x, const Trial<Job, Real>& trial,
                                Real energy_jump) {
+  const Real unit = x.template read<typename Job::RoughnessUnit>(x.now);
   if constexpr (Job::watches_energy) {
     const Real motion = abs(x.template read<typename Job::EnergyOfMotion>(x.now));
-    return abs(energy_jump) /
-           larger(larger(abs(x.now.energy), motion), x.template read<typename Job::EnergyUnit>(x.now));
+    return abs(energy_jump) / larger(larger(abs(x.now.energy), motion), unit);
   } else {
-    const Real unit = x.template read<typename Job::Unit>(x.now);
     Real largest(0);
     TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
       largest =

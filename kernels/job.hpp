@@ -10,7 +10,7 @@ enum class Coupling { none, project, swap, symmetric, tao };
 
 /// What kind of surface a number stands for. host/model/watch.hpp describes the fields.
 struct SurfaceKind {
-  bool is_floor, cuts, resets, of_time, smooth, slides;
+  bool is_floor, cuts, resets, of_time, smooth, slides, only_observed;
   int group, holds_side;
   int ignored_sense;  ///< 1 or -1 when no one cares where the value rises, or falls, through 0.
 };
@@ -65,8 +65,9 @@ concept DescribesControl = requires {
   { Job::limits_length } -> Constant<bool>;   // By MaxStep.
   { Job::limits_steps } -> Constant<bool>;
   { Job::max_steps } -> Constant<double>;
-  typename Job::Unit;                         // Formulas: the sizes below which a variable, and H, count
-  typename Job::EnergyUnit;                   // as small at a fixed step.
+  typename Job::Unit;                         // Formulas, at a fixed step: below this a variable is small;
+  typename Job::RoughnessUnit;                // the same, or H's when that is watched;
+  typename Job::LeastRoughnessUnit;           // and the latter at the start.
   { Job::divergence_limit } -> Constant<double>;
   { Job::watches_energy } -> Constant<bool>;  // For a stepper with no error estimate. It brings the formulas
                                               // Energy (H), Power (dH/dt) and EnergyOfMotion (p dH/dp).

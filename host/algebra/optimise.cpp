@@ -136,7 +136,8 @@ Program with_first_tangent(const Model& model, SearchSetting setting, const Prog
   std::vector<Program> alternatives;
   if (is_worth_searching(written)) {
     const bool transformed = model.flow.pace.has_value();
-    const Program field = transformed ? cheapest_rates(model, rates, hamiltonian_of_rates(model), {}, setting) : state;
+    const Program field =
+        transformed ? cheapest_rates(model, rates, hamiltonian_of_rates(model), {}, setting) : state;
     if (!is_steeper(model, field, extract_program(model.graph, rates)))
       alternatives.push_back(tangent_of(model, field));
   }

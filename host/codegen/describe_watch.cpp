@@ -32,9 +32,9 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
   std::vector<std::string> surface_kinds, feature_kinds;
   bool reads_measures = false;
   for (const Surface& s : watch.surfaces) {
-    surface_kinds.push_back(fmt::format("{{{}, {}, {}, {}, {}, {}, {}, {}, {}}}", s.is_floor, s.cuts,
-                                        s.resets, s.of_time, s.smooth, s.sliding.has_value(), s.group,
-                                        s.holds_side, ignored[modes.size()]));
+    surface_kinds.push_back(fmt::format("{{{}, {}, {}, {}, {}, {}, {}, {}, {}, {}}}", s.is_floor, s.cuts,
+                                        s.resets, s.of_time, s.smooth, s.sliding.has_value(), s.only_observed,
+                                        s.group, s.holds_side, ignored[modes.size()]));
     readings.insert(readings.end(), {s.value, s.slope});
     roundings.push_back(s.rounding);
     delays.push_back(s.delay);

@@ -146,8 +146,12 @@ class JobWriter {
                       setup.constant_value(model_.from));
     job_.real("max_steps", model_.max_steps);
     job_.real("divergence_limit", model_.method.divergence_limit);
-    job_.alias("Unit", model_.step ? model_.flow.scales.unit : setup.constant(1));
-    job_.alias("EnergyUnit", model_.flow.scales.energy);
+    const Scales::Unit unit = model_.flow.hamiltonian && !model_.method.estimates_error()
+                                  ? model_.flow.scales.energy
+                                  : model_.flow.scales.state;
+    job_.alias("Unit", model_.flow.scales.state.now);
+    job_.alias("RoughnessUnit", unit.now);
+    job_.alias("LeastRoughnessUnit", unit.first);
     job_.alias("From", model_.from);
     job_.alias("Span", timing_.span);
     job_.alias("Direction", timing_.direction);

@@ -28,15 +28,14 @@ struct Names {
   std::function<bool(std::string_view, std::string_view)> is_function_of;
 };
 
-/// A formula that is true or false.
-struct Condition {
-  Expr holds;   ///< 1 or 0.
-  Expr margin;  ///< Continuous, positive where it holds: what a root finder needs.
-};
+/// A condition that is watched along an orbit cannot use it; one that is read at a single moment can.
+enum class Equality { refused, allowed };
 
 /// These throw FormulaError. The text is UTF-8.
 Expr parse_formula(Graph& graph, std::string_view text, const Names& names);
-Condition parse_condition(Graph& graph, std::string_view text, const Names& names);
+/// A formula that is 1 or 0.
+Expr parse_condition(Graph& graph, std::string_view text, const Names& names,
+                     Equality equality = Equality::refused);
 /// The names that a formula reads, once each, so that definitions can be ordered without recursion.
 /// `pi` is among them when it is read, because the user may define it.
 std::vector<std::string> names_in(std::string_view text);

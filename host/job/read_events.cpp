@@ -36,7 +36,7 @@ Event read_event(Reading& reading, const Field& field) {
   const std::optional<Crossing> crossing = read_crossing(reading, field, "an event");
   event.periodic = !crossing;
   event.crossing = crossing ? *crossing : read_ticks(reading, field);
-  if (field["if"]) event.condition = reading.scope.condition(field["if"], Level::state).holds;
+  if (field["if"]) event.condition = reading.scope.condition(field["if"], Level::state, Equality::allowed);
   for (const Field& entry : field["set"].entries(limits::variables)) {
     const std::size_t variable =
         entry.holding(Json(entry.key())).choice("variable", reading.variable_names());

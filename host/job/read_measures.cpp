@@ -239,7 +239,7 @@ void read_stops(Reading& reading) {
     for (const std::string& name : reading.scope.names_read_by(stop)) provide_measure(reading, stop, name);
     std::map<std::string, Expr> measures;
     for (const Measure& measure : reading.model.measures) measures[measure.name] = measure.symbol;
-    const Expr holds = reading.scope.condition(stop, Level::state, measures).holds;
+    const Expr holds = reading.scope.condition(stop, Level::state, Equality::refused, measures);
     reading.model.stops.push_back({holds, reading.add_status(stop, "")});
   }
 }

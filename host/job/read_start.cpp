@@ -112,7 +112,7 @@ void read_requirements(Reading& reading, Level level) {
     const bool has_advice = entry.json().object() != nullptr;
     if (has_advice) entry.allow_only({"condition", "advice"});
     const Field condition = has_advice ? entry.required("condition", "say what must hold") : entry;
-    const Expr holds = reading.scope.condition(condition, Level::state).holds;
+    const Expr holds = reading.scope.condition(condition, Level::state, Equality::refused);
     if (std::max(reading.scope.level_of(holds), Level::member) != level) continue;
     const std::string advice =
         entry["advice"] ? printable(entry["advice"].text(), 400)

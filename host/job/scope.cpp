@@ -198,13 +198,15 @@ Expr Scope::formula(const Field& field, Level level) {
   return parse(field, level);
 }
 
-Condition Scope::condition(const Field& field, Level level, const std::map<std::string, Expr>& more) {
+Expr Scope::condition(const Field& field, Level level, Equality equality,
+                      const std::map<std::string, Expr>& more) {
   if (!field.json().text()) field.refuse_type("a condition in double quotes, such as \"r < 4\"");
   resolve_names_in(field);
-  const Condition result = parse_at(
-      field, [&](std::string_view text) { return parse_condition(graph_, text, names(field, more)); });
+  const Expr result = parse_at(field, [&](std::string_view text) {
+    return parse_condition(graph_, text, names(field, more), equality);
+  });
   check_exponents(field);
-  check_level(field, result.holds, level);
+  check_level(field, result, level);
   return result;
 }
 

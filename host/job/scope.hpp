@@ -35,7 +35,8 @@ class Scope {
 
   Expr formula(const Field& field, Level level);
   /// `more` has further names, which the scope must lack.
-  Condition condition(const Field& field, Level level, const std::map<std::string, Expr>& more = {});
+  Expr condition(const Field& field, Level level, Equality equality,
+                 const std::map<std::string, Expr>& more = {});
   /// Finite, and the same for all members.
   double number(const Field& field);
   std::uint64_t whole_number(const Field& field, std::uint64_t least, std::uint64_t most);

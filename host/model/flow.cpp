@@ -145,6 +145,9 @@ std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches) {
     if (!of_slopes.contains(slope)) of_slopes[slope] = switches.add_surface(slope, Reader::observer);
     watch.of_measures[m] = of_slopes[slope];
   }
+  for (const auto* observers : {&watch.of_recordings, &watch.of_measures}) {
+    for (const auto& entry : *observers) watch.surfaces[entry.second].only_observed = true;
+  }
   // The steps resolve the rates, so a slope brings no features beyond those of its formula.
   for (std::size_t j = 0; j < watch.surfaces.size(); ++j) {
     const auto slope = of_slopes.find(watch.surfaces[j].value);

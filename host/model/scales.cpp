@@ -46,10 +46,17 @@ Expr least_size(Model& model) {
   return graph.multiply(graph.multiply(graph.constant(1e-6), smallest), graph.multiply(smallest, smallest));
 }
 
-/// 1 in place of a size of 0.
-Expr up_to_one(Graph& graph, Expr size) {
-  const Expr one = graph.constant(1);
-  return graph.apply(Op::select, size, graph.apply(Op::min, size, one), one);
+/// A size of 0 tells nothing, and an ordinary one counts as 1.
+Expr unit_for(Graph& graph, Expr size) {
+  const Expr small =
+      graph.multiply(graph.apply(Op::less, {}, size), graph.apply(Op::less, size, graph.constant(1.0 / 16)));
+  return graph.apply(Op::select, small, size, graph.constant(1));
+}
+
+Scales::Unit unit_of(Model& model, Expr size) {
+  Graph& graph = model.graph;
+  const Expr first = unit_for(graph, at_start(model, size));
+  return {first, unit_for(graph, graph.apply(Op::max, first, size))};
 }
 
 /// Tells which rates vanish when some variables do.
@@ -150,15 +157,12 @@ Scales find_scales(Model& model) {
   Graph& graph = model.graph;
   Expr largest, energy;
   for (const Variable& variable : model.variables) {
-    if (!graph.is_zero(variable.rate))
-      largest = graph.apply(Op::max, largest, graph.apply(Op::abs, variable.initial));
+    if (model.step && !graph.is_zero(variable.rate))
+      largest = graph.apply(Op::max, largest, graph.apply(Op::abs, variable.symbol));
   }
-  if (model.hamiltonian && !model.method.estimates_error()) {
-    const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-    energy = at_start(model, rounding_bounds(graph, {&*model.hamiltonian, 1}, symbols).front());
-  }
-  Scales scales{least_size(model), up_to_one(graph, largest), up_to_one(graph, energy),
-                vanishing_groups(model)};
+  if (model.hamiltonian && !model.method.estimates_error())
+    energy = rounding_bounds(graph, {&*model.hamiltonian, 1}, of_variables(model, &Variable::symbol)).front();
+  Scales scales{least_size(model), unit_of(model, largest), unit_of(model, energy), vanishing_groups(model)};
   for (std::size_t v = 0; v < model.variables.size(); ++v) {
     const bool is_set = std::any_of(model.events.begin(), model.events.end(),
                                     [&](const Event& e) { return e.set.contains(v); });

@@ -9,11 +9,15 @@ namespace twinleap {
 
 struct Model;
 
-/// The formulas here are of the inputs alone.
 struct Scales {
-  Expr least;   ///< The size of a variable that has been 0 so far.
-  Expr unit;    ///< The largest of the starts, up to 1.
-  Expr energy;  ///< The size of the terms of H at the start, up to 1.
+  /// At a fixed step, what stands for the 1 in max(1, |x|). It is never below its first value.
+  struct Unit {
+    Expr first;  ///< Of the inputs alone.
+    Expr now;
+  };
+
+  Expr least;          ///< The size of a variable that has been 0 so far; of the inputs alone.
+  Unit state, energy;  ///< From the largest variable, and from the terms of H.
   /// For each variable, the fewest that it can stay at 0 with, itself among them; or none.
   std::vector<std::vector<std::size_t>> vanishes_with;
   /// For each variable that does so alone and could grow again, its rate over itself near 0; else 0.

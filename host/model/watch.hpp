@@ -19,10 +19,11 @@ struct Surface {
   Expr delay;
   bool is_floor = false;  ///< Every whole number is a level, and the mode is the floor. Else it is the sign.
   bool cuts = false;      ///< The rates read its mode, so a step ends at it.
-  bool jumps = false;     ///< The rates or the state may jump at it, and not only bend.
-  bool resets = false;    ///< An event on it changes the state.
-  bool of_time = false;   ///< It reads no variable.
-  bool smooth = true;     ///< Else it reads a measure, whose slope is not known.
+  bool only_observed = false;  ///< By a section or for turning points.
+  bool jumps = false;          ///< The rates or the state may jump at it, and not only bend.
+  bool resets = false;         ///< An event on it changes the state.
+  bool of_time = false;        ///< It reads no variable.
+  bool smooth = true;          ///< Else it reads a measure, whose slope is not known.
   /// Of a switch whose own mode can push the orbit back at it: a symbol, 1 while the orbit slides on it.
   std::optional<Expr> sliding;
   /// Of such a switch, those that it interacts with. At most one of a group slides.

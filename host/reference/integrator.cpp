@@ -7,10 +7,9 @@ namespace twinleap::reference {
 Integrator::Integrator(const Model& model)
     : model_(model),
       symbols_(model),
-      settings_(evaluator_of(
-          model,
-          {model.from, model.until, model.transient, model.step.value_or(model.max_step.value_or(Expr{})),
-           model.method.omega, model.step ? model.flow.scales.unit : Expr{}, model.flow.scales.energy})),
+      settings_(
+          evaluator_of(model, {model.from, model.until, model.transient,
+                               model.step.value_or(model.max_step.value_or(Expr{})), model.method.omega})),
       initial_(evaluator_of_each(model, all_components(model.flow), &Component::initial)),
       requirements_(evaluator_of_each(model, model.requirements, &Requirement::holds)),
       time_rate_(evaluator_of(model, {model.flow.pace.value_or(Expr{})})),
@@ -28,9 +27,7 @@ void Integrator::set_member(std::uint64_t member) {
   const std::span<const double> settings = settings_(symbols_.values());
   span_ = {settings[0], settings[1], settings[2]};
   given_step_ = std::abs(settings[3]);
-  roughness_.unit = model_.step ? settings[5] : 1;
-  roughness_.energy_unit = settings[6];
-  stepper_->set_member(span_.from, settings[4], roughness_.unit);
+  stepper_->set_member(span_.from, settings[4]);
   accuracy_.set_member();
   recorder_.set_member(member);
 }

@@ -30,7 +30,10 @@ double next_step(double tried, double error, int order, double& last_ideal) {
   return tried * std::clamp(safety * room * trend, least, most);
 }
 
-Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symbols_(symbols) {
+Roughness::Roughness(const Model& model, Symbols& symbols)
+    : model_(model),
+      symbols_(symbols),
+      units_(evaluator_of(model, {model.flow.scales.state.now, model.flow.scales.energy.now})) {
   if (model.method.estimates_error() || !model.flow.hamiltonian) return;
   Graph graph = model.graph;
   const std::size_t freedoms = model.variables.size() / 2;
@@ -44,17 +47,18 @@ Roughness::Roughness(const Model& model, Symbols& symbols) : model_(model), symb
 }
 
 double Roughness::operator()(const Phase& start, const Phase& end, std::span<const double> errors) {
+  const std::span<const double> units = units_(symbols_.at(start));
   if (energy_) {
     std::span<const double> values = (*energy_)(symbols_.at(start));
     const double before = values[0], power_before = values[1];
-    const double scale = std::max({energy_unit, std::abs(before), std::abs(values[2])});
+    const double scale = std::max({units[1], std::abs(before), std::abs(values[2])});
     values = (*energy_)(symbols_.at(end));
     const double work = (end.elapsed - start.elapsed) * (power_before + values[1]) / 2;
     return std::abs(values[0] - before - work) / scale;
   }
   double roughness = 0;
   for (std::size_t i = 0; i < model_.flow.state.size(); ++i)
-    roughness = larger(roughness, errors[i] / std::max(unit, std::abs(end.point[i])));
+    roughness = larger(roughness, errors[i] / std::max(units[0], std::abs(end.point[i])));
   return roughness;
 }
 

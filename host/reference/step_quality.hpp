@@ -15,11 +15,10 @@ class Roughness {
   Roughness(const Model& model, Symbols& symbols);
   double operator()(const Phase& start, const Phase& end, std::span<const double> errors);
 
-  double unit = 1, energy_unit = 1;  ///< The member's; see Scales.
-
  private:
   const Model& model_;
   Symbols& symbols_;
+  Evaluator units_;                  ///< Of the state, and of H.
   std::optional<Evaluator> energy_;  ///< H, its partial derivative by the time, and p dH/dp.
 };
 

@@ -83,7 +83,8 @@ class Survey {
   TWINLEAP_INLINE Mask nears_surface(bool cutting) const {
     Mask nears{};
     TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
-      if (!Job::surface(j).smooth || (cutting && !Job::surface(j).cuts && !Job::surface(j).resets)) continue;
+      const SurfaceKind kind = Job::surface(j);
+      if (!kind.smooth || kind.only_observed || (cutting && !kind.cuts && !kind.resets)) continue;
       each_level(j, [&](const Ends<Real>& distance, Real) {
         nears = nears || distance.ahead_of_a(Real(8)) < Real(0) || distance.b < Real(0);
       });

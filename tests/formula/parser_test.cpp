@@ -150,21 +150,24 @@ TEST(Graph, RefusesToOutgrowItsLimit) {
   EXPECT_THROW(graph.new_symbol(), InputError);
 }
 
-TEST(Condition, HasAMarginThatIsPositiveWhereItHolds) {
+TEST(Condition, IsOneOrZero) {
   Sheet sheet;
   sheet.define("inside", "x < 7");
   const std::pair<const char*, double> cases[] = {
-      {"x < y", 1},      {"x >= z", -3},    {"x < z and x < y", 1}, {"x < z or x < y", 3},
-      {"not x < z", -3}, {"0 < x < 10", 2}, {"inside", 5},          {"!(inside && y > 1) || z < 1", -2},
-      {"1 > 2", -1}};
-  for (const auto& [text, margin] : cases) {
-    const Condition condition = parse_condition(sheet.graph, text, sheet.scope());
-    EXPECT_EQ(sheet.value(condition.margin, {2, 3, 5}), margin) << text;
-    EXPECT_EQ(sheet.value(condition.holds, {2, 3, 5}), margin > 0) << text;
-  }
+      {"x < y", 1},     {"x >= z", 0},     {"x < z and x < y", 1}, {"x < z or x < y", 1},
+      {"not x < z", 0}, {"0 < x < 10", 1}, {"inside", 1},          {"!(inside && y > 1) || z < 1", 0},
+      {"1 > 2", 0}};
+  for (const auto& [text, truth] : cases)
+    EXPECT_EQ(sheet.value(parse_condition(sheet.graph, text, sheet.scope()), {2, 3, 5}), truth) << text;
+  EXPECT_EQ(sheet.value(parse_condition(sheet.graph, "x == 2 and y != 2", sheet.scope(), Equality::allowed),
+                        {2, 3, 5}),
+            1);
+  const auto parse_watched = [](Graph& graph, std::string_view text, const Names& names) {
+    return parse_condition(graph, text, names);
+  };
   for (const char* text : {"x == 0", "x != y", "x < 1 or y == 2"})
-    EXPECT_THAT(complaint_of(text, parse_condition), HasSubstr("equality")) << text;
-  EXPECT_THAT(complaint_of("x - 4", parse_condition), HasSubstr("not a condition"));
+    EXPECT_THAT(complaint_of(text, parse_watched), HasSubstr("equality")) << text;
+  EXPECT_THAT(complaint_of("x - 4", parse_watched), HasSubstr("not a condition"));
 }
 
 TEST(Suggestion, IsOnlyMadeWhenClose) {

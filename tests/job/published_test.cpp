@@ -48,7 +48,7 @@ TEST(Schema, HasTheReadersNames) {
   EXPECT_EQ(schema_names(parts["scheme"]), names_of(all.schemes));
   EXPECT_EQ(schema_names(parts["method"]["properties"]["coupling"]), names_of(all.couplings));
   Words measures = schema_names(parts["measure"]["anyOf"].items()[0]);
-  measures.insert(measures.end(), {"min", "max", "mean", "final"});
+  measures.insert(measures.end(), {"min", "max", "mean", "final", "count"});
   EXPECT_EQ(measures, names_of(all.measures));
 
   // The refusal of an unknown key lists the known ones.
@@ -58,6 +58,7 @@ TEST(Schema, HasTheReadersNames) {
       {parts["method"], R"j("method": {"zzzz": 1})j"},
       {parts["range"], R"j("sweep": {"k": {"zzzz": 1}})j"},
       {parts["measure"]["anyOf"].items()[2], R"j("measure": [{"zzzz": 1}])j"},
+      {schema["properties"]["events"]["additionalProperties"], R"j("events": {"e": {"zzzz": 1}})j"},
       {schema["properties"]["section"], R"j("section": {"zzzz": 1})j"},
       {schema["properties"]["trajectory"], R"j("trajectory": {"zzzz": 1})j"}};
   for (const auto& [object, changes] : objects) {

@@ -43,13 +43,33 @@ std::vector<Workload> workloads() {
 
 class Accuracy : public TestWithinReach<Workload> {
  protected:
+  static std::string extremes() {
+    std::vector<std::string> measures;
+    for (const std::string& name : GetParam().variables)
+      measures.push_back(fmt::format(R"({{"min": "{0}"}}, {{"max": "{0}"}})", name));
+    return fmt::format(R"("measure": [{}])", fmt::join(measures, ", "));
+  }
+
+  /// As `error` is defined: a variable that stays below 1 is judged by its largest size.
+  static double true_error(const JobResult& result, std::size_t i) {
+    double error = 0;
+    for (const std::string& name : GetParam().variables) {
+      const double exact = truth()[name][i],
+                   largest = std::max(truth()["max_" + name][i], -truth()["min_" + name][i]);
+      error = std::max(error,
+                       std::abs(result[name][i] - exact) / std::max(std::abs(exact), std::min(largest, 1.0)));
+    }
+    return error;
+  }
+
   static const JobResult& truth() {
     static std::map<std::string, JobResult> known;
     const Workload& workload = GetParam();
     if (!known.contains(workload.name))
-      known[workload.name] = run_job(job({workload.members, fmt::format(R"("step": "{}/2")", workload.step),
-                                          method(R"("scheme": "sofroniou10", "compensated": true)")}),
-                                     "reference");
+      known[workload.name] =
+          run_job(job({workload.members, fmt::format(R"("step": "{}/2")", workload.step), extremes(),
+                       method(R"("scheme": "sofroniou10", "compensated": true)")}),
+                  "reference");
     return known[workload.name];
   }
 
@@ -59,8 +79,7 @@ class Accuracy : public TestWithinReach<Workload> {
     EXPECT_EQ(result.count("ok"), result.size()) << settings;
     double logarithms = 0;
     for (std::size_t i = 0; i < result.size(); ++i) {
-      const double error = member_error(result, truth(), GetParam().variables, i),
-                   ratio = result["error"][i] / error;
+      const double error = true_error(result, i), ratio = result["error"][i] / error;
       logarithms += std::log(std::max(error, 1e-16));
       if (error < 1e-10 || error > 1e-3) continue;
       ++judged;

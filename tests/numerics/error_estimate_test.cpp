@@ -21,19 +21,19 @@ TEST_F(ErrorEstimate, HalvesTheStepThatTheRunTakes) {
   // A step of 0.19 becomes 6 of 1/6, and its half would become 11 steps, not 12.
   const JobResult result =
       run_job(blow_up(R"("sweep": {"x0": [0.3]}, "step": 0.19, "method": "leapfrog", "measure": ["error"])"));
-  EXPECT_NEAR(result["error"][0] / std::abs(result["x"][0] - 0.3 / 0.7), 1, 0.01);
+  EXPECT_NEAR(result["error"][0] / std::abs(result["x"][0] / (0.3 / 0.7) - 1), 1, 0.01);
 }
 
 TEST_F(ErrorEstimate, CoversTheTimeOfAStop) {
   const JobResult result = run_job(blow_up(R"("sweep": {"x0": [1]}, "step": 0.01, "method": "leapfrog",
                                               "stop": {"high": "x > 2"}, "measure": ["error"])"));
-  EXPECT_NEAR(result["error"][0] / std::abs(result["t"][0] - 0.5), 1, 0.05);
+  EXPECT_NEAR(result["error"][0] / std::abs(result["t"][0] / 0.5 - 1), 1, 0.05);
 }
 
 TEST_F(ErrorEstimate, SeesErrorsFarBelowALooseTolerance) {
   const JobResult result =
       run_job(blow_up(R"("sweep": {"x0": [0.3]}, "tolerance": 1e-3, "measure": ["error"])"));
-  EXPECT_NEAR(result["error"][0] / std::abs(result["x"][0] - 0.3 / 0.7), 1, 0.5);
+  EXPECT_NEAR(result["error"][0] / std::abs(result["x"][0] / (0.3 / 0.7) - 1), 1, 0.5);
 }
 
 TEST_F(ErrorEstimate, IsNaNWhenARunFailsOrTheyEndDifferently) {
@@ -59,7 +59,7 @@ TEST_F(ErrorEstimate, RunsAgainInDoubleWithOnlyWhatTheStopsNeed) {
   const Model& fine = models[1];
   EXPECT_EQ(fine.precision, Precision::float64);
   EXPECT_TRUE(fine.method.compensated && fine.recordings.empty() && fine.flow.tangents.empty());
-  ASSERT_EQ(fine.measures.size(), 1);
+  ASSERT_EQ(fine.measures.size(), 4);  // with the sizes of the time and the two variables
   EXPECT_EQ(fine.measures[0].name, "max_x");
 }
 

@@ -103,7 +103,7 @@ Point step_in_extended_space(const std::string& entries, const Point& z, const s
   const Model model = model_of(job({driven, R"("until": 1, "step": 1)", method(entries)}));
   reference::Symbols symbols(model);
   const auto stepper = reference::make_stepper(model, symbols);
-  stepper->set_member(0, model.graph[model.method.omega].value, 1);
+  stepper->set_member(0, model.graph[model.method.omega].value);
   reference::Phase phase(model), next(model);
   const int copies = model.method.copies;
   for (int i = 0; i < 2 * copies; ++i) phase.copy(i % copies)[i / copies] = z[i];

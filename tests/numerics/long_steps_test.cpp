@@ -40,14 +40,14 @@ constexpr const char* steady_drift =
     R"j("system": {"equations": {"x": "1"}}, "initial": {"x": 0.5}, "until": 100,
   "section": {"surface": "sin(x)", "direction": "both"})j";
 
-TEST(LongSteps, MaxStepFindsEveryCrossing) {
+TEST(LongSteps, MaxStepIsCheckedAndChangesNoCrossing) {
   const JobResult result = run_job(job({steady_drift, R"("sweep": {"h": [-1, 0, "nan"]}, "max_step": "h")"}));
   EXPECT_EQ(result.status, (std::vector<std::string>{"ok", "bad_step", "bad_step"}));
   const std::vector<double>& crossings = result.records.at("section")["x"];
   ASSERT_EQ(crossings.size(), 31);
   for (std::size_t k = 0; k < crossings.size(); ++k)
     EXPECT_CLOSE(crossings[k], (k + 1) * std::numbers::pi, 1e-11);
-  EXPECT_LT(run_job(job({steady_drift}), "reference").records.at("section").size(), 10);
+  EXPECT_EQ(run_job(job({steady_drift}), "reference").records.at("section").size(), 31);
 }
 
 TEST(LongSteps, MaxStepNeedsAToleranceAndALength) {

@@ -91,7 +91,7 @@ TEST(Events, StopAtTheNthCrossingThatMeetsTheirCondition) {
       run_job(R"j({"system": {"equations": {"x": "v", "v": "-x"}}, "initial": {"x": 0, "v": 1},
       "sweep": {"wait": [0, 7, 30]}, "until": 100, "measure": [{"count": "any"}], "stop": {"many": "count_any >= 6"},
       "events": {"any": {"surface": "x", "direction": "both"},
-                 "second": {"surface": "x", "direction": "both", "if": "t > wait", "stop": 2}}})j");
+                 "second": {"surface": "x", "direction": "both", "if": "t > wait and wait != 1", "stop": 2}}})j");
   EXPECT_THAT(result.status, ElementsAre("second", "second", "many"));
   EXPECT_THAT(result["t"], testing::Pointwise(testing::DoubleNear(1e-10), {2 * pi, 4 * pi, 6 * pi}));
 }

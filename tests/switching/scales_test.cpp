@@ -47,6 +47,20 @@ TEST(Units, DoNotHideAFixedStepThatIsTooLong) {
   }
 }
 
+TEST(Units, OfAFixedStepGrowWithAnOrbitThatStartsSmall) {
+  SKIP_UNLESS(within(Reach::reference));
+  // Out along the separatrix of a double well, to the far turning point where H and the motion are both 0.
+  for (const char* system :
+       {R"("equations": {"x": "v", "v": "x - x^3"})",
+        R"j("coordinates": ["x"], "momenta": ["v"], "hamiltonian": "(v^2 - x^2)/2 + x^4/4")j"}) {
+    const JobResult result =
+        run_job(job({fmt::format(R"("system": {{{}}})", system),
+                     R"("initial": {"x": 1e-9, "v": 1e-9}, "until": 25, "step": 0.25)"}));
+    expect_all_ok(result);
+    EXPECT_LT(result.roughness[0], 1e-4) << system;
+  }
+}
+
 TEST(Units, DoNotLetAnOrbitPassThroughACollision) {
   SKIP_UNLESS(within(Reach::reference));
   const JobResult result = run_job(R"j({"system": {"equations": {"r": "v", "v": "-a^3/(r - 3*a)^2"}},

@@ -143,9 +143,9 @@ TEST(Sliding, EndsWhenOneSideLetsGo) {
 TEST(Sliding, TakesADimensionFromTheTangentVectors) {
   SKIP_UNLESS(within(Reach::reference));
   const JobResult result = run_job(R"j({"system": {"equations": {"x": "-sign(x)", "y": "-y/2"}},
-      "initial": {"x": 1, "y": 1}, "until": 200, "measure": ["lyapunov_spectrum"]})j");
+      "initial": {"x": 1, "y": 1}, "until": 2000, "measure": ["lyapunov_spectrum"]})j");
   expect_all_ok(result);
-  EXPECT_NEAR(result["lyapunov_1"][0], -0.5, 0.02);
+  EXPECT_NEAR(result["lyapunov_1"][0], -0.5, 0.005);
   EXPECT_EQ(result["lyapunov_2"][0], -HUGE_VAL);
 }
 

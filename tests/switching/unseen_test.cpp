@@ -74,8 +74,8 @@ TEST(Stops, SeeAWindowOfAnyShapeAlongALine) {
   const JobResult result = run_job(
       job({R"j("system": {"equations": {"x": "1"}}, "initial": {"x": 0}, "until": 1e4,
       "define": {"u": "(x - c)/w"},
-      "stop": {"box": "kind == 0 and u > -1 and u < 1", "corner": "kind == 1 and abs(u) < 1",
-               "bell": "kind == 2 and 1/(1 + u^2) > 0.5", "ball": "kind == 3 and sqrt(u^2 + 3) < 2"})j",
+      "stop": {"box": "abs(kind - 0) < 0.5 and u > -1 and u < 1", "corner": "abs(kind - 1) < 0.5 and abs(u) < 1",
+               "bell": "abs(kind - 2) < 0.5 and 1/(1 + u^2) > 0.5", "ball": "abs(kind - 3) < 0.5 and sqrt(u^2 + 3) < 2"})j",
            sweep({R"("kind": [0, 1, 2, 3])", draws("c", 10, 9000, false, 8), draws("w", 1e-4, 1, true)})}));
   const std::array names{"box", "corner", "bell", "ball"};
   for (std::size_t i = 0; i < result.size(); ++i) {

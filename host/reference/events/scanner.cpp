@@ -52,7 +52,8 @@ bool Scanner::nears_surface(Segment& segment, const Trajectory& trajectory, bool
     const Surface& surface = surfaces_[bound.surface];
     const double ahead =
         bound.distance(start) + 4 * segment.length() * bound.side * start[bound.surface].slope;
-    return (!cutting || surface.cuts || surface.resets) && (ahead < 0 || bound.distance(end) < 0);
+    return !surface.only_observed && (!cutting || surface.cuts || surface.resets) &&
+           (ahead < 0 || bound.distance(end) < 0);
   });
 }
 

@@ -8,7 +8,7 @@ ExtendedSpace::ExtendedSpace(const Model& model, Symbols& symbols)
     : Stepper(model),
       field_(model, symbols),
       sequences_(spell_out(model.method, field_.has_momenta())),
-      iteration_(model),
+      iteration_(model, symbols),
       tableau_(sequences_.size()) {}
 
 StepOutcome ExtendedSpace::move(double length, Phase& phase) {

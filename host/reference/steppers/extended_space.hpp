@@ -9,10 +9,9 @@ class ExtendedSpace final : public Stepper {
  public:
   ExtendedSpace(const Model& model, Symbols& symbols);
 
-  void set_member(double from, double omega, double unit) override {
+  void set_member(double from, double omega) override {
     from_ = from;
     field_.set_member(from, omega);
-    iteration_.unit = unit;
   }
 
  private:

@@ -8,12 +8,11 @@ namespace twinleap::reference {
 class ImplicitMidpoint final : public Stepper {
  public:
   ImplicitMidpoint(const Model& model, Symbols& symbols)
-      : Stepper(model), field_(model, symbols), iteration_(model) {}
+      : Stepper(model), field_(model, symbols), iteration_(model, symbols) {}
 
-  void set_member(double from, double omega, double unit) override {
+  void set_member(double from, double omega) override {
     from_ = from;
     field_.set_member(from, omega);
-    iteration_.unit = unit;
   }
 
  private:

@@ -31,8 +31,10 @@ struct Settling {
 
 /// A fixed-point iteration over all_components.
 struct Iteration {
-  explicit Iteration(const Model& model)
-      : state_size(model.flow.state.size()),
+  Iteration(const Model& model, Symbols& symbols)
+      : symbols(symbols),
+        unit(evaluator_of(model, {model.flow.scales.state.now})),
+        state_size(model.flow.state.size()),
         unknown(all_components(model.flow).size()),
         corrections(unknown),
         changes(unknown) {}
@@ -44,7 +46,7 @@ struct Iteration {
     constexpr int most_rounds = 100;
     offsets_before = start.offsets;
     std::fill(unknown.begin(), unknown.end(), 0.0);
-    Settling state{0, state_size, unit}, tangents{state.end, unknown.size()};
+    Settling state{0, state_size, unit(symbols.at(start))[0]}, tangents{state.end, unknown.size()};
     double evaluations = 0;
     for (int r = 0; r < most_rounds && !(state.settled && tangents.settled); ++r) {
       round();
@@ -59,8 +61,9 @@ struct Iteration {
     return {state.settled && tangents.settled, evaluations};
   }
 
+  Symbols& symbols;
+  Evaluator unit;
   std::size_t state_size;
-  double unit = 1;
   std::vector<double> unknown, corrections, changes, offsets_before;
 };
 

@@ -20,8 +20,7 @@ class Stepper {
         first_integral_(all_components(model.flow).size()) {}
   virtual ~Stepper() = default;
 
-  /// `unit` is Scales::unit.
-  virtual void set_member(double from, double omega, double unit) = 0;
+  virtual void set_member(double from, double omega) = 0;
   /// Component i starts afresh from phase.point[i].
   void restart(Phase& phase, std::size_t i) const;
   /// The length is in the new time, under a transformation. `end` is not `start`.
