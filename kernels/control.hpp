@@ -103,9 +103,6 @@ TWINLEAP_INLINE Real growth_of_step(Trajectory<Job, Real>& x, Real length, Real 
   return larger(Real(0.8) * room * trend, Real(0.2));
 }
 
-/// Below this a step is smooth, and its roughness is not worked out.
-constexpr double smooth = 1e-5;
-
 /// Whether a fixed step needs a closer look. It always does when it is not finite.
 template <class Job, class Real>
 TWINLEAP_INLINE auto may_be_rough(const Trajectory<Job, Real>& x, const Trial<Job, Real>& trial,
@@ -115,9 +112,7 @@ TWINLEAP_INLINE auto may_be_rough(const Trajectory<Job, Real>& x, const Trial<Jo
       fma(trial.error[i], trial.error[i], square);
   if constexpr (Job::tangents > 0)
     square = square + nan_unless_finite<Job::state_size, point_size<Job>>(trial.end.point);
-  constexpr double limit = smooth < Job::divergence_limit ? smooth : Job::divergence_limit;
-  const Real bound = Real(limit) * x.template read<typename Job::LeastRoughnessUnit>(x.now);
-  return !(square < bound * bound);
+  return !(square < x.template read<typename Job::SmoothSquare>(x.now));
 }
 
 /// The part of the change in H that its dependence on time does not explain.

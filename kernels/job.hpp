@@ -67,7 +67,7 @@ concept DescribesControl = requires {
   { Job::max_steps } -> Constant<double>;
   typename Job::Unit;                         // Formulas, at a fixed step: below this a variable is small;
   typename Job::RoughnessUnit;                // the same, or H's when that is watched;
-  typename Job::LeastRoughnessUnit;           // and the latter at the start.
+  typename Job::SmoothSquare;                 // and the squared error below which a step is surely smooth.
   { Job::divergence_limit } -> Constant<double>;
   { Job::watches_energy } -> Constant<bool>;  // For a stepper with no error estimate. It brings the formulas
                                               // Energy (H), Power (dH/dt) and EnergyOfMotion (p dH/dp).

@@ -134,7 +134,7 @@ Program with_first_tangent(const Model& model, SearchSetting setting, const Prog
   const std::vector<Expr> rates = model.flow.rates;
   const Program written = extract_program(model.graph, each_part(model.flow.tangents[0], &Component::rate));
   std::vector<Program> alternatives;
-  if (is_worth_searching(written)) {
+  if (is_worth_searching(written) && !model.flow.has_fallback) {
     const bool transformed = model.flow.pace.has_value();
     const Program field =
         transformed ? cheapest_rates(model, rates, hamiltonian_of_rates(model), {}, setting) : state;

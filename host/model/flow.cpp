@@ -66,14 +66,18 @@ std::vector<std::vector<double>> start_vectors(std::size_t count, std::size_t si
 
 /// They follow the physical system's Jacobian even under a transformation, whose own would compare orbits
 /// at equal s, not at equal t.
-void add_tangents(Model& model) {
+void add_tangents(Model& model, SwitchFinder& switches) {
   Graph& graph = model.graph;
   const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
   const Expr g = model.flow.pace.value_or(graph.constant(1));
   for (const std::vector<double>& start : start_vectors(tangent_count(model), symbols.size())) {
     std::vector<Expr> w(symbols.size());
     std::generate(w.begin(), w.end(), [&] { return graph.new_symbol(); });
-    const std::vector<Expr> changes = directional_derivative(graph, model.flow.rates, symbols, w);
+    std::vector<Expr> changes = directional_derivative(graph, model.flow.rates, symbols, w);
+    if (model.flow.has_fallback) {
+      const std::vector<Expr> written = directional_derivative(graph, of_variables(model, &Variable::rate), symbols, w);
+      for (std::size_t i = 0; i < w.size(); ++i) changes[i] = switches.made_safe(changes[i], written[i]);
+    }
     std::vector<Component>& tangent = model.flow.tangents.emplace_back();
     for (std::size_t i = 0; i < w.size(); ++i) {
       tangent.push_back(
@@ -102,6 +106,7 @@ std::vector<Expr> freeze_rates(Model& model, SwitchFinder& switches) {
   }
   if (const auto g = model.method.time_transform) flow.pace = switches.freeze(*g, Reader::rates);
   for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = switches.made_safe(rates[i], written[i]);
+  flow.has_fallback = !std::equal(plain.begin(), plain.end(), rates.begin());
   switches.allow_sliding(rates);
 
   auto integrand = rates.begin() + static_cast<std::ptrdiff_t>(plain.size());
@@ -274,7 +279,7 @@ void derive_flow(Model& model) {
                                    [&](const Event& event) { return event.set.contains(i); });
     flow.state[i].conserved = model.graph.is_zero(flow.state[i].rate) && !rotated && !reset;
   }
-  add_tangents(model);
+  add_tangents(model, switches);
   differentiate_watch(model);
   differentiate_resets(model);
   flow.scales = find_scales(model);

@@ -44,6 +44,23 @@ std::vector<std::vector<std::size_t>> SwitchFinder::sliding_groups(std::span<con
   return groups;
 }
 
+/// A surface that fixes one variable, like v = 0, holds it exactly. So a stuck block does not creep by rounding.
+void SwitchFinder::pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched, std::vector<Expr>& rates) {
+  const Node node = graph_[value];
+  const bool shifted = node.op == Op::subtract && !changes_(node.args[1]);
+  const Expr symbol = shifted ? node.args[0] : value, flag = surface.sliding.value();
+  const std::vector<Expr> symbols = of_variables(model_, &Variable::symbol);
+  const auto variable = std::find(symbols.begin(), symbols.end(), symbol);
+  if (variable == symbols.end()) return;
+  const Expr level = graph_.add(shifted ? node.args[1] : Expr{}, surface.is_floor ? surface.mode : Expr{});
+  const Expr held = graph_.apply(Op::select, flag, level, symbol);
+  const std::vector<Expr> pinned = graph_.substitute(rates, {&symbol, 1}, {&held, 1});
+  // A rate that switches may divide by the variable, as v/abs(v) does.
+  for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = unswitched[i] ? pinned[i] : rates[i];
+  Expr& own = rates[variable - symbols.begin()];
+  own = graph_.apply(Op::select, flag, {}, own);
+}
+
 /// While it slides, a floor's mode is the level, and a sign's is 0.
 void SwitchFinder::slide_on(const std::vector<std::size_t>& group, int number, std::vector<Expr>& rates) {
   Graph& g = graph_;
@@ -63,21 +80,25 @@ void SwitchFinder::slide_on(const std::vector<std::size_t>& group, int number, s
   const std::vector<Expr> above = g.substitute(rates, symbols, modes_above);
   const std::vector<Expr> below = g.substitute(rates, symbols, modes_below);
   Expr slope_above, slope_below;
+  std::vector<Expr> raw_values;
+  std::vector<bool> unswitched;
+  for (std::size_t i = 0; i < rates.size(); ++i) unswitched.push_back(above[i] == below[i]);
   for (std::size_t k = 0; k < group.size(); ++k) {
     Surface& surface = surfaces_[group[k]];
     slope_above = choose(flags[k], slope_along(surface.value, above), slope_above);
     slope_below = choose(flags[k], slope_along(surface.value, below), slope_below);
+    raw_values.push_back(surface.value);
     surface.value = choose(flags[k], surface.is_floor ? surface.mode : Expr{}, surface.value);
     surface.sliding = flags[k];
     surface.group = number;
   }
-  // In this form, the mean is exactly 0 for a variable that is itself the surface.
   const Expr contrast = g.subtract(slope_below, slope_above);
   for (std::size_t i = 0; i < rates.size(); ++i) {
-    if (above[i] == below[i]) continue;
+    if (unswitched[i]) continue;
     const Expr weighted = g.subtract(g.multiply(slope_below, above[i]), g.multiply(slope_above, below[i]));
     rates[i] = choose(contrast, g.divide(weighted, contrast), above[i]);
   }
+  for (std::size_t k = 0; k < group.size(); ++k) pin(raw_values[k], surfaces_[group[k]], unswitched, rates);
   const Expr direction = g.apply(Op::sign, g.subtract(model_.until, model_.from));
   for (const int side : {1, -1}) {
     const Expr push = g.multiply(direction, side > 0 ? g.negate(slope_above) : slope_below);

@@ -21,6 +21,22 @@ bool has_limited_domain(Op op) {
   return std::count(ops.begin(), ops.end(), op) > 0;
 }
 
+/// The factors of divisors. A kink there is a jump, as in v/abs(v).
+std::set<Expr> dividing_factors(const Graph& graph, const std::vector<Expr>& nodes) {
+  std::set<Expr> factors;
+  std::for_each(nodes.rbegin(), nodes.rend(), [&](Expr e) {
+    const Node& node = graph[e];
+    const auto [a, b, c] = node.args;
+    const bool is_factor = factors.contains(e);
+    if (node.op == Op::divide || (is_factor && node.op == Op::multiply)) factors.insert(b);
+    const bool passes_on = node.op == Op::multiply || node.op == Op::divide || node.op == Op::negate ||
+                           node.op == Op::sqrt || node.op == Op::power;
+    const bool inverts = node.op == Op::power && graph.constant_value(b).value_or(0) < 0;
+    if (inverts || (is_factor && passes_on)) factors.insert(a);
+  });
+  return factors;
+}
+
 template <class Test>
 std::ptrdiff_t count_in_rates(const Model& model, Test test) {
   Readers changes(model.graph, changing_symbols(model));
@@ -72,21 +88,24 @@ SwitchFinder::SwitchFinder(Model& model)
 Expr SwitchFinder::freeze(Expr root, Reader reader) {
   if (reader == Reader::rates && !can_cut_steps(model_.method)) return root;
   std::map<Expr, Expr> frozen{{Expr{}, Expr{}}};
-  for (const Expr e : graph_.reachable({&root, 1})) {
+  const std::vector<Expr> nodes = graph_.reachable({&root, 1});
+  const std::set<Expr> divisors = dividing_factors(graph_, nodes);
+  for (const Expr e : nodes) {
     Node node = graph_[e];
     for (Expr& argument : node.args) argument = frozen.at(argument);
     const Expr plain =
         arity(node.op) == 0 ? e : graph_.apply(node.op, node.args[0], node.args[1], node.args[2]);
-    frozen[e] = changes_(plain) ? frozen_node(plain, node, reader) : plain;
+    frozen[e] = changes_(plain) ? frozen_node(plain, node, reader, divisors.contains(e)) : plain;
   }
   return frozen.at(root);
 }
 
-Expr SwitchFinder::frozen_node(Expr e, const Node& node, Reader reader) {
+Expr SwitchFinder::frozen_node(Expr e, const Node& node, Reader reader, bool divides) {
   const auto [a, b, c] = node.args;
-  if (is_kink(node.op) && leaves_kinks_ && reader == Reader::rates && reads_variables_(e)) return e;
+  const bool jumps = is_jump(node.op) || divides || model_.hamiltonian;
+  if (!jumps && leaves_kinks_ && reader == Reader::rates && reads_variables_(e)) return e;
   const auto side = [&](Expr value) {
-    return side_of(value, reader, is_jump(node.op) || model_.hamiltonian);
+    return side_of(value, reader, jumps);
   };
   const auto if_negative = [&](Expr value, Expr yes, Expr no) {
     return graph_.apply(Op::select, graph_.apply(Op::less, side(value), {}), yes, no);

@@ -44,12 +44,13 @@ class SwitchFinder {
   void allow_sliding(std::vector<Expr>& rates);
 
  private:
-  Expr frozen_node(Expr e, const Node& node, Reader reader);
+  Expr frozen_node(Expr e, const Node& node, Reader reader, bool divides);
   Expr side_of(Expr value, Reader reader, bool jumps);
   Expr mode_of(Expr value, bool is_floor, Reader reader, bool jumps);
   std::vector<Expr> modes() const;
   Expr slope_along(Expr value, std::span<const Expr> rates);
   std::vector<std::vector<std::size_t>> sliding_groups(std::span<const Expr> rates);
+  void pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched, std::vector<Expr>& rates);
   void slide_on(const std::vector<std::size_t>& group, int number, std::vector<Expr>& rates);
 
   Model& model_;

@@ -17,9 +17,9 @@ from ._values import Converter
 JOB_KEYS = frozenset(
     {"title", "description", "system", "parameters", "define", "sweep", "table", "initial", "require", "plot"}
     | {"from", "until", "transient", "step", "tolerance", "max_step", "max_steps", "method", "precision"}
-    | {"stop", "measure", "invariants", "section", "trajectory"}
+    | {"stop", "measure", "invariants", "section", "trajectory", "events"}
 )
-_MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants"})
+_MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events"})
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
 
 
@@ -97,7 +97,8 @@ def _apply(draft: Draft, changes: dict[str, Any]) -> dict[str, str]:
     axes, formulas = _given(changes, "sweep"), {}
     names = known | words_read(draft.job) | parameter_names(changes) | words_read(changes)
     for key, value in changes.items():
-        if key in JOB_KEYS:
+        # A number or a formula under the name `events` can only be meant for a parameter.
+        if key in JOB_KEYS and (key != "events" or value is None or isinstance(value, Mapping)):
             if key in known and key not in entries(changes, "parameters"):
                 draft.warn(
                     f"{key}: this sets the job's key, not its parameter of that name; "

@@ -42,6 +42,8 @@ class Place:
                 return True
             case ["equations" | "define" | "invariants" | "stop" | "require" | "section" | "measure", _, *_]:
                 return True
+            case ["events", _, _, *_]:
+                return True
         return False
 
     def _within_system(self) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ import sys
 import numpy as np
 import pytest
 from PIL import Image
+from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 from support import BUILD, SLOW, SOURCE, call, command, read_csv
 
@@ -76,6 +77,35 @@ def kerr_shadow(rows):
     assert abs(shadow.alpha.mean()) > 1.5
 
 
+def radii_in_the_plane(alpha, beta):
+    """Where a ray crosses the disc's plane, from Binet's equation for u = 1/r in the ray's own plane."""
+    b, tilt, u = np.hypot(alpha, beta), np.radians(80), 1e-3
+
+    def height(angle, _):
+        return np.cos(angle) * np.cos(tilt) + np.sin(angle) * np.sin(tilt) * beta / b
+
+    def gone(_, y):
+        return y[0] * (0.5 - y[0])
+
+    gone.terminal = True
+    start = [u, np.sqrt(1 / b**2 - u**2 + 2 * u**3)]
+    ray = solve_ivp(
+        lambda _, y: [y[1], 3 * y[0] ** 2 - y[0]], (0, 20), start, events=[height, gone], rtol=1e-10, atol=1e-13
+    )
+    return [1 / y[0] for y in ray.y_events[0]]
+
+
+def luminet_disc(rows):
+    assert set(rows.status) == {"captured", "escaped", "disc"}
+    for row in rows.iloc[:: len(rows) // 97].itertuples():
+        hits = [r for r in radii_in_the_plane(row.alpha, row.beta) if 6 < r < 30]
+        assert (row.status == "disc") == bool(hits)
+        if hits:
+            assert np.hypot(row.x, row.y) == pytest.approx(hits[0], rel=1e-4)
+    # The side that approaches is the brighter one.
+    assert rows.brightness[rows.alpha < 0].max() > 1.5 * rows.brightness[rows.alpha > 0].max()
+
+
 def kerr_orbit(rows):
     assert rows.status[0] == "ok" and 5 / 1.6 <= rows.r[0] <= 5 / 0.4
 
@@ -94,6 +124,7 @@ def van_der_pol(rows):
 CHECKS = {
     **{f.__name__: f for f in (eccentricity_sweep, precession, van_der_pol_lyapunov, henon_heiles_section)},
     **{f.__name__: f for f in (henon_heiles_megno, double_pendulum_flip, kerr_shadow, kerr_orbit)},
+    "luminet_disc": luminet_disc,
     **{f"van_der_pol_{method}": van_der_pol for method in ("method1", "method2", "midpoint")},
     "geodesic_p1": geodesic(1.29e-3),
     "geodesic_p2": geodesic(8.02e-5),

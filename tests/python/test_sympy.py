@@ -116,3 +116,16 @@ def test_a_metric_may_be_a_matrix():
 def test_what_text_cannot_say_is_refused(job, message):
     with pytest.raises(twinleap.InputError, match=message):
         run(job)
+
+
+def test_events_may_be_added_as_a_keyword_and_written_in_sympy():
+    y, v = sympy.symbols("y v")
+    ball = {"system": {"equations": {"y": "v", "v": -2}}, "initial": {"y": 1, "v": 0}, "until": 2.25}
+    bounce = {"surface": y, "direction": "falling", "if": v < 0, "set": {v: -v / 2}, "stop": False}
+    result = run(ball, events={"bounce": bounce}, measure=[{"count": "bounce"}])
+    assert result.count_bounce == 2 and float(result.y) == pytest.approx(1 / 16)
+
+
+def test_a_parameter_may_still_be_named_events():
+    job = {"system": {"equations": {"x": "events"}}, "parameters": {"events": 1}, "initial": {"x": 0}, "until": 1}
+    assert float(run(job, events=3).x) == pytest.approx(3)

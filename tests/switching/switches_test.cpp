@@ -95,6 +95,16 @@ TEST(Switches, GiveTangentVectorsTheSaltationMatrix) {
   EXPECT_NEAR(result["lyapunov_2"][0], -0.1, 1e-7);
 }
 
+TEST(Switches, MayBeWrittenAsAQuotient) {
+  SKIP_UNLESS(within(Reach::reference));
+  const std::string system = R"j("system": {"equations": {"x": "v", "v": "-x - 0.2*v + push*v/abs(v)"}},
+      "sweep": {"push": [0.1, -0.3]}, "initial": {"x": 0, "v": 1}, "transient": 200, "until": "200 + 20*pi/sqrt(0.99)")j";
+  const JobResult result = run_job(job({system, R"("measure": ["lyapunov"])"}));
+  expect_all_ok(result);
+  EXPECT_NEAR(result["lyapunov"][0], 0, 1e-7);
+  EXPECT_NEAR(result["v"][1], 0, 1e-12);
+}
+
 TEST(Switches, ThatAreCrossedAtOnceEachTurnTheTangentVectors) {
   SKIP_UNLESS(within(Reach::reference));
   const JobResult result = run_job(R"j({"system": {"equations": {
@@ -118,8 +128,8 @@ TEST(Sliding, BlocksStickWhereTheirSwingsEndAndThenCostNothing) {
                                         sweep({draws("a", -3, 3, false, many()), draws("mu", 0.2, 1)})}));
   expect_all_ok(result);
   for (std::size_t i = 0; i < result.size(); ++i) {
-    EXPECT_NEAR(result["x"][i], resting_place(result["a"][i], result["mu"][i]), 1e-7) << i;
-    EXPECT_NEAR(result["y"][i], -0.2, 1e-7) << i;
+    EXPECT_NEAR(result["x"][i], resting_place(result["a"][i], result["mu"][i]), 1e-10) << i;
+    EXPECT_NEAR(result["y"][i], -0.2, 1e-10) << i;
     EXPECT_LT(result["steps"][i], 150) << i;
   }
 }
