@@ -152,7 +152,8 @@ class JobWriter {
     job_.alias("Unit", model_.flow.scales.state.now);
     job_.alias("RoughnessUnit", unit.now);
     constexpr double smooth = 1e-5;  // A roughness below this is not worked out.
-    const Expr bound = setup.multiply(setup.constant(std::min(smooth, model_.method.divergence_limit)), unit.first);
+    const Expr bound =
+        setup.multiply(setup.constant(std::min(smooth, model_.method.divergence_limit)), unit.first);
     job_.alias("SmoothSquare", setup.multiply(bound, bound));
     job_.alias("From", model_.from);
     job_.alias("Span", timing_.span);

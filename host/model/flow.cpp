@@ -75,7 +75,8 @@ void add_tangents(Model& model, SwitchFinder& switches) {
     std::generate(w.begin(), w.end(), [&] { return graph.new_symbol(); });
     std::vector<Expr> changes = directional_derivative(graph, model.flow.rates, symbols, w);
     if (model.flow.has_fallback) {
-      const std::vector<Expr> written = directional_derivative(graph, of_variables(model, &Variable::rate), symbols, w);
+      const std::vector<Expr> written =
+          directional_derivative(graph, of_variables(model, &Variable::rate), symbols, w);
       for (std::size_t i = 0; i < w.size(); ++i) changes[i] = switches.made_safe(changes[i], written[i]);
     }
     std::vector<Component>& tangent = model.flow.tangents.emplace_back();

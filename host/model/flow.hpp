@@ -31,7 +31,7 @@ struct Flow {
   std::vector<Expr> rates;          ///< Of Model::variables, by the system's own time.
   std::optional<Expr> hamiltonian;  ///< H, with its switches frozen.
   bool canonical = false;           ///< `rates` are its Hamilton's equations.
-  bool has_fallback = false;  ///< The written rates take over where the frozen ones are not finite.
+  bool has_fallback = false;        ///< The written rates take over where the frozen ones are not finite.
   std::optional<Expr> pace;         ///< The time transformation, likewise.
   /// Model::variables, then with a transformation the elapsed time (a coordinate, from 0) and, when the
   /// rates come from K = g (H - H0), H0 (a momentum). The rates still read the time from Model::time.

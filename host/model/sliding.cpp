@@ -44,15 +44,20 @@ std::vector<std::vector<std::size_t>> SwitchFinder::sliding_groups(std::span<con
   return groups;
 }
 
-/// A surface that fixes one variable, like v = 0, holds it exactly. So a stuck block does not creep by rounding.
-void SwitchFinder::pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched, std::vector<Expr>& rates) {
+/// A surface that fixes one variable, like v = 0, holds it exactly. So a stuck block does not creep by
+/// rounding.
+void SwitchFinder::pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched,
+                       std::vector<Expr>& rates) {
   const Node node = graph_[value];
-  const bool shifted = node.op == Op::subtract && !changes_(node.args[1]);
-  const Expr symbol = shifted ? node.args[0] : value, flag = surface.sliding.value();
+  const bool is_difference = node.op == Op::subtract;
+  const bool reversed = is_difference && !surface.is_floor && !changes_(node.args[0]);
+  const bool shifted = reversed || (is_difference && !changes_(node.args[1]));
+  const Expr symbol = shifted ? node.args[reversed ? 1 : 0] : value, flag = surface.sliding.value();
   const std::vector<Expr> symbols = of_variables(model_, &Variable::symbol);
   const auto variable = std::find(symbols.begin(), symbols.end(), symbol);
   if (variable == symbols.end()) return;
-  const Expr level = graph_.add(shifted ? node.args[1] : Expr{}, surface.is_floor ? surface.mode : Expr{});
+  const Expr level =
+      graph_.add(shifted ? node.args[reversed ? 0 : 1] : Expr{}, surface.is_floor ? surface.mode : Expr{});
   const Expr held = graph_.apply(Op::select, flag, level, symbol);
   const std::vector<Expr> pinned = graph_.substitute(rates, {&symbol, 1}, {&held, 1});
   // A rate that switches may divide by the variable, as v/abs(v) does.

@@ -104,9 +104,7 @@ Expr SwitchFinder::frozen_node(Expr e, const Node& node, Reader reader, bool div
   const auto [a, b, c] = node.args;
   const bool jumps = is_jump(node.op) || divides || model_.hamiltonian;
   if (!jumps && leaves_kinks_ && reader == Reader::rates && reads_variables_(e)) return e;
-  const auto side = [&](Expr value) {
-    return side_of(value, reader, jumps);
-  };
+  const auto side = [&](Expr value) { return side_of(value, reader, jumps); };
   const auto if_negative = [&](Expr value, Expr yes, Expr no) {
     return graph_.apply(Op::select, graph_.apply(Op::less, side(value), {}), yes, no);
   };

@@ -19,7 +19,9 @@ JOB_KEYS = frozenset(
     | {"from", "until", "transient", "step", "tolerance", "max_step", "max_steps", "method", "precision"}
     | {"stop", "measure", "invariants", "section", "trajectory", "events"}
 )
-_MERGED_KEYS = frozenset({"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events"})
+_MERGED_KEYS = frozenset(
+    {"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events"}
+)
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
 
 

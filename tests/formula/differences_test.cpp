@@ -27,6 +27,13 @@ class KernelRates {
     for (const Variable& v : model_.variables) symbols[model_.graph[v.symbol].symbol] = at.at(v.name);
     for (const Input& input : model_.ensemble.inputs)
       symbols[model_.graph[input.symbol].symbol] = at.at(input.name);
+    for (const Surface& surface : model_.flow.watch.surfaces) {
+      if (surface.sliding) symbols[model_.graph[*surface.sliding].symbol] = 0;
+      const Optimised compiled = optimise_formulas(model_, {&surface.value, 1});
+      const double value = Evaluator(compiled.graph, compiled.roots)(symbols)[0];
+      symbols[model_.graph[surface.mode].symbol] =
+          evaluate(surface.is_floor ? Op::floor : Op::sign, value, 0, 0);
+    }
     const std::vector<bool> fixed = fixed_nodes(flow_.graph, arithmetic_of(model_).fixed);
     const auto rounded = [&](double x) {
       return model_.precision == Precision::float32 ? static_cast<float>(x) : x;

@@ -90,7 +90,12 @@ def radii_in_the_plane(alpha, beta):
     gone.terminal = True
     start = [u, np.sqrt(1 / b**2 - u**2 + 2 * u**3)]
     ray = solve_ivp(
-        lambda _, y: [y[1], 3 * y[0] ** 2 - y[0]], (0, 20), start, events=[height, gone], rtol=1e-10, atol=1e-13
+        lambda _, y: [y[1], 3 * y[0] ** 2 - y[0]],
+        (0, 20),
+        start,
+        events=[height, gone],
+        rtol=1e-10,
+        atol=1e-13,
     )
     return [1 / y[0] for y in ray.y_events[0]]
 

@@ -127,5 +127,10 @@ def test_events_may_be_added_as_a_keyword_and_written_in_sympy():
 
 
 def test_a_parameter_may_still_be_named_events():
-    job = {"system": {"equations": {"x": "events"}}, "parameters": {"events": 1}, "initial": {"x": 0}, "until": 1}
+    job = {
+        "system": {"equations": {"x": "events"}},
+        "parameters": {"events": 1},
+        "initial": {"x": 0},
+        "until": 1,
+    }
     assert float(run(job, events=3).x) == pytest.approx(3)
