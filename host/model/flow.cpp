@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "formula/derivative.hpp"
-#include "formula/rounding.hpp"
 #include "model/features.hpp"
 #include "model/switches.hpp"
 
@@ -121,75 +120,6 @@ std::vector<Expr> freeze_rates(Model& model, SwitchFinder& switches) {
     measure.derivatives[1] = along_orbit(model, {measure.derivatives.data(), 1}, flow.rates).front();
   }
   return sources;
-}
-
-/// Gives the stops, events, sections and turning points their surfaces. Returns the formulas whose features
-/// matter to all surfaces.
-std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches) {
-  Watch& watch = model.flow.watch;
-  for (const Stop& stop : model.stops) watch.stops.push_back(switches.freeze(stop.holds, Reader::observer));
-  for (const Event& event : model.events) {
-    const Reader reader = event.set.empty() ? Reader::observer : Reader::event;
-    watch.of_events.push_back(
-        switches.add_surface(switches.freeze(event.crossing.surface, reader), reader, event.periodic));
-  }
-  for (std::size_t r = 0; r < model.recordings.size(); ++r) {
-    if (const auto& crossing = model.recordings[r].crossing) {
-      const Expr surface = switches.freeze(crossing->surface, Reader::observer);
-      watch.of_recordings[r] = switches.add_surface(surface, Reader::observer);
-    }
-  }
-  std::vector<Expr> observed;
-  std::map<Expr, std::size_t> of_slopes;
-  for (std::size_t m = 0; m < model.measures.size(); ++m) {
-    Measure& measure = model.measures[m];
-    if (!measure.kind->turns) continue;
-    observed.push_back(switches.freeze(measure.formula, Reader::observer));
-    const Expr slope = measure.derivatives[0] =
-        along_orbit(model, {&observed.back(), 1}, model.flow.rates).front();
-    measure.derivatives[1] = along_orbit(model, {&slope, 1}, model.flow.rates).front();
-    if (!of_slopes.contains(slope)) of_slopes[slope] = switches.add_surface(slope, Reader::observer);
-    watch.of_measures[m] = of_slopes[slope];
-  }
-  for (const auto* observers : {&watch.of_recordings, &watch.of_measures}) {
-    for (const auto& entry : *observers) watch.surfaces[entry.second].only_observed = true;
-  }
-  // The steps resolve the rates, so a slope brings no features beyond those of its formula.
-  for (std::size_t j = 0; j < watch.surfaces.size(); ++j) {
-    const auto slope = of_slopes.find(watch.surfaces[j].value);
-    if (slope == of_slopes.end() || slope->second != j) observed.push_back(watch.surfaces[j].value);
-  }
-  return observed;
-}
-
-void differentiate_watch(Model& model) {
-  Graph& graph = model.graph;
-  Flow& flow = model.flow;
-  const Expr pace = flow.pace.value_or(graph.constant(1));
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), values, measures;
-  for (const Surface& surface : flow.watch.surfaces) values.push_back(surface.value);
-  for (const Measure& measure : model.measures) measures.push_back(measure.symbol);
-  Readers reads_measures(graph, measures);
-
-  std::vector<Expr> shifts(values.size());
-  if (!flow.tangents.empty()) {
-    std::vector<Expr> w;
-    for (const Component& component : flow.tangents[0]) w.push_back(component.symbol);
-    shifts = directional_derivative(graph, values, symbols, w);
-  }
-  symbols.push_back(model.time);
-  const std::vector<Expr> roundings = values.empty() ? values : rounding_bounds(graph, values, symbols);
-  for (const Feature& feature : flow.watch.features) values.push_back(feature.value);
-  const std::vector<Expr> slopes = along_orbit(model, values, flow.rates);
-  std::size_t j = 0;
-  for (Surface& surface : flow.watch.surfaces) {
-    surface.slope = graph.multiply(pace, slopes[j]);
-    surface.rounding = roundings[j];
-    surface.smooth = !reads_measures(surface.value);
-    if (surface.jumps) surface.delay = graph.negate(graph.divide(shifts[j], slopes[j]));
-    ++j;
-  }
-  for (Feature& feature : flow.watch.features) feature.slope = graph.multiply(pace, slopes[j++]);
 }
 
 void differentiate_resets(Model& model) {

@@ -136,6 +136,7 @@ std::vector<double> Accuracy::rounding_bounds_of(Segment& segment, std::span<con
 
 bool Accuracy::excuse_rounding(Trajectory& trajectory, Segment& segment, std::span<const double> errors,
                                bool of_time) {
+  if (model_.graph.size() > Graph::max_size / 16) return false;  // The bounds might not fit in a graph.
   const Phase& end = segment.end();
   std::vector<double> explained(trajectory.floors.size());
   bool mattered = false, more = true;
