@@ -57,8 +57,8 @@ struct TurningPoint : Listener<Surface, Way> {
       // rounding.
       const Real period = x.measured_time(at) / M::turns(at);
       const Real curvature = readings.slope(Surface) / x.template read<typename X::Job::Transform>(at);
-      const auto faint =
-          abs(curvature) * period * period < Real(1e4 * epsilon<Real>) * abs(Formula::value(x, at));
+      const Real least_swing((is_precise<Real> ? 1e7 : 1e4) * epsilon<Real>);
+      const auto faint = abs(curvature) * period * period < least_swing * abs(Formula::value(x, at));
       const auto lost = lanes && !jumped && faint && M::turns(at) > Real(0);
       M::lose_count(x.now, lost);
       M::lose_count(at, lost);

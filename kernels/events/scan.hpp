@@ -29,7 +29,7 @@ class Scanner {
         survey_(survey),
         width_(scan_.fraction - scan_.done),
         precision_(Real(is_precise<Real> ? 0x1p-44 : 0x1p-19) * larger(scan_.fraction, Real(0x1p-16))),
-        narrow_(width_ <= precision_) {}
+        narrow_(width_ <= precision_ + precision_) {}
 
   TWINLEAP_INLINE Scanned<Mask> run(Mask lanes, Recorder<Real>& recorder) {
     look();
@@ -265,7 +265,7 @@ class Scanner {
   Trial<Job, Real>& trial_;
   Survey<Job, Real>& survey_;
   const Real width_, precision_;
-  const Mask narrow_;
+  const Mask narrow_;  ///< Too short to take `precision_` off it, and still have as much left.
 
   Real noise_[size], met_[size];
   Mask unheard_[size];  ///< Crossed in the sense that no one listens for.

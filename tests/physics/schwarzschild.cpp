@@ -57,8 +57,10 @@ TEST(Schwarzschild, ANearlyCircularOrbitHasItsPrecessionOrNone) {
   const JobResult result = run_job(R"json({
     "system": "schwarzschild", "measure": ["precession", "radial_period"], "tolerance": 1e-6,
     "parameters": {"semilatus": 20}, "max_step": "longest",
-    "sweep": {"eccentricity": [0, 1e-15, 1e-12, 1e-8, 1e-6, 1e-5, 1e-4, 1e-2], "longest": [100, 1e9]}})json");
+    "sweep": {"eccentricity": [0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-2],
+              "longest": [100, 1e9]}})json");
   for (std::size_t i = 0; i < result.status.size(); ++i) {
+    EXPECT_EQ(result.status[i], "ok") << i;  // Rounding in p_r must not hold up the search for a minimum.
     const double e = result["eccentricity"][i];
     const bool is_resolved = e >= (result["longest"][i] == 100 ? 1e-8 : 1e-2);
     if (!is_resolved && std::isnan(result["precession"][i]) && std::isnan(result["radial_period"][i]))

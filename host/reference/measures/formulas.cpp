@@ -107,7 +107,7 @@ struct ChangePerTurn final : Meter {
       const Reading there = read(minimum->phase);
       const double period = std::abs(minimum->phase.elapsed - trajectory.progress.measured_since) / minima;
       const bool faint =
-          std::abs(there.acceleration) * period * period < 1e4 * epsilon * std::abs(there.value);
+          std::abs(there.acceleration) * period * period < 1e7 * epsilon * std::abs(there.value);
       latest = OfAngle ? unwrapped(there.angle) : minimum->phase.elapsed;
       if (minima == 0) origin = latest;
       minima = minima > 0 && faint && !minimum->by_jump ? not_a_number : minima + 1;
