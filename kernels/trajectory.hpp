@@ -7,6 +7,7 @@
 #include "kernels/batch.hpp"
 #include "kernels/events/state.hpp"
 #include "kernels/job.hpp"
+#include "kernels/real/exponential.hpp"
 #include "kernels/real/sum.hpp"
 
 namespace twinleap::kernels {

@@ -10,6 +10,12 @@ namespace {
 
 constexpr double function_cost = 40, sinusoid_cost = 6;
 
+/// One of kernels/real/exponential.hpp.
+bool is_exponential(Op op) {
+  return op == Op::exp || op == Op::expm1 || op == Op::log || op == Op::power || op == Op::sinh ||
+         op == Op::cosh || op == Op::tanh;
+}
+
 double instruction_cost(Op op) {
   switch (op) {
     case Op::constant:
@@ -34,7 +40,8 @@ double instruction_cost(Op op) {
     case Op::sqrt: return 6;
     case Op::sin:
     case Op::cos: return 18;
-    default: return function_cost;
+    case Op::power: return function_cost;
+    default: return is_exponential(op) ? 24 : function_cost;
   }
 }
 
@@ -114,7 +121,8 @@ class StatementList {
       if (both.empty()) both = define("auto", fmt::format("sincos({})", args[0].text()));
       return {fmt::format("{}.{}", both, op_name(node.op))};
     }
-    return {define("Real", operation_text(node.op, {args[0].text(), args[1].text(), args[2].text()}))};
+    const std::string call = operation_text(node.op, {args[0].text(), args[1].text(), args[2].text()});
+    return {define("Real", is_exponential(node.op) ? "quick_" + call : call)};
   }
 
   std::string define(std::string_view type, const std::string& value) {

@@ -1,2 +1,2 @@
-twinleap_test_program(kernels)
+twinleap_test_program(kernels ${TWINLEAP_SLEEF})
 twinleap_add_test(kernels COMMAND test_kernels)
