@@ -122,7 +122,7 @@ class Accuracy {
   /// it has the plain tolerance for that first one.
   template <bool MayBeStuck = false>
   TWINLEAP_INLINE Real largest_ratio(Mask stuck = {}) const {
-    Real ratio(0);
+    Real ratio(0), of_tangents(0);
     TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
       if (!Job::moves(i)) continue;
       Real bound = allowed(i);
@@ -140,8 +140,12 @@ class Accuracy {
       if (!Job::moves(i)) continue;
       const Real tolerance(Job::tangent_tolerance),
           bound = larger(tolerance * abs(trial_.end.point[i]), tolerance);
-      ratio = larger(abs(trial_.error[i]) * quick_reciprocal(bound) - Real(Job::tangent_noise), ratio);
+      of_tangents = larger(abs(trial_.error[i]) * quick_reciprocal(bound), of_tangents);
     }
+    // Their rounding must not hold back a step's growth, but an error that went unseen would let it
+    // overshoot.
+    if constexpr (Job::tangents > 0)
+      ratio = larger(larger(of_tangents - Real(Job::tangent_noise), Real(0.5) * of_tangents), ratio);
     return ratio + nan_unless_finite<0, point_size<Job>>(trial_.error);
   }
 

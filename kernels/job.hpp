@@ -32,6 +32,8 @@ concept DescribesPoint = requires {
   { Job::state_size } -> Constant<int>;
   { Job::tangents } -> Constant<int>;         // How many vectors.
   { Job::tangent_size } -> Constant<int>;
+  { Job::state_coordinates } -> Constant<int>;
+  { Job::tangent_coordinates } -> Constant<int>;
   { Job::integrals } -> Constant<int>;        // Of means; during a step they follow the point.
   { Job::moves(0) } -> SameAs<bool>;          // Whether a place's rate is other than 0.
   { Job::constants } -> Constant<int>;        // Numbers that depend on the member alone.
@@ -110,9 +112,19 @@ concept DescribesExtendedSpace = requires {
   { Job::projection_q } -> Constant<double>;
   { Job::projection_p } -> Constant<double>;
   { Job::is_coordinate(0) } -> SameAs<bool>;  // Of a place.
-  { Job::state_coordinates } -> Constant<int>;
   { Job::degrees_of_freedom } -> Constant<int>;
   { Job::has_one_step } -> Constant<bool>;    // Every step of every member has one length.
+};
+
+/// Read by steppers/tableau.hpp. A Nystroem pair also calls `velocities(trajectory, z, rate)`.
+template <class Job>
+concept DescribesTableau = requires {
+  { Job::stages } -> Constant<int>;
+  { Job::node(0) } -> SameAs<typename Job::Scalar>;       // Of a stage.
+  { Job::weight(0, 0) } -> SameAs<typename Job::Scalar>;  // Of a row and a stage.
+  { Job::columns(0) } -> SameAs<Uint32>;      // A bit for each weight of a row that is not 0.
+  { Job::unrolls_stages } -> Constant<bool>;
+  { Job::unrolls_sums } -> Constant<bool>;
 };
 
 /// Read by measures/ and tangents.hpp.

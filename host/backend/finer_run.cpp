@@ -26,10 +26,9 @@ Expr halved_step(Model& model, Expr step) {
 void tighten_tolerance(Method& method, Tolerance& tolerance) {
   for (double* part : {&tolerance.relative, &tolerance.absolute})
     *part = std::max(*part / 256, std::min(*part, 1e-16));
-  Method plain{.time_transform = method.time_transform, .divergence_limit = method.divergence_limit};
-  for (const Scheme& scheme : schemes())
-    if (scheme.name == "sofroniou10") plain.scheme = scheme;
-  method = plain;
+  method = {.scheme = scheme_named("sofroniou10"),
+            .time_transform = method.time_transform,
+            .divergence_limit = method.divergence_limit};
 }
 
 /// The finer run's own error, over the difference between the runs.

@@ -143,6 +143,13 @@ Statements Declarations::rates(SinusoidFinder* sinusoids) {
   return writer_.write(flow_.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids);
 }
 
+Statements Declarations::velocities() {
+  std::vector<Expr> roots;
+  for (const PointLayout::Entry& entry : layout_.entries)
+    roots.push_back(entry.component->side == Side::coordinate ? flow_.roots[entry.rate] : Expr{});
+  return writer_.write(flow_.graph, roots, layout_.state_size, look_up_in(stage_names()));
+}
+
 Statements Declarations::start(std::span<const Expr> roots) const {
   std::map<std::uint32_t, std::string> names;
   for (const Input& input : model_.ensemble.inputs) {

@@ -24,6 +24,8 @@ class Declarations {
 
   /// The flow's rates from `z` and `t`, in the layout's order. `sinusoids` may be null.
   Statements rates(SinusoidFinder* sinusoids);
+  /// Those of the coordinates alone, for a second-order system.
+  Statements velocities();
   /// The rate of a formula's integral by the time, likewise.
   Statements integrand(Expr formula);
   /// Bounds on the rounding of the state's rates and of these integrands, from `z`, `t` and their `doubts`.

@@ -54,5 +54,7 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
 /// Those that kernels/accuracy.hpp reads.
 void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
                        Declarations& declarations, JobMembers& job);
+/// The coefficients that kernels/steppers/tableau.hpp reads. Returns their tables, for namespace scope.
+std::string describe_tableau(const Scheme& scheme, JobMembers& job);
 
 }  // namespace twinleap

@@ -16,8 +16,8 @@ namespace twinleap {
 namespace {
 
 /// Past these, unrolling and inlining cost much compile time and gain little.
-constexpr std::size_t largest_unrolled_point = 48, most_unrolled_surfaces = 8;
-constexpr double most_inlined_instructions = 1500;
+constexpr std::size_t largest_unrolled_point = 48, most_unrolled_surfaces = 8, most_unrolled_sums = 8;
+constexpr double most_inlined_instructions = 1500, dearest_unrolled_stage = 400;
 
 /// Writes `struct Job`, which is all that the templates of kernels/ know of a job.
 class JobWriter {
@@ -52,6 +52,8 @@ class JobWriter {
     source.real_bytes = is_float() ? sizeof(float) : sizeof(double);
     source.events = model_.flow.watch.surfaces.size() + observers_.timers.size();
     source.field_cost = rates_.cost + static_cast<double>(layout_.entries.size());
+    source.places = layout_.entries.size() + sinusoids_.count();
+    source.keeps_stages = model_.method.scheme.tableau != nullptr;
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
     source.step_cost = (rounds * step_.flows + 2) * source.field_cost + 30;
     for (const Recording& recording : model_.recordings) {
@@ -89,6 +91,7 @@ class JobWriter {
     job_.alias("Scalar", "Precision");
     job_.constant("int", "state_size", layout_.state_size);
     job_.constant("int", "state_coordinates", layout_.state_coordinates);
+    job_.constant("int", "tangent_coordinates", layout_.tangent_coordinates);
     job_.constant("int", "tangents", model_.flow.tangents.size());
     job_.constant("int", "tangent_size", layout_.tangent_size);
     job_.constant("int", "integrals", observers_.integrands.size());
@@ -117,15 +120,42 @@ class JobWriter {
 
   void describe_method() {
     const Method& method = model_.method;
+    job_.constant("int", "order", method.scheme.order);
+    job_.constant("int", "evaluations", step_.evaluations);
+    job_.alias("Stepper", fmt::format("{}<Job>", step_.stepper.type));
+    job_.constant("bool", "compensated", method.compensated);
+    if (method.scheme.is_extended()) describe_extended_space();
+    if (method.scheme.tableau != nullptr) describe_pair();
+  }
+
+  /// Unrolled stages stay in a GPU's registers. The CPU reads them from its cache as quickly.
+  void describe_pair() {
+    step_.table = describe_tableau(model_.method.scheme, job_);
+    const bool on_cpu = device_ == Device::cpu;
+    const std::size_t size = layout_.entries.size();
+    job_.constant("bool", "unrolls_stages",
+                  !on_cpu && size <= largest_unrolled_point && rates_.cost <= dearest_unrolled_stage);
+    job_.constant("bool", "unrolls_sums", size <= (on_cpu ? most_unrolled_sums : largest_unrolled_point));
+    if (model_.method.scheme.family != Family::nystroem) return;
+    const Statements code = declarations_.velocities();
+    job_.text += fmt::format(
+        "  template <class X, class Real>\n"
+        "  static {} void velocities(const X& x, const Real* z, Real* __restrict rate) {{\n{}",
+        size > largest_unrolled_point ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE", code.text);
+    for (std::size_t i = 0; i < size; ++i) {
+      if (layout_.entries[i].component->side == Side::coordinate)
+        job_.text += fmt::format("    rate[{}] = {};\n", i, code.results[i]);
+    }
+    job_.text += "  }\n";
+  }
+
+  void describe_extended_space() {
+    const Method& method = model_.method;
     constexpr std::array couplings{"none", "project", "swap", "symmetric", "tao"};
     const Coupling coupling = method.copies == 1 ? Coupling::project : method.coupling;
     job_.constant("Coupling", "coupling",
                   fmt::format("Coupling::{}", couplings.at(static_cast<int>(coupling))));
     job_.constant("int", "copies", method.copies);
-    job_.constant("int", "order", method.scheme.order);
-    job_.constant("int", "evaluations", step_.evaluations);
-    job_.alias("Stepper", fmt::format("{}<Job>", step_.stepper.type));
-    job_.constant("bool", "compensated", method.compensated);
     job_.real("projection_q", coupling == Coupling::symmetric ? 0.5 : method.projection.q);
     job_.real("projection_p", coupling == Coupling::symmetric ? 0.5 : method.projection.p);
     job_.alias("Omega", method.omega);

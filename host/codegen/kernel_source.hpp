@@ -23,6 +23,8 @@ struct KernelSource {
   std::size_t record_width = 0;  ///< 0 when the job records nothing.
   double step_cost = 0;          ///< Roughly the arithmetic instructions in one step.
   double field_cost = 0;         ///< And in one evaluation of the field.
+  std::size_t places = 0;        ///< The numbers that move from stage to stage.
+  bool keeps_stages = false;     ///< The rates of all stages wait in memory until the step's end.
   std::size_t events = 0;        ///< The kinds that a step is tested for.
   std::vector<double> listed_times;
 };

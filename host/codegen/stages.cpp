@@ -244,7 +244,7 @@ void write_extrapolation(const std::vector<Call>& calls, const Model& model, boo
 
 Stages::Stages(const Model& model) : model_(model) {
   const Scheme& scheme = model.method.scheme;
-  if (scheme.family == Family::implicit_midpoint) return;
+  if (!scheme.is_extended()) return;
   calls_ = StepBuilder(model).build();
   even_ = scheme.family == Family::extrapolation && scheme.order > 2 && !model.method.time_transform &&
           are_even_runs(calls_);
@@ -254,16 +254,24 @@ Stages::~Stages() = default;
 
 ComposedStep Stages::compose(double only_step) const {
   ComposedStep step;
-  if (model_.method.scheme.family == Family::implicit_midpoint) {
-    const auto has = [&](Side side) {
-      return std::any_of(model_.variables.begin(), model_.variables.end(),
-                         [&](const Variable& v) { return v.side == side; });
-    };
+  const Scheme& scheme = model_.method.scheme;
+  const auto is_momentum = [](const Component& c) { return c.side == Side::momentum; };
+  const int sides = std::any_of(model_.flow.state.begin(), model_.flow.state.end(), is_momentum) ? 2 : 1;
+  if (scheme.family == Family::implicit_midpoint) {
     constexpr int usual_rounds = 10;
     return {.stepper = {"implicit_midpoint", "ImplicitMidpoint"},
             .flows = usual_rounds,
             .flow_calls = 1,
-            .evaluations = has(Side::momentum) ? 2 : 1};
+            .evaluations = sides};
+  }
+  if (scheme.tableau != nullptr) {
+    const int stages = static_cast<int>(scheme.tableau->nodes.size());
+    step = {.stepper = {"runge_kutta", "RungeKutta"},
+            .flows = stages,
+            .flow_calls = 1,
+            .evaluations = stages * sides};
+    if (scheme.family == Family::nystroem) step.stepper = {"nystroem", "Nystroem"};
+    return step;
   }
   constexpr std::size_t most_constant_stages = 2048;  // 48 KB of a GPU's 64 KB of constant memory
   step.table = calls_.size() > most_constant_stages ? "TWINLEAP_LONG_TABLE" : "TWINLEAP_TABLE";
@@ -275,7 +283,7 @@ ComposedStep Stages::compose(double only_step) const {
     step.evaluations += parts_moved(call);
   }
   step.table += "};\n";
-  if (model_.method.scheme.family == Family::extrapolation) {
+  if (scheme.family == Family::extrapolation) {
     write_extrapolation(calls_, model_, even_, step);
   } else {
     write_sequence(calls_, model_.method.copies, step);

@@ -24,6 +24,8 @@ std::string describe_scheme(const Scheme& scheme) {
       return fmt::format("order {}, {} leapfrog{}", scheme.order, count, count > 1 ? "s" : "");
     case Family::splitting: return fmt::format("order {}, a splitting of {} stages", scheme.order, count / 2);
     case Family::implicit_midpoint: return "order 2, implicit, on one copy";
+    case Family::runge_kutta: return fmt::format("order {}, a Runge-Kutta pair", scheme.order);
+    case Family::nystroem: return fmt::format("order {}, a Nystroem pair, for x'' = f(x, t)", scheme.order);
     default: return fmt::format("any even order, {} by default", scheme.order);
   }
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/field_cost.hpp"
+
 namespace twinleap::defaults {
 namespace {
 
@@ -12,10 +14,22 @@ double strictness(const Tolerance& tolerance) {
 
 }  // namespace
 
+bool pair_is_quicker(const Model& model) {
+  // Fitted to the benchmark's systems. Extrapolation's order rises at tight tolerances, and the pair's
+  // cannot.
+  const double more_evaluations = strictness(*model.tolerance) > 1e-11 ? 1.55 : 1.35;
+  constexpr double sums_of_pair = 6.5, sums_of_extrapolation = 1.7, carried_sinusoid = 3,
+                   evaluated_sinusoid = 18;
+  const FieldCost cost = rough_field_cost(model);
+  return (cost.operations + carried_sinusoid * cost.sinusoids + sums_of_extrapolation * cost.places) *
+             more_evaluations >
+         cost.operations + evaluated_sinusoid * cost.sinusoids + sums_of_pair * cost.places;
+}
+
 double tolerance(Precision precision) { return precision == Precision::float32 ? 1e-6 : 1e-12; }
 
 int extrapolation_order(const Tolerance& tolerance) {
-  return strictness(tolerance) >= 1e-6 ? 8 : strictness(tolerance) > 1e-11 ? 10 : 12;
+  return strictness(tolerance) >= 1e-6 ? 8 : strictness(tolerance) >= 1e-8 ? 10 : 12;
 }
 
 double rounding_floor(const Model& model) {

@@ -12,7 +12,11 @@ inline constexpr double max_steps = 1e8;                       ///< When their n
 inline constexpr std::string_view splitting = "blanes_moan6";  ///< At a fixed step.
 /// Where the method rules out both a splitting and extrapolation.
 inline constexpr std::string_view composition = "kahan_li6";
+/// By tolerance: for a second-order system, and for another where `pair_is_quicker`.
+inline constexpr std::string_view second_order_pair = "dormand12", pair = "verner9";
 
+/// Than the model's extrapolation. It needs fewer evaluations of the field, and more arithmetic between them.
+bool pair_is_quicker(const Model& model);
 double tolerance(Precision precision);
 /// By tolerance, extrapolation needs about half the evaluations of the other schemes at equal error.
 int extrapolation_order(const Tolerance& tolerance);

@@ -53,6 +53,7 @@ Model build_model(const JobSource& source) {
   read_method(reading);
   read_events(reading);
   read_measures(reading);
+  settle_method(reading);
   read_stops(reading);
   read_recordings(reading);
   check_for_unused(reading, composed.has_builtin);

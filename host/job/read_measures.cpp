@@ -132,7 +132,7 @@ void add_named_measure(Reading& reading, const Field& place, const std::string& 
     if (measure.index < 2)
       place.refuse("this compares two vectors or more", fmt::format("begin at '{}'", kind->name));
   }
-  if (kind == MeasureKind::copy_distance && reading.model.method.copies == 1) {
+  if (kind == MeasureKind::copy_distance && !reading.model.method.estimates_error()) {
     place.refuse(
         "'copy_distance' needs two copies, and this method runs one (the implicit midpoint rule does, "
         "as does the default on a separable H at a fixed step)",

@@ -6,15 +6,14 @@
 #include "job/defaults.hpp"
 #include "job/method_rules.hpp"
 #include "job/word.hpp"
+#include "model/second_order.hpp"
 
 namespace twinleap {
 namespace {
 
 constexpr std::uint64_t most_copies = 16, highest_extrapolation = 24;
-
-const Scheme& scheme_named(std::string_view name) {
-  return *std::find_if(schemes().begin(), schemes().end(), [&](const Scheme& s) { return s.name == name; });
-}
+constexpr std::array keys_of_extended_space{"word",      "mix",   "coupling", "projection",
+                                            "partition", "omega", "copies"};
 
 template <class Entry>
 const Entry& read_named(const Field& field, std::span<const Entry> table) {
@@ -91,11 +90,13 @@ void read_scheme(Reading& reading, const Field& field) {
     method.scheme.order = static_cast<int>(reading.scope.whole_number(order, 2, highest_extrapolation));
     if (method.scheme.order % 2 != 0) order.refuse("extrapolation has even orders only", "give 4, 6, 8, ..");
   }
-  if (method.scheme.family != Family::implicit_midpoint) return;
-  for (const char* key : {"word", "mix", "coupling", "projection", "partition", "omega", "copies"}) {
-    if (field[key])
-      field[key].refuse("'implicit_midpoint' works on one copy, outside the extended phase space",
-                        "remove this");
+  if (method.scheme.is_extended()) return;
+  for (const char* key : keys_of_extended_space) {
+    if (field[key]) {
+      field[key].refuse(
+          fmt::format("'{}' works on one copy, outside the extended phase space", method.scheme.name),
+          "remove this");
+    }
   }
   method.copies = 1;
 }
@@ -124,6 +125,39 @@ bool leaves_the_choice(const Field& method) {
   });
 }
 
+bool leaves_the_scheme(const Field& method) {
+  return !method["scheme"] && !method["order"] &&
+         std::none_of(keys_of_extended_space.begin(), keys_of_extended_space.end(),
+                      [&](const char* key) { return static_cast<bool>(method[key]); });
+}
+
+/// Why a Nystroem pair cannot take a second-order system; empty when it can.
+std::string_view obstacle_to_nystroem(const Model& model) {
+  if (model.method.time_transform) return "a time transformation makes the system one of first order";
+  const bool has_means = std::any_of(model.measures.begin(), model.measures.end(), is_a_mean);
+  return has_means ? "it has no momenta within a step, from which to take a mean" : "";
+}
+
+/// Takes an embedded pair where the job leaves that open and it pays, and fits the sides to a Nystroem pair.
+void settle_scheme(Model& model, const Field& field) {
+  Method& method = model.method;
+  const bool is_open = model.tolerance && leaves_the_scheme(field);
+  if (!is_open && method.scheme.family != Family::nystroem) return;
+  const std::string_view obstacle = obstacle_to_nystroem(model);
+  if (const auto sides = obstacle.empty() ? second_order_sides(model) : std::nullopt) {
+    for (std::size_t i = 0; i < sides->size(); ++i) model.variables[i].side = (*sides)[i];
+    method.scheme = scheme_named(defaults::second_order_pair);
+  } else if (!is_open) {
+    field["scheme"].refuse(
+        fmt::format("'{}' does not fit this job: {}", method.scheme.name,
+                    obstacle.empty() ? "it needs the form x' = v, v' = f(x, t), with no v in f" : obstacle),
+        fmt::format("use '{}', or leave the scheme out", defaults::pair));
+  } else if (defaults::pair_is_quicker(model)) {
+    method.scheme = scheme_named(defaults::pair);
+  }
+  if (!method.scheme.is_extended()) method.copies = 1;
+}
+
 }  // namespace
 
 void read_method(Reading& reading) {
@@ -140,7 +174,13 @@ void read_method(Reading& reading) {
   }
   if (model.step && leaves_the_choice(field) && is_separable(model)) method.copies = 1;
   check_method(reading, field);
+}
 
+void settle_method(Reading& reading) {
+  Model& model = reading.model;
+  Method& method = model.method;
+  const Field field = reading.job["method"];
+  settle_scheme(model, field);
   method.compensated = field["compensated"] ? field["compensated"].boolean() : defaults::compensated(model);
   if (!method.compensated && defaults::is_below_rounding(model)) {
     field["compensated"].refuse("plain sums round by more than this tolerance allows",

@@ -50,6 +50,8 @@ void read_span(Reading& reading);
 void read_start(Reading& reading);
 void check_mass_shell(Reading& reading, const Json& shell);
 void read_method(Reading& reading);
+/// The defaults that depend on the measures too.
+void settle_method(Reading& reading);
 void read_events(Reading& reading);
 void read_measures(Reading& reading);
 void read_stops(Reading& reading);

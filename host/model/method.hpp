@@ -7,10 +7,11 @@
 #include <vector>
 
 #include "formula/graph.hpp"
+#include "model/tableaus.hpp"
 
 namespace twinleap {
 
-enum class Family { composition, splitting, implicit_midpoint, extrapolation };
+enum class Family { composition, splitting, implicit_midpoint, extrapolation, runge_kutta, nystroem };
 
 struct Scheme {
   std::string_view name, source;
@@ -18,9 +19,14 @@ struct Scheme {
   int order = 2;
   /// Of a composition, every gamma. Of a splitting, a1 b1 a2 .. a1 in full.
   std::vector<double> weights;
+  const Tableau* tableau = nullptr;  ///< Of an embedded pair.
+
+  bool is_extended() const { return family != Family::implicit_midpoint && tableau == nullptr; }
 };
 
 std::span<const Scheme> schemes();
+/// The name must be one of theirs.
+const Scheme& scheme_named(std::string_view name);
 
 /// The paper's operators. `tilde` marks the twin.
 enum class Letter { Q, Q_tilde, P, P_tilde, T, T_tilde };
@@ -41,14 +47,14 @@ struct Method {
   std::array<Weights, 2> mix{};
   Coupling coupling = Coupling::project;
   Weights projection{0.5, 0.5};
-  int copies = 2;  ///< 1 for the implicit midpoint rule, and for one leapfrog on a separable H.
+  int copies = 2;  ///< 1 outside the extended phase space, and for one leapfrog on a separable H.
   Expr omega;      ///< Of the coupling `tao`; fixed for a trajectory.
   std::optional<Expr> time_transform;
   bool compensated = false;
   double divergence_limit = 0;
 
   /// Only such a stepper can carry integrals, too.
-  bool estimates_error() const { return copies > 1; }
+  bool estimates_error() const { return copies > 1 || scheme.tableau != nullptr; }
 };
 
 }  // namespace twinleap

@@ -1,4 +1,5 @@
 // The coefficients of every scheme. A new scheme is one more entry in the table below.
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -64,8 +65,14 @@ std::span<const Scheme> schemes() {
            {0.148816447901042, -0.132385865767784, 0.067307604692185, 0.432666402578175})},
       {"implicit_midpoint", "the baseline of Pihajoki 2015", Family::implicit_midpoint, 2, {}},
       {"extrapolation", "Gragg 1965; Bulirsch and Stoer 1966", Family::extrapolation, 8, {}},
+      {"verner9", "Verner 2010", Family::runge_kutta, 9, {}, &tableaus::verner9()},
+      {"dormand12", "Dormand, El-Mikkawy and Prince 1987", Family::nystroem, 12, {}, &tableaus::dormand12()},
   };
   return table;
+}
+
+const Scheme& scheme_named(std::string_view name) {
+  return *std::find_if(schemes().begin(), schemes().end(), [&](const Scheme& s) { return s.name == name; });
 }
 
 }  // namespace twinleap

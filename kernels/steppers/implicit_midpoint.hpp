@@ -2,39 +2,19 @@
 #pragma once
 
 #include "kernels/steppers/iteration.hpp"
+#include "kernels/steppers/one_copy.hpp"
 #include "kernels/steppers/sinusoids.hpp"
-#include "kernels/steppers/stepper.hpp"
 
 namespace twinleap::kernels {
 
 template <class Job>
-struct ImplicitMidpoint {
-  /// With compensated sums, the state's offsets from the point.
-  template <class Real>
-  using Memory = StateRows<Job, Real, Job::compensated ? 1 : 0>;
-
-  template <class Real>
-  static TWINLEAP_INLINE void restart(Moment<Job, Real>& at, int i, Real remainder) {
-    if constexpr (Job::compensated) at.memory.row[0][i] = remainder;
-  }
-  template <class Real>
-  static TWINLEAP_INLINE Real remainder(const Moment<Job, Real>& at, int i) {
-    return Job::compensated ? at.memory.row[0][i] : Real(0);
-  }
-
+struct ImplicitMidpoint : OneCopy<Job> {
   template <class Real>
   static TWINLEAP_INLINE void step(const Trajectory<Job, Real>& x, Real h, Trial<Job, Real>& trial) {
     Real change[size];
     solve(x, h, change, trial);
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
-      const Real start = x.now.point[i];
-      if (Job::compensated && i < Job::state_size) {
-        const Real offset = remainder(x.now, i) + change[i];
-        trial.end.point[i] = start + offset;
-        restart(trial.end, i, offset - (trial.end.point[i] - start));
-      } else {
-        trial.end.point[i] = start + change[i];
-      }
+      OneCopy<Job>::land(x.now, i, Real(1), change[i], trial);
       trial.error[i] = fma(trial.end.point[i], Real(0), Real(0));
     }
   }
@@ -49,7 +29,7 @@ struct ImplicitMidpoint {
     if constexpr (Job::shared_clock) time = first_vector(time);
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
       const bool offset = Job::compensated && i < Job::state_size;
-      start[i] = offset ? x.now.point[i] + remainder(x.now, i) : x.now.point[i];
+      start[i] = offset ? x.now.point[i] + OneCopy<Job>::remainder(x.now, i) : x.now.point[i];
       change[i] = Real(0);
     }
     const Sinusoids<Job, Real> no_sinusoids{};

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/steppers/sinusoids.hpp"
-#include "kernels/trajectory.hpp"
+#include "kernels/steppers/stepper.hpp"
 
 namespace twinleap::kernels {
 
@@ -37,7 +37,8 @@ template <int J, int K, bool MovesQ, bool MovesP, class Space, class Scalar, cla
 TWINLEAP_INLINE void evaluate(const Space& x, Stage<Scalar> stage, Real* rate) {
   using Job = typename Space::Job;
   Real point[Space::size];
-  TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) point[i] = x.value(Job::is_coordinate(i) ? J : K, i);
+  each_place_of<Job, true>([&](int i) { point[i] = x.value(J, i); });
+  each_place_of<Job, false>([&](int i) { point[i] = x.value(K, i); });
   Job::template rates<MovesQ, MovesP>(x.trajectory, point, fma(Real(stage.clock), x.h, x.time), x.sinusoids,
                                       rate);
 }
@@ -47,11 +48,11 @@ template <int J, int K, bool MovesQ, bool MovesP, class Space, class Scalar, cla
 TWINLEAP_INLINE void move(Space& x, Stage<Scalar> stage, const Real* rate) {
   using Job = typename Space::Job;
   const Real s = Job::has_one_step ? Real(stage.duration) : Real(stage.length) * x.h;
-  TWINLEAP_UNROLL for (int i = 0; i < Space::size; ++i) {
-    if (!Job::moves(i)) continue;
-    if (Job::is_coordinate(i) && MovesQ) x.z[K][i] = fma(s, rate[i], x.z[K][i]);
-    if (!Job::is_coordinate(i) && MovesP) x.z[J][i] = fma(s, rate[i], x.z[J][i]);
-  }
+  const auto push = [&](int copy, int i) {
+    if (Job::moves(i)) x.z[copy][i] = fma(s, rate[i], x.z[copy][i]);
+  };
+  if constexpr (MovesQ) each_place_of<Job, true>([&](int i) { push(K, i); });
+  if constexpr (MovesP) each_place_of<Job, false>([&](int i) { push(J, i); });
 }
 
 /// The exact flow of H(q^J, p^K), or one half of it.

@@ -16,6 +16,23 @@ concept StepperOf = requires(const Trajectory<Job, Real>& x, Moment<Job, Real>& 
   { S::remainder(at, 0) } -> SameAs<Real>;
 };
 
+/// Calls visit(first, end) for each run of places that holds coordinates, or momenta.
+template <class Job, bool Coordinates, class Visitor>
+TWINLEAP_INLINE void each_side(Visitor visit) {
+  Coordinates ? visit(0, Job::state_coordinates) : visit(Job::state_coordinates, Job::state_size);
+  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+    const int first = Job::state_size + j * Job::tangent_size, middle = first + Job::tangent_coordinates;
+    Coordinates ? visit(first, middle) : visit(middle, first + Job::tangent_size);
+  }
+  if constexpr (Coordinates && Job::integrals > 0) visit(point_size<Job>, carried_size<Job>);
+}
+
+template <class Job, bool Coordinates, class Visitor>
+TWINLEAP_INLINE void each_place_of(Visitor visit) {
+  each_side<Job, Coordinates>(
+      [&](int first, int end) { TWINLEAP_UNROLL for (int i = first; i < end; ++i) visit(i); });
+}
+
 /// The memory of a stepper: Rows numbers for each variable of the state.
 template <class Job, class Real, int Rows>
 struct StateRows {

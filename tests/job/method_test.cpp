@@ -74,7 +74,7 @@ TEST(Method, OnlyASeparableHamiltonianLeftToItselfRunsOneCopy) {
   EXPECT_EQ(copies("p^2 + q^2", step + R"j(, "method": {"compensated": true})j"), 1);
   EXPECT_EQ(copies("p^2 + q^2", step + R"j(, "method": {"copies": 2})j"), 2);
   EXPECT_EQ(copies("p^2 + q^2", step + R"j(, "method": {"time_transform": 2})j"), 2);
-  EXPECT_EQ(copies("p^2 + q^2", ""), 2);
+  EXPECT_EQ(copies("sqrt(1 + p^2) + q^2", R"j(, "method": {"order": 12})j"), 2);
   EXPECT_EQ(copies("p^2*exp(t) + q^2", step), 2);
   EXPECT_EQ(copies("p^2 + q*p", step), 2);
 }

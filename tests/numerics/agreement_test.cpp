@@ -33,10 +33,14 @@ AgreementCase at_fixed_step(const std::string& name, const std::string& entries,
 
 std::vector<AgreementCase> agreement_cases() {
   // Between them, with the other tests' jobs, these have every scheme and every coupling.
-  const std::vector<std::string> covering{
-      "suzuki4_tao",           "yoshida4_symmetric",      "kahan_li8_swap",
-      "implicit_midpoint",     "kahan_li6_3_copies_none", "splitting_from_flow_b",
-      "extrapolation_3_copies"};
+  const std::vector<std::string> covering{"suzuki4_tao",
+                                          "yoshida4_symmetric",
+                                          "kahan_li8_swap",
+                                          "implicit_midpoint",
+                                          "kahan_li6_3_copies_none",
+                                          "splitting_from_flow_b",
+                                          "extrapolation_3_copies",
+                                          "verner9"};
   std::vector<AgreementCase> cases;
   for (const Pairing& pairing : valid_pairings()) {
     const bool covers = std::count(covering.begin(), covering.end(), pairing.name) > 0;
@@ -52,6 +56,8 @@ std::vector<AgreementCase> agreement_cases() {
       "mix": [[0.9, 0.2], [0.3, 0.6]], "projection": [0.25, 0.7], "compensated": true)",
                                 Reach::cuda));
   cases.push_back({"separable", job({driven_pendulum, assorted_members, R"("step": 0.2)", measured("")})});
+  cases.push_back({"nystroem", job({driven_pendulum, assorted_members, R"("step": 0.9)",
+                                    measured(R"(, "copy_distance")"), method(R"("scheme": "dormand12")")})});
   cases.push_back({"splitting_by_tolerance",
                    job({driven, assorted_members, R"("tolerance": {"relative": 1e-9, "absolute": 1e-10})",
                         measured(""), method(R"("scheme": "blanes_moan6")")}),

@@ -67,6 +67,14 @@ TEST(SeparableHamiltonian, RunsOneCopyAtTheSameOrderAndHalfTheCost) {
   EXPECT_EQ(two["evaluations"][0], 4 * 42);
 }
 
+TEST(Nystroem, HasOrderTwelve) {
+  SKIP_UNLESS(within(Reach::reference));
+  const JobResult result = run_job(R"j({
+    "system": {"equations": {"q": "p", "p": "-q"}}, "initial": {"q": 1, "p": 0}, "until": 30,
+    "step": "30/n", "sweep": {"n": [16, 24, 32]}, "method": {"scheme": "dormand12", "compensated": true}})j");
+  EXPECT_NEAR(measured_order(result, std::cos(30), -std::sin(30)), 12, 0.2);
+}
+
 TEST(TimeTransformation, KeepsTheOrderOnATimeDependentHamiltonian) {
   SKIP_UNLESS(within(Reach::reference));
   EXPECT_NEAR(order_on_driven(R"j("scheme": "suzuki4", "time_transform": "1/(1 + q^2 + p^2 + sin(t)/2)")j"),

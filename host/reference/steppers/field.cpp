@@ -73,13 +73,12 @@ void Field::evaluate(Half& half, Phase& phase, int j, int k) {
   ++evaluations;
 }
 
-void Field::rates(Phase& phase, double time_into_step, std::span<double> result) {
+void Field::rates(Side side, Phase& phase, double time_into_step, std::span<double> result) {
+  Half& half = side == Side::coordinate ? coordinates_ : momenta_;
+  if (half.components.empty()) return;
   clocks_[0] = time_into_step;
-  for (Half* half : {&coordinates_, &momenta_}) {
-    if (half->components.empty()) continue;
-    evaluate(*half, phase, 0, 0);
-    for (std::size_t i = 0; i < half->components.size(); ++i) result[half->components[i]] = half->rates[i];
-  }
+  evaluate(half, phase, 0, 0);
+  for (std::size_t i = 0; i < half.components.size(); ++i) result[half.components[i]] = half.rates[i];
 }
 
 double Field::weight_of(Weights weights, std::size_t component) const {

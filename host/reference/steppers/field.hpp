@@ -18,8 +18,8 @@ class Field {
   void mix(Weights weights, Phase& phase) const;
   /// The projection of one component's offsets.
   double project(Weights weights, Phase& phase, std::size_t component) const;
-  /// Every component's rate at the first copy.
-  void rates(Phase& phase, double time_into_step, std::span<double> result);
+  /// The rates of one side's components, at the first copy.
+  void rates(Side side, Phase& phase, double time_into_step, std::span<double> result);
 
   double evaluations = 0;  ///< Of f and of g, since the caller last reset it.
 

@@ -22,7 +22,8 @@ class ImplicitMidpoint final : public Stepper {
     const StepOutcome outcome = d.solve(phase, field_, [&] {
       for (std::size_t i = 0; i < d.unknown.size(); ++i)
         phase.offsets[i] = d.offsets_before[i] + d.unknown[i] / 2;
-      field_.rates(phase, length / 2, d.changes);
+      for (const Side side : {Side::coordinate, Side::momentum})
+        field_.rates(side, phase, length / 2, d.changes);
       for (std::size_t i = 0; i < d.unknown.size(); ++i) {
         d.changes[i] *= length;
         d.corrections[i] = d.changes[i] - d.unknown[i];

@@ -31,7 +31,7 @@ struct Operator {
 using Operators = std::vector<Operator>;
 
 /// A step as operators, left to right in time. Extrapolation has a sequence for each of 1, 2, .. k
-/// leapfrogs, the implicit midpoint rule has none, and every other scheme has one.
+/// leapfrogs, and every other scheme of the extended phase space has one.
 std::vector<Operators> spell_out(const Method& method, bool has_momenta);
 
 }  // namespace twinleap::reference

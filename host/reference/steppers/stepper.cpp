@@ -2,6 +2,7 @@
 
 #include "reference/steppers/extended_space.hpp"
 #include "reference/steppers/implicit_midpoint.hpp"
+#include "reference/steppers/runge_kutta.hpp"
 
 namespace twinleap::reference {
 
@@ -32,6 +33,7 @@ double Stepper::land(Phase& phase, std::size_t i, double offset) const {
 std::unique_ptr<Stepper> make_stepper(const Model& model, Symbols& symbols) {
   if (model.method.scheme.family == Family::implicit_midpoint)
     return std::make_unique<ImplicitMidpoint>(model, symbols);
+  if (model.method.scheme.tableau != nullptr) return std::make_unique<RungeKutta>(model, symbols);
   return std::make_unique<ExtendedSpace>(model, symbols);
 }
 
