@@ -40,7 +40,8 @@ CudaDevice describe_device(int index) {
           properties.major,
           properties.minor,
           properties.multiProcessorCount,
-          properties.totalGlobalMem};
+          properties.totalGlobalMem,
+          device_attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio, index)};
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include "kernels/accuracy.hpp"
 #include "kernels/events/scan.hpp"
+#include "kernels/range.hpp"
 #include "kernels/steppers/stepper.hpp"
 
 namespace twinleap::kernels {
@@ -129,6 +130,12 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   verdict.accepted = fresh && !verdict.halted;
   if constexpr (Job::adaptive) judge_by_tolerance(x, plan, trial, survey, ratio, verdict);
   if constexpr (!Job::adaptive) judge_fixed_step(x, plan, trial, survey, verdict);
+  if constexpr (checks_range<Job>) {
+    const Mask lost = verdict.accepted && leaves_range(x, trial.end);
+    assign(lost, x.status, Real(Job::out_of_range));
+    verdict.accepted = verdict.accepted && !lost;
+    verdict.halted = verdict.halted || lost;
+  }
   if constexpr (Job::counts_evaluations)
     count(verdict.accepted || verdict.rejected, x.evaluations, trial.evaluations);
 

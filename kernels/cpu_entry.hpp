@@ -99,7 +99,7 @@ class Lanes {
     for (Uint32 place = first; place < end; ++place) start_member<Job>(batch, place);  \
   }                                                                                    \
   TWINLEAP_EXPORT void twinleap_advance(const Batch& batch, const Queue& queue) {      \
-    Lanes<Job, Pack<Job::Scalar, __VA_ARGS__>>(batch, queue).work();                   \
+    Lanes<Job, Packing<Job::Scalar, __VA_ARGS__>::Type>(batch, queue).work();          \
   }                                                                                    \
   TWINLEAP_EXPORT void twinleap_finish(const Batch& batch, Uint32 first, Uint32 end) { \
     for (Uint32 place = first; place < end; ++place) finish_member<Job>(batch, place); \

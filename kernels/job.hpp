@@ -90,6 +90,13 @@ concept DescribesAccuracy = requires {
   { Job::reads_time } -> Constant<bool>;
 };
 
+/// Read by range.hpp. A job that has the status also gives `least_size`, of a variable; `is_sound(status)`,
+/// which is false for failures; and `range_doubts(member, z, t, doubts)`.
+template <class Job>
+concept DescribesRange = requires {
+  { Job::out_of_range } -> Constant<int>;     // That status, or `running`.
+};
+
 /// Read by every stepper, which also calls `rates<MovesQ, MovesP>(trajectory, z, t, sinusoids, rate)`.
 template <class Job>
 concept DescribesStep = requires {
@@ -150,7 +157,8 @@ concept DescribesEvents = requires {
 // clang-format on
 
 template <class Job>
-concept DescribesJob = DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> &&
-    DescribesAccuracy<Job> && DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
+concept DescribesJob =
+    DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> && DescribesAccuracy<Job> &&
+    DescribesRange<Job> && DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
 
 }  // namespace twinleap::kernels

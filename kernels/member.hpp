@@ -103,7 +103,7 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) x.constants[i] = Real(setup.constants[i]);
   TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) x.now.point[i] = Real(setup.point[i]);
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
-    Job::Stepper::restart(x.now, i, Real(setup.point[i] - x.now.point[i]));
+    Job::Stepper::restart(x.now, i, Real(setup.point[i] - double(x.now.point[i])));
   }
   x.longest_piece = 1;
   x.scan.reset(true);
@@ -143,20 +143,23 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
   load(batch, place, x);
   x.recall_time();
   double* cell = batch.rows + place;
-  const auto put = [&](double value) {
-    *cell = value;
+  const auto put = [&](auto value) {
+    *cell = double(value);
     cell += batch.count;
   };
   const int status = batch.status[place];
-  put(status == ok ? setup.until : setup.from + x.now.elapsed.value);
+  if constexpr (checks_range<Job>) {
+    if (Job::is_sound(status) && !ends_in_range(x)) batch.status[place] = Job::out_of_range;
+  }
+  put(status == ok ? setup.until : setup.from + double(x.now.elapsed.value));
   TWINLEAP_UNROLL for (int v = 0; v < Job::variables; ++v) {
-    put(Job::place_of(v) < 0 ? setup.variables[v] : x.now.point[Job::place_of(v)]);
+    put(Job::place_of(v) < 0 ? setup.variables[v] : double(x.now.point[Job::place_of(v)]));
   }
   // A member that could not start has measured nothing, not an error of 0.
   const bool started = int(setup.status) == running;
   Job::Measures::each([&](auto measure) {
     const bool known = started || !measure.waits_for_transient;
-    put(known ? Reading<decltype(measure)>::value(x, x.now) : not_a_number<double>());
+    put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
   });
   put(x.roughness);
 }

@@ -100,15 +100,10 @@ constexpr double vanished = -1e30;
 /// Moves the exponent's bits into the count of doublings, which spares each step a logarithm.
 template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void record_growth(Trial<Job, Real>& trial) {
-  using Bits = BitsOf<Real>;
-  const Real whole_numbers(1 / epsilon<Real>);
-  const Bits fraction = (Bits(1) << fraction_bits<Real>)-Bits(1);
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
-    const Bits product = to_bits(trial.end.stretch[j] * trial.factor[j][j]);
-    const Real exponent = from_bits((product >> fraction_bits<Real>) | to_bits(whole_numbers));
-    trial.end.stretch[j] = from_bits((product & fraction) | to_bits(Real(1)));
-    trial.end.doublings[j] =
-        trial.end.doublings[j].plus(exponent - (whole_numbers + Real(exponent_bias<Real>)));
+    const Binary<Real> product = in_binary(trial.end.stretch[j] * trial.factor[j][j]);
+    trial.end.stretch[j] = product.fraction;
+    trial.end.doublings[j] = trial.end.doublings[j].plus(product.exponent);
     if constexpr (AfterJump)
       assign(trial.factor[j][j] == Real(0), trial.end.doublings[j].value, Real(2 * vanished));
   }

@@ -1,56 +1,81 @@
-// Prints what can be counted of the GPU kernels, as Markdown. Run it as `build/simulate build/gpu_counts`.
+// Prints the machine instructions in a step of each workload, as Markdown: `build/simulate build/gpu_counts`.
+// With a job's file as its argument, it lists that job's instructions.
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstdlib>
 
+#include "bench/gpu/machine_code.hpp"
 #include "bench/gpu/workloads.hpp"
 
 namespace twinleap::bench {
 namespace {
 
-/// NVIDIA's data sheet gives the A100 9.7 Tflop/s in double and 19.5 in float, with two in an instruction.
-constexpr double a100_double_rate = 9.7e12 / 2, a100_float_rate = 19.5e12 / 2;
 constexpr std::uint64_t captured_sweep_members = 16384;
+const std::array workloads{schwarzschild, van_der_pol, lyapunov, double_pendulum, kerr};
 
-void print_header() {
+struct Measured {
+  MachineCounts step;
+  Resources resources;
+
+  template <class Kernel>
+  Measured(Kernel&& kernel, const std::string& name)
+      : step(MachineCode(kernel.source(), name).count(kernel.counts())),
+        resources(gpu::kernel_resources(kernel.source(), counted_architecture, name)) {}
+  explicit Measured(const Model& model) : Measured(GeneratedKernel(model), "twinleap_advance") {}
+
+  std::string room() const {
+    return fmt::format("{} | {} | {} | {}", resources.registers, resources.stack_bytes,
+                       resources.spilled_bytes, resources.resident_warps);
+  }
+};
+
+constexpr const char* header =
+    "| workload | instructions | in double | ratio | memory | registers | stack bytes | spilled bytes | "
+    "warps |\n"
+    "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n";
+
+void print_row(const std::string& name, const Measured& kernel) {
+  const MachineCounts& step = kernel.step;
+  fmt::print("| {} | {:.0f} | {:.0f} | {:.2f} | {:.0f} | {} |\n", name, step.all, step.in_double,
+             step.all / step.in_double, step.memory, kernel.room());
+}
+
+void print_as_written() {
+  fmt::print("{}", header);
+  for (const Workload& workload : workloads)
+    print_row(workload.name, Measured(read_job(workload.as_written())));
+}
+
+void print_pairs() {
   fmt::print(
-      "| workload | kernel | arithmetic | divisions | other floating-point | integer | moves | control | "
-      "memory "
-      "| registers | spilled bytes | A100 bound, steps/s "
-      "|\n|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
+      "\n| workload in `float_float` | instructions | in float | in double | floats for each of double's | "
+      "registers | stack bytes | spilled bytes | warps |\n"
+      "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n");
+  for (const Workload& workload : workloads) {
+    const Measured doubles(read_job(workload.as_written())),
+        pairs(workload.with(R"("precision": "float_float")"));
+    fmt::print("| {} | {:.0f} | {:.0f} | {:.0f} | {:.1f} | {} |\n", workload.name, pairs.step.all,
+               pairs.step.in_float, pairs.step.in_double, pairs.step.in_float / doubles.step.in_double,
+               pairs.room());
+  }
 }
 
-void print_row(const Workload& workload, const std::string& kernel, const StepCounts& step,
-               const Resources& resources) {
-  using namespace simulator;
-  const auto& n = step.issued;
-  const double seconds = std::max((n[double_arithmetic] + n[double_division]) / a100_double_rate,
-                                  (n[float_arithmetic] + n[float_division]) / a100_float_rate);
+void print_beside_hand_written() {
   fmt::print(
-      "| {} | {} | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {} | {} | {:.1e} |\n",
-      workload.name, kernel, n[double_arithmetic] + n[float_arithmetic],
-      n[double_division] + n[float_division], n[double_other] + n[float_other], n[integer],
-      n[move] + n[constant_access], n[control], step.memory_traffic(), resources.registers,
-      resources.spilled_bytes, 1 / seconds);
-}
-
-void print_generated(const Workload& workload, const std::string& kernel, const Model& model) {
-  GeneratedKernel generated(model);
-  print_row(workload, kernel, generated.counts(), generated.resources());
-}
-
-void print_workload(const Workload& workload) {
-  const Model model = workload.at_fixed_step();
-  GeneratedKernel generated(model);
-  const HandWrittenKernel hand(workload, model, generated.rows_after(0));
-  if (hand.difference_from(generated) > 1e-11)
-    throw Error("the hand-written kernel and the generated one disagree on workload " + workload.name);
-  const StepCounts ours = generated.counts(), theirs = hand.counts();
-  print_row(workload, "hand-written", theirs, hand.resources());
-  print_row(workload, fmt::format("generated, {:.2f} x", ours.floating_point() / theirs.floating_point()),
-            ours, generated.resources());
-  print_generated(workload, "generated, float", workload.at_fixed_step("float"));
-  print_generated(workload, "generated, default", read_job(workload.as_written()));
+      "\n| workload at a fixed step | instructions | by hand | in double | by hand | registers | by hand |\n"
+      "|---|--:|--:|--:|--:|--:|--:|\n");
+  for (const Workload& workload : workloads) {
+    const Model model = workload.at_fixed_step();
+    GeneratedKernel generated(model);
+    const HandWrittenKernel hand(workload, model, generated.rows_after(0));
+    if (hand.difference_from(generated) > 1e-11)
+      throw Error("the hand-written kernel and the generated one disagree on workload " + workload.name);
+    const Measured ours(generated, "twinleap_advance"), theirs(hand, "hand_" + workload.name);
+    fmt::print("| {} | {:.0f} | {:.0f} | {:.0f} | {:.0f} | {} | {} |\n", workload.name, ours.step.all,
+               theirs.step.all, ours.step.in_double, theirs.step.in_double, ours.resources.registers,
+               theirs.resources.registers);
+  }
 }
 
 void print_active_lanes() {
@@ -61,17 +86,29 @@ void print_active_lanes() {
              std::count(statuses.begin(), statuses.end(), model.stops.at(0).status), 100 * share);
 }
 
+void print_job(const std::filesystem::path& file) {
+  const Measured kernel(read_job(load_job_file(file)));
+  fmt::print("{}{}", kernel.step.listing, header);
+  print_row(file.stem(), kernel);
+}
+
 }  // namespace
 }  // namespace twinleap::bench
 
-int main() {
+int main(int count, char** arguments) {
   using namespace twinleap::bench;
   try {
     if (twinleap::simulator::find_counter() == nullptr)
       throw twinleap::Error("only the simulator counts instructions: run build/simulate build/gpu_counts");
-    print_header();
-    for (const Workload& workload : {schwarzschild, van_der_pol, lyapunov, double_pendulum, kerr})
-      print_workload(workload);
+    // A device just newer than the architecture gets its PTX.
+    setenv("TWINLEAP_SIMULATED_CAPABILITY", std::to_string(counted_architecture + 1).c_str(), 1);
+    if (count > 1) {
+      print_job(arguments[1]);
+      return 0;
+    }
+    print_as_written();
+    print_pairs();
+    print_beside_hand_written();
     print_active_lanes();
     return 0;
   } catch (const std::exception& error) {

@@ -20,6 +20,7 @@ inline Resources resources_of(const std::string& source, const std::string& kern
 /// The instructions that a warp issues in one round of the step loop.
 struct StepCounts {
   std::array<double, simulator::kind_count> issued{};
+  std::vector<double> by_line;  ///< Of the PTX.
 
   double in_double() const { return sum(simulator::double_arithmetic, simulator::double_other); }
   double floating_point() const { return sum(simulator::double_arithmetic, simulator::float_other); }
@@ -44,6 +45,11 @@ inline StepCounts count_step(const std::string& kernel, const std::function<void
   StepCounts step;
   for (std::size_t kind = 0; kind < simulator::kind_count; ++kind)
     step.issued[kind] = static_cast<double>(longer.issued[kind] - shorter.issued[kind]) / counted_steps;
+  step.by_line.assign(longer.by_line.begin(), longer.by_line.end());
+  for (std::size_t line = 0; line < step.by_line.size(); ++line) {
+    const double before = line < shorter.by_line.size() ? static_cast<double>(shorter.by_line[line]) : 0;
+    step.by_line[line] = (step.by_line[line] - before) / counted_steps;
+  }
   return step;
 }
 
@@ -55,7 +61,7 @@ class GeneratedKernel {
         job_(model, generate_kernel(model, Device::cuda), gpu::open_device(0)),
         batch_(job_, warp_members) {}
 
-  Resources resources() const { return resources_of(job_.source.text, "twinleap_advance"); }
+  const std::string& source() const { return job_.source.text; }
   StepCounts counts() {
     return count_step("twinleap_advance", [&](unsigned steps) { rows_after(steps); });
   }

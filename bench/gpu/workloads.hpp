@@ -16,11 +16,15 @@ struct Workload {
 
   JobSource as_written() const { return load_job_file(folder() / "workloads" / (name + ".json")); }
 
-  Model at_fixed_step(const std::string& precision = "double") const {
+  Model with(const std::string& more_keys) const {
     JobSource job = as_written();
-    job.bytes.insert(job.bytes.rfind('}'), R"(, "method": "blanes_moan6", "precision": ")" + precision +
-                                               R"(", "step": ")" + span + "/" + std::to_string(steps) + "\"");
+    job.bytes.insert(job.bytes.rfind('}'), ", " + more_keys);
     return read_job(job);
+  }
+
+  Model at_fixed_step(const std::string& precision = "double") const {
+    return with(R"("method": "blanes_moan6", "precision": ")" + precision + R"(", "step": ")" + span + "/" +
+                std::to_string(steps) + "\"");
   }
 
   static std::filesystem::path folder() { return TWINLEAP_BENCH_FOLDER; }
@@ -58,7 +62,7 @@ class HandWrittenKernel {
       add_column(value);
   }
 
-  Resources resources() const { return resources_of(source_, name_); }
+  const std::string& source() const { return source_; }
   StepCounts counts() const {
     return count_step(name_, [&](unsigned steps) { state_after(steps); });
   }

@@ -168,7 +168,8 @@ Arithmetic arithmetic_of(const Model& model) {
   for (const Component& c : model.flow.state) take_out(c.symbol);
   for (const auto& tangent : model.flow.tangents)
     for (const Component& c : tangent) take_out(c.symbol);
-  return {fixed_symbols(model), model.precision == Precision::float32, std::move(whole)};
+  return {fixed_symbols(model), number_type(model.precision).has_float_range, std::move(whole),
+          model.precision == Precision::float_float};
 }
 
 Optimised optimise_flow(const Model& model) {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "algebra/random.hpp"
+#include "model/precision.hpp"
 
 namespace twinleap {
 namespace {
@@ -51,7 +52,12 @@ struct NumberFormat {
 };
 
 constexpr NumberFormat double_format{DBL_EPSILON, DBL_MIN, DBL_MAX},
-    float_format{FLT_EPSILON, FLT_MIN, FLT_MAX};
+    float_format{FLT_EPSILON, FLT_MIN, FLT_MAX},
+    pair_format{number_type(Precision::float_float).epsilon, least_pair, largest_pair};
+
+const NumberFormat& format_of(const Arithmetic& arithmetic) {
+  return arithmetic.in_pairs ? pair_format : arithmetic.single_precision ? float_format : double_format;
+}
 
 /// An operation before its own rounding.
 Shaken shaken_result(const Node& node, std::span<const Shaken> values) {
@@ -89,7 +95,7 @@ void round_to(const NumberFormat& format, bool exact, bool lost_beyond_range, Ra
 
 }  // namespace
 
-double Arithmetic::epsilon() const { return single_precision ? FLT_EPSILON : DBL_EPSILON; }
+double Arithmetic::epsilon() const { return format_of(*this).epsilon; }
 
 bool is_as_accurate(Uncertain found, Uncertain expected, double loss) {
   if (!(expected.error <= 0.01 * std::abs(expected.value)) && expected.value != 0) return true;
@@ -127,7 +133,7 @@ std::vector<Uncertain> RoundingModel::operator()(std::span<const double> symbols
       round_to(double_format, exact, lost, random, x);
       in_double[e.id] = x;
     }
-    round_to(in_float ? float_format : double_format, exact, lost, random, x);
+    round_to(format_of(arithmetic_), exact, lost, random, x);
     values[e.id] = x;
   }
   std::vector<Uncertain> roots;

@@ -6,9 +6,10 @@ namespace twinleap {
 
 /// How a kernel computes.
 struct Arithmetic {
-  FixedSymbols fixed;  ///< What depends on these alone is computed in double, and then rounded.
-  bool single_precision = false;
-  std::vector<bool> whole;  ///< By symbol number: whether the symbol takes only small whole numbers.
+  FixedSymbols fixed;             ///< What depends on these alone is computed in double, and then rounded.
+  bool single_precision = false;  ///< It has the range of float.
+  std::vector<bool> whole;        ///< By symbol number: whether the symbol takes only small whole numbers.
+  bool in_pairs = false;          ///< Of floats, which have twice their digits.
 
   bool is_fixed(std::uint32_t symbol) const { return symbol < fixed.size() && fixed[symbol]; }
   bool is_whole(std::uint32_t symbol) const { return symbol < whole.size() && whole[symbol]; }

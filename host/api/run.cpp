@@ -1,4 +1,5 @@
 #include "api/job_access.hpp"
+#include "backend/precision_advice.hpp"
 #include "cluster/cluster.hpp"
 #include "driver/driver.hpp"
 #include "output/memory_writer.hpp"
@@ -14,10 +15,16 @@ Model read_and_warn(const Job& job, const Json& columns, Notices& notices) {
   return model;
 }
 
-Summary with_times(Summary summary, const Driver& driver, const Stopwatch& age, double setup_seconds) {
+Summary with_times(Summary summary, const Driver& driver, const Stopwatch& age, double setup_seconds,
+                   Notices& notices) {
   if (!driver.engines.has_real_timing) return summary;
   summary.seconds = age.seconds();
   summary.setup_seconds = setup_seconds;
+  if (driver.engines.backend != Backend::cuda) return summary;
+  if (const auto advice = precision_advice(driver.model, cuda_devices(), *summary.seconds - setup_seconds)) {
+    notices.warn(*advice);
+    summary.warnings = notices.warnings();
+  }
   return summary;
 }
 
@@ -43,7 +50,7 @@ Result run(const Job& job, const Json& columns, const Options& options) {
   Checkpoint scratch(File::in_memory());
   Summary summary = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices).summary;
   writer->commit();
-  result.summary = with_times(std::move(summary), driver, age, setup_seconds);
+  result.summary = with_times(std::move(summary), driver, age, setup_seconds, notices);
   return result;
 }
 
@@ -73,7 +80,7 @@ RunSummary run_to_file(const Job& job, const Json& columns, const Output& output
   const double setup_seconds = age.seconds();
   auto [summary, writing_seconds] = driver.to_file(checked, options.threads, notices);
   if (ranks != nullptr) summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
-  return {with_times(std::move(summary), driver, age, setup_seconds), writing_seconds};
+  return {with_times(std::move(summary), driver, age, setup_seconds, notices), writing_seconds};
 }
 
 }  // namespace twinleap

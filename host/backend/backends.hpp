@@ -18,6 +18,7 @@ struct CudaDevice {
   std::string name;
   int major = 0, minor = 0, multiprocessors = 0;
   std::uint64_t memory_bytes = 0;
+  int floats_a_double = 0;  ///< How many float instructions take the time of a double one.
 };
 
 /// Never empty.

@@ -145,7 +145,7 @@ class FinerRun::RowJudge {
     double level = 0;
     for (const std::size_t member : group)
       level = std::fmax(level, std::abs(finer(run_.variables_[member])) / size(run_.variables_[member]));
-    return std::max(floor * level, model_.precision == Precision::float32 ? 1e-30 : tiny);
+    return std::max(floor * level, number_type(model_.precision).has_float_range ? 1e-30 : tiny);
   }
 
   /// Which variables never grew past what the rounding of their rates adds up to.
@@ -159,7 +159,7 @@ class FinerRun::RowJudge {
       const std::vector<Expr> bounds = rounding_bounds(graph, of_variables(model_, &Variable::rate), doubts);
       rounding_.emplace(graph, bounds);
     }
-    const double unit = model_.precision == Precision::float32 ? 0x1p-24 : 0x1p-53;
+    const double unit = number_type(model_.precision).epsilon / 2;
     set(model_.time, finer(run_.time_));
     for (std::size_t v = 0; v < count; ++v) {
       set(model_.variables[v].symbol, finer(run_.variables_[v]));

@@ -42,10 +42,7 @@ class Jitter {
 
 }  // namespace
 
-double rounding_unit(const Model& model) {
-  return model.precision == Precision::float32 ? std::numeric_limits<float>::epsilon()
-                                               : std::numeric_limits<double>::epsilon();
-}
+double rounding_unit(const Model& model) { return number_type(model.precision).epsilon; }
 
 Model jittered(Model model, double start_error, std::uint64_t seed) {
   Jitter jitter(model.graph, rounding_unit(model), seed);

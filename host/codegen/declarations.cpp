@@ -136,6 +136,13 @@ Statements Declarations::rounding_of_rates(std::span<const Expr> integrands) {
   return writer_.write(graph, bounds, bounds.size(), look_up_in(names));
 }
 
+Statements Declarations::at_point(const Graph& graph, std::span<const Expr> roots) {
+  auto names = point_names("z");
+  names[number(model_.time)] = "t";
+  names.insert(at_moment_.begin(), at_moment_.end());
+  return writer_.write(graph, roots, roots.size(), look_up_in(names));
+}
+
 Statements Declarations::rates(SinusoidFinder* sinusoids) {
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());

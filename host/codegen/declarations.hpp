@@ -28,11 +28,14 @@ class Declarations {
   Statements integrand(Expr formula);
   /// Bounds on the rounding of the state's rates and of these integrands, from `z`, `t` and their `doubts`.
   Statements rounding_of_rates(std::span<const Expr> integrands);
+  /// Any formulas of the model's symbols, from `z` and `t`, as they are written.
+  Statements at_point(const Graph& graph, std::span<const Expr> roots);
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
 
   /// A copy of the model's graph that may grow.
   Graph& setup() { return writer_.setup(); }
+  const Optimised& flow() const { return flow_; }
   const std::vector<Expr>& constants() const { return writer_.constants(); }
   const std::string& text() const { return text_; }
 

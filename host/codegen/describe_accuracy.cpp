@@ -5,7 +5,7 @@ namespace twinleap {
 void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
                        Declarations& declarations, JobMembers& job) {
   const Tolerance tolerance = model.tolerance.value_or(Tolerance{});
-  const double tiny = model.precision == Precision::float32 ? 1e-37 : 1e-300;
+  const double tiny = number_type(model.precision).has_float_range ? 1e-37 : 1e-300;
   const bool reads_time = integrands_read_time(model), adapts = has_floors(model);
   job.constant("bool", "scaled", tolerance.scaled);
   job.constant("bool", "reads_time", reads_time);

@@ -161,8 +161,10 @@ Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots,
   std::map<Expr, Expr> hoisted;
   std::map<Expr, Signed> names;
   std::set<Expr> same_for_all;
+  StatementList list(graph);
   const auto name = [&](Expr e) {
     if (!hoisted.contains(e)) return names.at(e);
+    list.result.fixed.push_back(hoisted[e]);
     const Node& node = setup_[hoisted[e]];
     return node.op == Op::negate ? Signed{constant(node.args[0]), true} : Signed{constant(hoisted[e])};
   };
@@ -183,7 +185,6 @@ Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots,
     return true;
   };
 
-  StatementList list(graph);
   for (const auto group : {roots.first(leading), roots.subspan(leading)}) {
     std::vector<Expr> fresh;
     for (const Expr e : graph.reachable(group)) {

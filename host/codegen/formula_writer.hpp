@@ -17,6 +17,7 @@ std::string literal(double value);
 struct Statements {
   std::string text;
   std::vector<std::string> results;  ///< An expression for each root.
+  std::vector<Expr> fixed;           ///< What it reads of the setup.
   double cost = 0;                   ///< Roughly, in arithmetic instructions.
   bool has_clock_function = false;   ///< Something dear depends on the clock and on no member.
 };

@@ -11,7 +11,7 @@ namespace twinleap {
 class JobMembers {
  public:
   JobMembers(const Model& model, Declarations& declarations)
-      : is_float_(model.precision == Precision::float32), declarations_(declarations) {}
+      : is_float_(number_type(model.precision).has_float_range), declarations_(declarations) {}
 
   template <class Value>
   void constant(std::string_view type, std::string_view name, const Value& value) {
@@ -54,5 +54,8 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
 /// Those that kernels/accuracy.hpp reads.
 void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
                        Declarations& declarations, JobMembers& job);
+/// Those that kernels/range.hpp reads. It adds its own test to the `status` of a member at its start.
+void describe_range(const Model& model, const PointLayout& layout, Declarations& declarations,
+                    JobMembers& job, Expr& status);
 
 }  // namespace twinleap

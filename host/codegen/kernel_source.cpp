@@ -17,7 +17,7 @@ namespace {
 
 /// Past these, unrolling and inlining cost much compile time and gain little.
 constexpr std::size_t largest_unrolled_point = 48, most_unrolled_surfaces = 8;
-constexpr double most_inlined_instructions = 1500;
+constexpr double most_inlined_instructions = 1500, instructions_of_a_pair = 14;
 
 /// Writes `struct Job`, which is all that the templates of kernels/ know of a job.
 class JobWriter {
@@ -43,16 +43,18 @@ class JobWriter {
     describe_observers();
     describe_watch(model_, layout_, declarations_, job_);
     describe_accuracy(model_, layout_, observers_.integrands, declarations_, job_);
+    describe_range(model_, layout_, declarations_, job_, timing_.status);
     describe_rates();
     describe_start();  // last, when every constant is known
     KernelSource source;
     source.state_slots = state_slots();
     job_.constant("int", "slots", source.state_slots);
     source.text = text();
-    source.real_bytes = is_float() ? sizeof(float) : sizeof(double);
+    source.real_bytes = number_type(model_.precision).bytes;
     source.events = model_.flow.watch.surfaces.size() + observers_.timers.size();
     source.field_cost = rates_.cost + static_cast<double>(layout_.entries.size());
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
+    if (in_pairs()) source.field_cost *= instructions_of_a_pair;
     source.step_cost = (rounds * step_.flows + 2) * source.field_cost + 30;
     for (const Recording& recording : model_.recordings) {
       source.record_width = std::max(source.record_width, 3 + recording.columns.size());
@@ -65,14 +67,14 @@ class JobWriter {
   std::size_t watched() const {
     return model_.flow.watch.surfaces.size() + model_.flow.watch.features.size() + observers_.timers.size();
   }
-  /// Events try shorter steps, so a job with any has no such step.
+  /// Events try shorter steps, so a job with any has no such step. Pairs cannot be multiplied in a table.
   std::optional<double> find_only_step() {
-    if (!model_.step || watched() > 0) return std::nullopt;
+    if (!model_.step || watched() > 0 || in_pairs()) return std::nullopt;
     const auto step = declarations_.setup().constant_value(timing_.step);
     constexpr double largest = 1e30;  // the table is a constant expression, which must not overflow in float
     return step && std::abs(*step) < largest ? step : std::nullopt;
   }
-  bool is_float() const { return model_.precision == Precision::float32; }
+  bool in_pairs() const { return model_.precision == Precision::float_float; }
   bool measures(MeasureKind kind) const {
     return std::any_of(model_.measures.begin(), model_.measures.end(),
                        [&](const Measure& measure) { return measure.kind == kind; });
@@ -268,14 +270,15 @@ class JobWriter {
         layout_.entries.size() > largest_unrolled_point ? "#define TWINLEAP_LARGE_STATE\n" : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";
     std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
+    if (in_pairs()) includes += "#include \"kernels/real/pair_functions.hpp\"\n";
     for (const std::string_view header : observers_.headers)
       includes += fmt::format("#include \"kernels/measures/{}.hpp\"\n", header);
     return fmt::format(
         "{}#include \"kernels/{}_entry.hpp\"\n{}\nnamespace twinleap::kernels {{\n\nusing Precision = "
         "{};\n{}{}\n"
         "struct Job {{\n{}}};\n\nTWINLEAP_ENTRY_POINTS({})\n\n}}\n",
-        definitions, on_cpu ? "cpu" : "cuda", includes, is_float() ? "float" : "double", step_.table,
-        declarations_.text(), job_.text, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
+        definitions, on_cpu ? "cpu" : "cuda", includes, number_type(model_.precision).kernel_type,
+        step_.table, declarations_.text(), job_.text, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
   }
 
   const Model& model_;

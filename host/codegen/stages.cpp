@@ -269,8 +269,11 @@ ComposedStep Stages::compose(double only_step) const {
   step.table = calls_.size() > most_constant_stages ? "TWINLEAP_LONG_TABLE" : "TWINLEAP_TABLE";
   step.table += " Stage<Precision> stages[] = {\n";
   for (const Call& call : calls_) {
-    step.table += fmt::format("  {{Precision({0}), Precision({1}), Precision({0}) * Precision({2})}},\n",
-                              literal(call.length()), literal(call.clock), literal(only_step));
+    step.table += fmt::format(
+        fmt::runtime(only_step == 0
+                         ? "  {{Precision({0}), Precision({1})}},\n"
+                         : "  {{Precision({0}), Precision({1}), Precision({0}) * Precision({2})}},\n"),
+        literal(call.length()), literal(call.clock), literal(only_step));
     step.flows += call.is_flow() ? 1 : 0;
     step.evaluations += parts_moved(call);
   }

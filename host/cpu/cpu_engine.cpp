@@ -100,7 +100,7 @@ class CpuEngine final : public Engine {
 
   std::size_t member_bytes() const { return source_.state_slots * source_.real_bytes; }
   /// Generous: a step holds about a dozen copies of the state, and a large state has one vector.
-  std::size_t stack_bytes() const { return 24 * source_.state_slots * toolchain_.vector_bytes(); }
+  std::size_t stack_bytes() const { return 48 * source_.state_slots * toolchain_.vector_bytes(); }
   std::size_t record_capacity() const {
     return std::max<std::size_t>((1 << 18) / source_.record_width, 1024);
   }

@@ -105,7 +105,7 @@ void SummaryBuilder::warn_of_resolution(Notices& notices) const {
 
   std::string remedy = model_.step ? "Take a smaller `step`, or give a `tolerance` in its place."
                                    : "Give a smaller `tolerance`.";
-  if (model_.precision == Precision::float32) remedy += " If that does not help, use double `precision`.";
+  if (model_.precision != Precision::float64) remedy += " If that does not help, use double `precision`.";
   if (error_.count > 0)
     remedy +=
         "\n    On a chaotic orbit `error` grows at any accuracy; only an earlier `until` keeps it small.";

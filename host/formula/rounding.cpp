@@ -3,17 +3,13 @@
 #include "formula/derivative.hpp"
 
 namespace twinleap {
-namespace {
 
-/// |d node/d argument i|, from the chain rule on stand-ins for the arguments.
 Expr size_of_partial(Graph& graph, const Node& node, int i, const std::array<Expr, 3>& stand_ins) {
   const Expr general = graph.apply(node.op, stand_ins[0], stand_ins[1], stand_ins[2]);
   const Expr partial = derivative(graph, general, stand_ins[i]);
   const Expr value = graph.substitute({&partial, 1}, stand_ins, node.args).front();
   return graph.apply(Op::abs, graph[value].op == Op::negate ? graph[value].args[0] : value);
 }
-
-}  // namespace
 
 std::vector<Expr> rounding_bounds(Graph& graph, std::span<const Expr> roots,
                                   const std::map<Expr, Expr>& doubts) {

@@ -6,6 +6,9 @@
 
 namespace twinleap {
 
+/// |d node/d argument i|, from the chain rule on stand-ins for the arguments, which are spare symbols.
+Expr size_of_partial(Graph& graph, const Node& node, int i, const std::array<Expr, 3>& stand_ins);
+
 /// Bounds, to first order, on how far rounding moves each root, in units of half an epsilon. `doubts` has
 /// the like bound for each symbol that changes. What reads none of those rounds the same way every time, and
 /// counts as exact.

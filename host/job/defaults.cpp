@@ -19,8 +19,7 @@ int extrapolation_order(const Tolerance& tolerance) {
 }
 
 double rounding_floor(const Model& model) {
-  const double epsilon = model.precision == Precision::float32 ? 0x1p-23 : 0x1p-52;
-  return std::ldexp(epsilon, std::max(model.method.scheme.order, 6));
+  return std::ldexp(number_type(model.precision).epsilon, std::max(model.method.scheme.order, 6));
 }
 
 bool is_below_rounding(const Model& model) {

@@ -64,6 +64,12 @@ Model build_model(const JobSource& source) {
         "a variable fell below the range of the job's precision, and should have grown back; use double, or "
         "integrate its logarithm");
   }
+  if (model.precision == Precision::float_float) {
+    model.out_of_range = reading.status_named("out_of_range",
+                                              "a variable, a constant or a part of a formula is too large or "
+                                              "too small for 'float_float'; use double, "
+                                              "or units in which the numbers are nearer to 1");
+  }
   return model;
 }
 

@@ -28,7 +28,7 @@ Tolerance read_tolerance(Reading& reading, const Field& field) {
     relative.refuse(fmt::format("{} is out of range", tolerance.relative),
                     "give a small number, such as 1e-10");
   }
-  const double rounding = reading.model.precision == Precision::float32 ? 1e-8 : 1e-17;
+  const double rounding = number_type(reading.model.precision).epsilon / 24;
   if (std::max(tolerance.relative, tolerance.absolute) < rounding) {
     reading.warn(
         field,
@@ -78,8 +78,9 @@ void read_transient(Reading& reading, const Field& transient, std::optional<doub
 void read_span(Reading& reading) {
   Model& model = reading.model;
   const Field& job = reading.job;
-  if (job["precision"] && job["precision"].choice("precision", {"double", "float"}) == 1) {
-    model.precision = Precision::float32;
+  if (job["precision"]) {
+    model.precision =
+        static_cast<Precision>(job["precision"].choice("precision", {"double", "float", "float_float"}));
   }
   if (job["from"]) model.from = reading.finite_formula(job["from"]);
   model.until =

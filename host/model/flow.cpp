@@ -34,7 +34,7 @@ void transform_time(Model& model, Expr g) {
   flow.elapsed = flow.state.size();
   flow.state.push_back({model.graph.new_symbol(), Side::coordinate, Expr{}, g});
   // In float, the rounding of H - H0 would be a force of its own. So would a jump of H.
-  if (flow.generator && model.precision == Precision::float64 && !cuts_steps(model)) {
+  if (flow.generator && model.precision != Precision::float32 && !cuts_steps(model)) {
     return transform_hamiltonian(model, *flow.generator, g);
   }
   flow.generator.reset();

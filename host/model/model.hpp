@@ -12,10 +12,9 @@
 #include "model/flow.hpp"
 #include "model/measure.hpp"
 #include "model/method.hpp"
+#include "model/precision.hpp"
 
 namespace twinleap {
-
-enum class Precision { float64, float32 };
 
 /// Of a Hamiltonian system: the coordinates, then their momenta in the same order.
 struct Variable {
@@ -74,7 +73,7 @@ struct Model {
   std::vector<Stop> stops;
   std::vector<Event> events;
   /// These statuses, in a job that can have them.
-  int chattering = kernels::running, underflow = kernels::running;
+  int chattering = kernels::running, underflow = kernels::running, out_of_range = kernels::running;
   std::vector<Measure> measures;
   std::vector<Recording> recordings;
 

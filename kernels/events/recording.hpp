@@ -39,7 +39,7 @@ struct Recorder {
       double* numbers = record(l, recording);
       numbers[0] = recording;
       numbers[1] = places[l];
-      TWINLEAP_UNROLL for (int i = 0; i <= Columns::size; ++i) numbers[2 + i] = lane(values[i], l);
+      TWINLEAP_UNROLL for (int i = 0; i <= Columns::size; ++i) numbers[2 + i] = double(lane(values[i], l));
     }
   }
 

@@ -28,7 +28,7 @@ class Scanner {
         trial_(trial),
         survey_(survey),
         width_(scan_.fraction - scan_.done),
-        precision_(Real(is_precise<Real> ? 0x1p-44 : 0x1p-19) * larger(scan_.fraction, Real(0x1p-16))),
+        precision_(Real(finest) * larger(scan_.fraction, Real(0x1p-16))),
         narrow_(width_ <= precision_ + precision_) {}
 
   TWINLEAP_INLINE Scanned<Mask> run(Mask lanes, Recorder<Real>& recorder) {
@@ -60,6 +60,7 @@ class Scanner {
 
  private:
   static constexpr int size = room_for<Job::surfaces>;
+  static constexpr double finest = 16 * epsilon<Real> > 0x1p-44 ? 16 * epsilon<Real> : 0x1p-44;
   /// Past these, a search goes by halves, and only the signs at a stretch's ends count.
   static constexpr int most_guesses = 12, most_splits = 256;
 

@@ -19,9 +19,11 @@ struct PackMask {
     return {{(a.v[I] | b.v[I])...}};
   }
   friend TWINLEAP_INLINE PackMask operator!(const PackMask& a) { return {{~a.v[I]...}}; }
+  friend TWINLEAP_INLINE PackMask both(const PackMask& a, const PackMask& b) { return a && b; }
+  friend TWINLEAP_INLINE PackMask either(const PackMask& a, const PackMask& b) { return a || b; }
   friend TWINLEAP_INLINE bool any(const PackMask& a) {
-    const Vector either = (a.v[I] | ...);
-    return native::any_bit(either, either);
+    const Vector some = (a.v[I] | ...);
+    return native::any_bit(some, some);
   }
   friend TWINLEAP_INLINE bool lane(const PackMask& a, int index) {
     return a.v[index / native::width<T>][index % native::width<T>] != 0;
@@ -93,6 +95,7 @@ struct Pack {
     return Pack(1) / x;
 #endif
   }
+  friend TWINLEAP_INLINE Pack at_most(const Pack& x, const Pack& limit) { return smaller(x, limit); }
   friend TWINLEAP_INLINE Pack abs(const Pack& a) {
     using Bits = native::Vector<BitsOf<T>>;
     return of((Bits(a.v[I]) & (~BitsOf<T>(0) >> 1))...);
@@ -115,9 +118,16 @@ struct Pack {
 template <class T, int... I>
 struct Traits<Pack<T, I...>> {
   using Scalar = T;
+  using Plain = Pack<T, I...>;
   using Bits = Pack<BitsOf<T>, I...>;
   using Mask = PackMask<T, I...>;
   static constexpr int lanes = native::width<T> * sizeof...(I);
+};
+
+/// The real type that has a Scalar in each lane.
+template <class Scalar, int... I>
+struct Packing {
+  using Type = Pack<Scalar, I...>;
 };
 
 template <class T, int... I>

@@ -28,12 +28,36 @@ constexpr double tiny = exponent_bias<Real> > 1000 ? 1e-300 : 1e-37;
 
 template <class Real>
 TWINLEAP_INLINE Real infinity() {
-  return from_bits(BitsOf<Real>(2 * exponent_bias<Real> + 1) << fraction_bits<Real>);
+  using Plain = PlainOf<Real>;
+  return from_bits(BitsOf<Plain>(2 * exponent_bias<Real> + 1) << fraction_bits<Plain>);
 }
 
 template <class Real>
 TWINLEAP_INLINE Real not_a_number() {
-  return from_bits(BitsOf<Real>(4 * exponent_bias<Real> + 3) << (fraction_bits<Real> - 1));
+  using Plain = PlainOf<Real>;
+  return from_bits(BitsOf<Plain>(4 * exponent_bias<Real> + 3) << (fraction_bits<Plain> - 1));
+}
+
+template <class Real>
+TWINLEAP_INLINE Real leading(Real x) {
+  return x;
+}
+
+/// fraction x 2^exponent, with the fraction's leading part in [1, 2).
+template <class Real>
+struct Binary {
+  Real fraction, exponent;
+};
+
+/// For a positive number.
+template <class Real>
+TWINLEAP_INLINE Binary<Real> in_binary(Real x) {
+  using Bits = BitsOf<Real>;
+  const Real whole_numbers(1 / epsilon<Real>);
+  const Bits bits = to_bits(x), fraction = (Bits(1) << fraction_bits<Real>)-Bits(1);
+  const Real exponent = from_bits((bits >> fraction_bits<Real>) | to_bits(whole_numbers));
+  return {from_bits((bits & fraction) | to_bits(Real(1))),
+          exponent - (whole_numbers + Real(exponent_bias<Real>))};
 }
 
 template <class Real>

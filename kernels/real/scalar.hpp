@@ -11,6 +11,7 @@ struct Traits;
 template <>
 struct Traits<double> {
   using Scalar = double;
+  using Plain = double;
   using Bits = Uint64;
   using Mask = bool;
   static constexpr int lanes = 1;
@@ -21,6 +22,7 @@ struct Traits<double> {
 template <>
 struct Traits<float> {
   using Scalar = float;
+  using Plain = float;
   using Bits = Uint32;
   using Mask = bool;
   static constexpr int lanes = 1;
@@ -30,6 +32,9 @@ struct Traits<float> {
 
 template <class Real>
 using ScalarOf = typename Traits<Real>::Scalar;
+/// The type of a number's leading part, which the processor has instructions for. Only that has bits.
+template <class Real>
+using PlainOf = typename Traits<Real>::Plain;
 template <class Real>
 using BitsOf = typename Traits<Real>::Bits;
 template <class Real>
@@ -106,10 +111,23 @@ TWINLEAP_INLINE T smaller(T a, T b) {
   return a < b ? a : b;
 }
 
+/// smaller(x, limit) for a limit that is not NaN, in one instruction on a GPU too.
+TWINLEAP_INLINE float at_most(float x, float limit) {
+#ifdef __CUDACC__
+  return ::fminf(x, limit);
+#else
+  return smaller(x, limit);
+#endif
+}
+
 template <class T>
 TWINLEAP_INLINE T where(bool condition, T yes, T no) {
   return condition ? yes : no;
 }
+
+/// Unlike && and ||, these never branch.
+TWINLEAP_INLINE bool both(bool a, bool b) { return (int(a) & int(b)) != 0; }
+TWINLEAP_INLINE bool either(bool a, bool b) { return (int(a) | int(b)) != 0; }
 
 TWINLEAP_INLINE bool any(bool condition) { return condition; }
 TWINLEAP_INLINE bool any_bit(Uint64 bits, Uint64 among) { return (bits & among) != 0; }

@@ -32,7 +32,7 @@ struct Sum {
 
 /// Exact for whole numbers up to 2^48, also in float.
 template <class Real>
-using Counter = Sum<Real, (epsilon<Real> > 0x1p-48)>;
+using Counter = Sum<Real, !is_precise<Real>>;
 
 template <class Mask, class Real>
 TWINLEAP_INLINE void count(Mask lanes, Counter<Real>& counter, Real amount) {

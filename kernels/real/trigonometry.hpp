@@ -11,6 +11,16 @@ struct SinCos {
   Real sin, cos;
 };
 
+/// Whether the lowest bit is set.
+template <class Real>
+TWINLEAP_INLINE MaskOf<Real> is_odd(BitsOf<Real> bits) {
+  if constexpr (Number<Real>) {
+    return (Uint32(bits) & 1) != 0;
+  } else {
+    return from_bits(to_bits(Real(1)) ^ (bits << (fraction_bits<Real> + leading_bits<Real> - 1))) < Real(0);
+  }
+}
+
 namespace trigonometry {
 
 /// The quick path serves fewer than 2^this multiples of the period's part.
@@ -132,7 +142,7 @@ TWINLEAP_INLINE SinCos<Real> sincos(Real x) {
   const Real rounded = fma(x, Real(2 * inverse_pi), Real(rounder<Real>));
   const SinCos<Real> near = sincos_of_quarter_turn(reduce(x, rounded - Real(rounder<Real>), 0.5));
   const BitsOf<Real> quadrant = to_bits(rounded);
-  const auto odd = flip(Real(1), quadrant) < Real(0);
+  const auto odd = is_odd<Real>(quadrant);
   const SinCos<Real> result{flip(where(odd, near.cos, near.sin), quadrant >> 1),
                             flip(where(odd, -near.sin, near.cos), quadrant >> 1)};
   if (!out_of_range(rounded)) return result;

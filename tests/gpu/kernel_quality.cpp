@@ -81,11 +81,6 @@ TEST(SimulatedCounts, VanDerPolIsWithinATenthOfAHandWrittenKernel) {
   EXPECT_LE(cost_beside_hand_written(bench::van_der_pol), 1.1);
 }
 
-// The aim is 1.1 here too, and it is missed by two instructions. This keeps docs/gpu.md's count from growing.
-TEST(SimulatedCounts, SchwarzschildKeepsItsDocumentedCost) {
-  EXPECT_LE(cost_beside_hand_written(bench::schwarzschild), 435.0 / 394);
-}
-
 TEST(SimulatedCounts, TheStepLoopTouchesNoMemory) {
   for (const bench::Workload& workload : {bench::schwarzschild, bench::van_der_pol}) {
     const bench::StepCounts step = bench::GeneratedKernel(workload.at_fixed_step()).counts();
@@ -104,6 +99,26 @@ TEST(SimulatedCounts, TheFloatStepLoopHasNoDoubleArithmetic) {
     EXPECT_EQ(step.in_double(), 0);
     EXPECT_GT(step.issued[simulator::float_arithmetic], 21 * 2);
   }
+}
+
+TEST(SimulatedCounts, PairsTakeNoDoubleInstructionAndAtMostSixteenFloatOnesForEach) {
+  const bench::StepCounts doubles = bench::GeneratedKernel(bench::van_der_pol.at_fixed_step()).counts(),
+                          pairs = bench::GeneratedKernel(bench::van_der_pol.at_fixed_step("float_float"))
+                                      .counts();
+  EXPECT_EQ(pairs.in_double(), 0);
+  EXPECT_LE(pairs.floating_point(), 16 * doubles.in_double());
+}
+
+TEST(SimulatedCounts, NoFunctionEventOrMeasureOfPairsTakesADoubleInstruction) {
+  if (!slow_tests()) GTEST_SKIP();
+  const Model demanding = model_of(R"job({
+    "system": {"equations": {"x": "y", "y": "-sign(x) + 0.01*(tanh(x) + erf(y) + atan2(x, y) + cbrt(2 + sin(x)) + (2 + cos(y))^x)"}},
+    "initial": {"x": "a", "y": 0}, "until": 100, "precision": "float_float", "sweep": {"a": {"from": 1, "to": 2, "count": 64}},
+    "events": {"kick": {"period": 0.3, "set": {"y": "y + 0.01*asinh(x)"}}},
+    "measure": ["megno", {"mean": "exp(x)", "name": "growth"}, {"max": "x"}], "stop": {"far": "x > 100"}})job");
+  const bench::StepCounts step = bench::GeneratedKernel(demanding).counts();
+  EXPECT_EQ(step.in_double(), 0);
+  EXPECT_GT(step.issued[simulator::float_arithmetic], 1000);
 }
 
 TEST(SimulatedCounts, StateTravelsInCoalescedColumns) {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <numeric>
+#include <vector>
 
 namespace twinleap::simulator {
 
@@ -36,6 +37,7 @@ struct Counts {
   std::array<std::uint64_t, kind_count> issued{};  ///< Once a warp, however many of its lanes are active.
   std::uint64_t active_lanes = 0;                  ///< Summed over the issued instructions.
   std::uint64_t global_sectors = 0;                ///< Transactions of 32 bytes.
+  std::vector<std::uint64_t> by_line;              ///< What `issued` counts, by the line of the PTX.
 
   std::uint64_t instructions() const {
     return std::accumulate(issued.begin(), issued.end(), std::uint64_t{0});

@@ -157,6 +157,11 @@ class Grid {
     Counts& counts = block_.counts;
     ++counts.launches;
     for (std::size_t at = 0; at < visits_.size(); ++at) {
+      if (visits_[at].warps == 0) continue;
+      for (const std::uint32_t line : block_.program.blocks[at].lines) {
+        if (line >= counts.by_line.size()) counts.by_line.resize(line + 1);
+        counts.by_line[line] += visits_[at].warps;
+      }
       for (std::size_t kind = 0; kind < kind_count; ++kind) {
         counts.issued[kind] += visits_[at].warps * block_.program.blocks[at].kinds[kind];
         counts.active_lanes += visits_[at].lanes * block_.program.blocks[at].kinds[kind];

@@ -52,6 +52,7 @@ struct BasicBlock {
   std::uint32_t next = 0, taken = 0;  ///< `taken` is where a branch goes when its condition holds.
   std::uint32_t line = 0;             ///< Of the end.
   std::array<std::uint32_t, kind_count> kinds{};
+  std::vector<std::uint32_t> lines;  ///< Of the instructions that `kinds` counts.
 };
 
 struct Program {

@@ -59,7 +59,10 @@ class Builder {
   void emit(const std::string& key, Slot result, const std::vector<Slot>& sources);
   /// As emit, into a new temporary.
   Slot compute(const std::string& key, const std::vector<Slot>& sources);
-  void count(Kind kind) { ++translation_.block().kinds[kind]; }
+  void count(Kind kind) {
+    ++translation_.block().kinds[kind];
+    translation_.block().lines.push_back(statement_->line);
+  }
 
  private:
   const Declaration* find_declaration(std::string_view name) const;

@@ -25,6 +25,7 @@ int attribute_value(cudaDeviceAttr attribute) {
     case cudaDevAttrMaxSharedMemoryPerBlock: return 48 << 10;
     case cudaDevAttrComputeCapabilityMajor: return capability() / 10;
     case cudaDevAttrComputeCapabilityMinor: return capability() % 10;
+    case cudaDevAttrSingleToDoublePrecisionPerfRatio: return 2;
     case cudaDevAttrKernelExecTimeout: return static_cast<int>(setting("WATCHDOG", 0));
     default: violation("the device attribute " + std::to_string(attribute) + " is not simulated");
   }
