@@ -26,4 +26,14 @@ cudaError_t select_running(Scratch& scratch, const int* status, unsigned count, 
 cudaError_t sum_progress(Scratch& scratch, const float* progress, unsigned count, double* sum,
                          cudaStream_t stream);
 
+/// A matrix on the device, column after column, whose numbers have 4 or 8 bytes.
+struct Columns {
+  void* numbers = nullptr;
+  std::size_t rows = 0, columns = 0, number_bytes = 0;
+};
+
+/// Copies `count` rows to the top of `to`: rows first + places[i], or with no places those from `first` on.
+cudaError_t gather_rows(const Columns& to, const Columns& from, unsigned first, const unsigned* places,
+                        unsigned count, cudaStream_t stream);
+
 }  // namespace twinleap::gpu

@@ -9,10 +9,6 @@ static_assert(running_status == kernels::running);
 
 constexpr std::size_t record_buffer_bytes = 4 << 20;
 
-void clear(void* memory, std::size_t bytes, cudaStream_t stream) {
-  check(cudaMemsetAsync(memory, 0, bytes, stream), "clearing memory");
-}
-
 }  // namespace
 
 DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
@@ -21,9 +17,9 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
       capacity_(capacity),
       host_counters_(pinned_array<Counters>(1)),
       counters_(device_array<Counters>(1)),
-      state_(device_array<std::byte>(capacity * job.state_bytes())),
-      status_(device_array<int>(capacity)),
-      progress_(device_array<float>(capacity)),
+      held_(job, capacity),
+      spare_(job, capacity),
+      listed_(device_array<std::uint64_t>(capacity)),
       live_(device_array<unsigned>(capacity)),
       outbox_(capacity, job.row_columns) {
   Scratch to_select, to_sum;
@@ -35,9 +31,7 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
 
   batch_.inputs = job.inputs.get();
   batch_.listed_times = job.listed_times.get();
-  batch_.state = state_.get();
-  batch_.status = status_.get();
-  batch_.progress = progress_.get();
+  batch_.listed_members = reinterpret_cast<const kernels::Uint64*>(listed_.get());
   batch_.records.count = &counters_->records;
   clear(counters_.get(), sizeof(Counters), stream_);
   if (job.source.record_width > 0) reserve_records();
@@ -55,35 +49,49 @@ void DeviceBatch::reserve_records() {
 }
 
 std::size_t DeviceBatch::bytes_per_member(const JobKernels& job) {
-  return job.state_bytes() + job.row_columns * sizeof(double) + 2 * sizeof(int) + sizeof(float) +
-         sizeof(unsigned);
-}
-
-void DeviceBatch::select(std::uint64_t first, std::size_t count) {
-  batch_.first_member = first;
-  batch_.count = count;
+  return 2 * MemberStates::bytes_per_member(job) + sizeof(std::uint64_t) + sizeof(unsigned) +
+         Outbox::bytes_per_member(job.row_columns);
 }
 
 void DeviceBatch::rehearse() {
-  select(0, 0);
-  job_.start.launch(stream_, 1, batch_);
-  job_.advance.launch(stream_, 1, batch_, live_.get(), 0U, 0U);
-  job_.finish.launch(stream_, 1, batch_);
+  hold({}, {});
+  job_.launch(job_.start, 1, batch_);
+  job_.launch(job_.advance, 1, batch_, live_.get(), 0U, 0U);
+  job_.launch(job_.finish, 1, batch_);
   wait_for(stream_);
 }
 
-void DeviceBatch::start(std::uint64_t first, std::size_t count) {
-  select(first, count);
-  clear(state_.get(), count * job_.state_bytes(), stream_);  // a checkpoint also holds the unused slots
-  job_.start.launch(stream_, count, batch_);
+void DeviceBatch::take_over(const DeviceBatch& smaller) {
+  members_ = smaller.members_;
+  held_.reset(members_.size());
+  held_.gather(smaller.held_, 0, nullptr, members_.size());
+  wait_for(stream_);
+}
+
+void DeviceBatch::hold(Places kept, const Roster& newcomers) {
+  members_ = members_.refilled(kept, newcomers);
+  copy(live_.get(), kept.data(), kept.size(), stream_);
+  spare_.reset(members_.size());
+  spare_.gather(held_, 0, live_.get(), kept.size());
+  std::swap(held_, spare_);
+
+  copy(listed_.get(), members_.listed.data(), members_.listed.size(), stream_);
+  batch_.first_member = members_.first;
+  batch_.listed = members_.listed.size();
+  held_.describe_in(batch_);
+}
+
+void DeviceBatch::start(std::uint64_t first, std::size_t count, Places kept) {
+  hold(kept, {first, count});
+  if (count > 0) job_.launch(job_.start, count, batch_);
   compact();
 }
 
-DeviceBatch::Recorded DeviceBatch::advance(std::uint32_t attempts) {
+DeviceBatch::Recorded DeviceBatch::advance(std::uint32_t attempts, std::size_t most_members) {
   const kernels::RecordBuffer& buffer = batch_.records;
   if (records_) clear(buffer.count, sizeof *buffer.count, stream_);
-  job_.advance.launch(stream_, live_count_, batch_, live_.get(), static_cast<unsigned>(live_count_),
-                      attempts);
+  const auto members = static_cast<unsigned>(std::min(live_count_, most_members));
+  job_.launch(job_.advance, members, batch_, live_.get(), members, attempts);
   compact();
 
   const unsigned asked = host_counters_->records;
@@ -95,13 +103,13 @@ DeviceBatch::Recorded DeviceBatch::advance(std::uint32_t attempts) {
 }
 
 void DeviceBatch::compact() {
-  check(select_running(scratch_, status_.get(), batch_.count, live_.get(), &counters_->live, stream_),
+  check(select_running(scratch_, batch_.status, batch_.count, live_.get(), &counters_->live, stream_),
         "compacting the live members");
   live_count_ = read_counters().live;
 }
 
 double DeviceBatch::total_progress() {
-  check(sum_progress(scratch_, progress_.get(), batch_.count, &counters_->progress, stream_),
+  check(sum_progress(scratch_, batch_.progress, batch_.count, &counters_->progress, stream_),
         "summing the progress");
   return read_counters().progress;
 }
@@ -112,38 +120,32 @@ const DeviceBatch::Counters& DeviceBatch::read_counters() {
   return *host_counters_;
 }
 
+std::vector<std::uint32_t> DeviceBatch::running() const {
+  std::vector<std::uint32_t> places(live_count_);
+  copy(places.data(), live_.get(), live_count_, stream_);
+  wait_for(stream_);
+  return places;
+}
+
 std::future<Rows> DeviceBatch::finish() {
-  batch_.rows = outbox_.claim();
-  job_.finish.launch(stream_, batch_.count, batch_);
-  return outbox_.send(batch_.first_member, batch_.count, status_.get(), stream_);
+  outbox_.claim(batch_);
+  job_.launch(job_.finish, batch_.count, batch_);
+  return outbox_.send(members_, batch_.status, stream_);
 }
 
-std::array<std::span<std::byte>, 3> DeviceBatch::saved_parts() const {
-  return {std::span(state_.get(), batch_.count * job_.state_bytes()),
-          std::as_writable_bytes(std::span(status_.get(), batch_.count)),
-          std::as_writable_bytes(std::span(progress_.get(), batch_.count))};
+std::vector<std::byte> DeviceBatch::save(std::size_t first_place, std::size_t count) {
+  spare_.reset(count);
+  spare_.gather(held_, first_place, nullptr, count);
+  return spare_.download();
 }
 
-std::vector<std::byte> DeviceBatch::save() const {
-  std::vector<std::byte> saved;
-  for (const std::span<std::byte> part : saved_parts()) {
-    saved.resize(saved.size() + part.size());
-    copy(saved.data() + saved.size() - part.size(), part.data(), part.size(), stream_);
-    wait_for(stream_);
-  }
-  return saved;
-}
-
-void DeviceBatch::restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved) {
-  select(first, count);
-  std::size_t expected = 0;
-  for (const std::span<std::byte> part : saved_parts()) expected += part.size();
-  if (saved.size() != expected)
+void DeviceBatch::restore(const Roster& members, std::span<const std::byte> saved, Places kept) {
+  if (saved.size() != members.size() * MemberStates::bytes_per_member(job_))
     throw Error("cuda: the checkpoint does not fit this job's kernel\n    Run again without --resume.");
-  for (const std::span<std::byte> part : saved_parts()) {
-    copy(part.data(), saved.data(), part.size(), stream_);
-    saved = saved.subspan(part.size());
-  }
+  hold(kept, members);
+  spare_.reset(members.size());
+  spare_.upload(saved);
+  held_.gather(spare_, 0, nullptr, members.size(), kept.size());
   compact();
 }
 

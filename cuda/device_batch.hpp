@@ -1,12 +1,13 @@
 #pragma once
 
-#include "cuda/algorithms.hpp"
-#include "cuda/job_kernels.hpp"
+#include <limits>
+
+#include "cuda/member_states.hpp"
 #include "cuda/outbox.hpp"
 
 namespace twinleap::gpu {
 
-/// The device memory of one batch after another, and the launches that work on it.
+/// The members that a device holds, and the launches that work on them. Engine describes the functions.
 class DeviceBatch {
  public:
   /// Takes all the memory that it will ever need, or throws OutOfMemory.
@@ -14,24 +15,28 @@ class DeviceBatch {
   static std::size_t bytes_per_member(const JobKernels& job);
 
   std::size_t capacity() const { return capacity_; }
-  std::uint64_t first_member() const { return batch_.first_member; }
+  const Roster& members() const { return members_; }
   std::size_t live() const { return live_count_; }
 
   /// Launches each kernel with no member. That shows that they can run, and the driver reserves their stacks.
   void rehearse();
-  void start(std::uint64_t first, std::size_t count);
+  /// Copies the members of a smaller one, for start or restore to keep.
+  void take_over(const DeviceBatch& smaller);
+  void start(std::uint64_t first, std::size_t count, Places kept = {});
 
   struct Recorded {
     std::span<const double> values;  ///< Valid until the next launch.
     bool full = false;
   };
-  /// One launch, then compaction.
-  Recorded advance(std::uint32_t attempts);
+  /// One launch of the oldest live members, then compaction.
+  Recorded advance(std::uint32_t attempts,
+                   std::size_t most_members = std::numeric_limits<std::size_t>::max());
   double total_progress();
+  std::vector<std::uint32_t> running() const;
   std::future<Rows> finish();
 
-  std::vector<std::byte> save() const;
-  void restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved);
+  std::vector<std::byte> save(std::size_t first_place, std::size_t count);
+  void restore(const Roster& members, std::span<const std::byte> saved, Places kept);
 
  private:
   /// What the host reads after a launch, in one copy.
@@ -40,24 +45,24 @@ class DeviceBatch {
     unsigned live, records;
   };
 
-  void select(std::uint64_t first, std::size_t count);
+  /// Moves the kept members to the front, and leaves empty places for the newcomers.
+  void hold(Places kept, const Roster& newcomers);
   void reserve_records();
   void compact();
   const Counters& read_counters();
-  /// The device memory that makes up a checkpoint.
-  std::array<std::span<std::byte>, 3> saved_parts() const;
 
   const JobKernels& job_;
   cudaStream_t stream_;
   std::size_t capacity_, live_count_ = 0;
+  Roster members_;
   kernels::Batch batch_{};
   PinnedArray<Counters> host_counters_;
   PinnedArray<double> host_records_;
   DeviceArray<Counters> counters_;
-  DeviceArray<std::byte> state_, scratch_memory_;
-  DeviceArray<int> status_;
-  DeviceArray<float> progress_;
+  MemberStates held_, spare_;  ///< Members move by way of the spare.
+  DeviceArray<std::uint64_t> listed_;
   DeviceArray<unsigned> live_;
+  DeviceArray<std::byte> scratch_memory_;
   DeviceArray<double> records_;
   Scratch scratch_;
   Outbox outbox_;

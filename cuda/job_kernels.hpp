@@ -23,6 +23,13 @@ struct JobKernels {
   DeviceArray<double> listed_times;
 
   std::size_t state_bytes() const { return source.state_slots * source.real_bytes; }  ///< Of one member.
+
+  /// With member_of_thread in kernels/cuda_entry.hpp, only these two know that a member takes one thread.
+  template <class... Arguments>
+  void launch(const Kernel& kernel, std::size_t members, Arguments... arguments) const {
+    kernel.launch(stream.get(), members, arguments...);
+  }
+  std::size_t resident_members() const { return advance.resident_threads(); }
 };
 
 }  // namespace twinleap::gpu

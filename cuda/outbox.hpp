@@ -12,16 +12,18 @@ namespace twinleap::gpu {
 class Outbox {
  public:
   Outbox(std::size_t capacity, std::size_t columns);
+  static std::size_t bytes_per_member(std::size_t columns) {
+    return columns * sizeof(double) + sizeof(int) + sizeof(float);
+  }
 
-  /// Device memory for the next rows. Waits until the last ones have left it.
-  double* claim();
+  /// Points the batch to device memory for the next rows and steps. Waits until the last ones have left it.
+  void claim(kernels::Batch& batch);
   /// Sends the rows and `status` as they are once the work queued on `producer` is done. Work queued after
   /// this call may overwrite `status`.
-  std::future<Rows> send(std::uint64_t first_member, std::size_t count, const int* status,
-                         cudaStream_t producer);
+  std::future<Rows> send(const Roster& members, const int* status, cudaStream_t producer);
 
  private:
-  Rows receive(std::uint64_t first_member, std::size_t count) const;
+  Rows receive(Roster members) const;
 
   int device_ = 0;
   std::size_t columns_;
@@ -29,8 +31,10 @@ class Outbox {
   Event produced_ = make_event(), arrived_ = make_event();
   PinnedArray<double> host_rows_;
   PinnedArray<int> host_status_;
+  PinnedArray<float> host_steps_;
   DeviceArray<double> rows_;
   DeviceArray<int> status_;
+  DeviceArray<float> steps_;
   std::jthread courier_;  ///< Last, so that it is joined before the rest goes.
 };
 

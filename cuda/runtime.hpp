@@ -70,6 +70,10 @@ void copy(T* to, const T* from, std::size_t count, cudaStream_t stream) {
   if (count > 0) check(cudaMemcpyAsync(to, from, count * sizeof(T), cudaMemcpyDefault, stream), "copying");
 }
 
+inline void clear(void* memory, std::size_t bytes, cudaStream_t stream) {
+  if (bytes > 0) check(cudaMemsetAsync(memory, 0, bytes, stream), "clearing memory");
+}
+
 inline void wait_for(cudaStream_t stream) { check(cudaStreamSynchronize(stream), "running a kernel"); }
 
 template <class T>

@@ -27,17 +27,26 @@ struct RecordBuffer {
   Uint32 capacity, width;
 };
 
-/// Consecutive members. Every pointer is to memory that the kernel can reach.
+/// The members that a device holds. Every pointer is to memory that the kernel can reach.
 struct Batch {
   Uint64 first_member;
-  Uint32 count;
+  Uint32 count;  ///< Of places.
+  /// The first places hold these members, which began earlier. The others hold first_member and those after
+  /// it.
+  Uint32 listed;
+  const Uint64* listed_members;
   const Axis* inputs;
   const double* listed_times;
   void* state;      ///< state_slots x count numbers of the job's precision; only the kernels look inside.
   int* status;      ///< One a member.
   float* progress;  ///< One a member, from 0 to 1; 1 once it has ended.
   double* rows;     ///< Filled by the finish kernel: column c of member i is rows[c*count + i].
+  float* steps;     ///< Likewise: how many each member has tried.
   RecordBuffer records;
 };
+
+TWINLEAP_INLINE Uint64 member_at(const Batch& batch, Uint32 place) {
+  return place < batch.listed ? batch.listed_members[place] : batch.first_member + (place - batch.listed);
+}
 
 }  // namespace twinleap::kernels

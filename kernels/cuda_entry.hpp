@@ -6,7 +6,8 @@
 #ifdef __CUDACC__
 namespace twinleap::kernels {
 
-__device__ __forceinline__ Uint32 thread_number() { return blockIdx.x * blockDim.x + threadIdx.x; }
+/// Which of a launch's members this thread serves. JobKernels::launch makes the grid to match.
+__device__ __forceinline__ Uint32 member_of_thread() { return blockIdx.x * blockDim.x + threadIdx.x; }
 
 template <class Job>
 __device__ __forceinline__ void advance_member(const Batch& batch, const Uint32* entry, Uint32 attempts) {
@@ -23,15 +24,18 @@ __device__ __forceinline__ void advance_member(const Batch& batch, const Uint32*
 
 }  // namespace twinleap::kernels
 
-#define TWINLEAP_ENTRY_POINTS(Job)                                                                  \
-  extern "C" __global__ void twinleap_start(Batch batch) {                                          \
-    if (thread_number() < batch.count) start_member<Job>(batch, thread_number());                   \
-  }                                                                                                 \
-  extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count,   \
-                                              Uint32 attempts) {                                    \
-    if (thread_number() < live_count) advance_member<Job>(batch, live + thread_number(), attempts); \
-  }                                                                                                 \
-  extern "C" __global__ void twinleap_finish(Batch batch) {                                         \
-    if (thread_number() < batch.count) finish_member<Job>(batch, thread_number());                  \
+#define TWINLEAP_ENTRY_POINTS(Job)                                                                \
+  extern "C" __global__ void twinleap_start(Batch batch) {                                        \
+    const Uint32 place = batch.listed + member_of_thread();                                       \
+    if (place < batch.count) start_member<Job>(batch, place);                                     \
+  }                                                                                               \
+  extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count, \
+                                              Uint32 attempts) {                                  \
+    const Uint32 entry = member_of_thread();                                                      \
+    if (entry < live_count) advance_member<Job>(batch, live + entry, attempts);                   \
+  }                                                                                               \
+  extern "C" __global__ void twinleap_finish(Batch batch) {                                       \
+    const Uint32 place = member_of_thread();                                                      \
+    if (place < batch.count) finish_member<Job>(batch, place);                                    \
   }
 #endif

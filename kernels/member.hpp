@@ -16,7 +16,7 @@ struct Setup {
   TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) {
     double inputs[room_for<Job::inputs>];
     TWINLEAP_UNROLL for (int i = 0; i < Job::inputs; ++i) {
-      inputs[i] = axis_value(batch.inputs[i], batch.first_member + place);
+      inputs[i] = axis_value(batch.inputs[i], member_at(batch, place));
     }
     Job::set_up(inputs, *this);
   }
@@ -159,6 +159,7 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
     put(known ? Reading<decltype(measure)>::value(x, x.now) : not_a_number<double>());
   });
   put(x.roughness);
+  batch.steps[place] = float(Job::adaptive ? x.steps.value + x.rejected.value : x.accepted_steps());
 }
 
 }  // namespace twinleap::kernels

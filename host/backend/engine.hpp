@@ -8,17 +8,23 @@
 #include <string>
 #include <vector>
 
+#include "backend/roster.hpp"
 #include "model/model.hpp"
 
 namespace twinleap {
 
-/// The results of consecutive members.
+/// The results of members. A writer gets consecutive ones that have ended, with no `steps` and none `listed`.
 struct Rows {
   std::uint64_t first_member = 0;
   std::vector<int> status;
-  std::vector<double> values;  ///< Column after column, in the order of RowLayout.
+  std::vector<double> values;         ///< Column after column, in the order of RowLayout.
+  std::vector<float> steps;           ///< How many each member has tried.
+  std::vector<std::uint64_t> listed;  ///< The members of the first rows, as in a Roster.
 
   std::size_t size() const { return status.size(); }
+  std::uint64_t member(std::size_t row) const {
+    return row < listed.size() ? listed[row] : first_member + (row - listed.size());
+  }
   std::span<double> column(std::size_t c) { return {values.data() + c * size(), size()}; }
   std::span<const double> column(std::size_t c) const { return {values.data() + c * size(), size()}; }
 };
@@ -41,12 +47,13 @@ struct Records {
 };
 
 struct Advance {
-  std::size_t live = 0;          ///< Members of the batch that have not ended.
+  std::size_t live = 0;          ///< Members that have not ended.
   double done = 0;               ///< The sum of the members' progress, each from 0 to 1.
   std::vector<Records> records;  ///< New points, for each of Model::recordings; a few MB at most.
 };
 
-/// One model, ready to run on one device. It holds one batch at a time, and one thread drives it.
+/// One model, ready to run on one device. One thread drives it. It holds members in numbered places, and can
+/// keep some of them at work while it gives the other places to the next batch.
 class Engine {
  public:
   virtual ~Engine() = default;
@@ -57,21 +64,28 @@ class Engine {
   virtual std::string target() const = 0;
   /// False on a simulated device, whose speed means nothing.
   virtual bool has_real_timing() const { return true; }
-  /// The batch that keeps the device busy within its memory.
+  /// The members that it should hold at a time, to keep the device busy within its memory.
   virtual std::size_t batch_size() const = 0;
+  /// The members that the device works on at one moment. Fewer leave part of it idle.
+  virtual std::size_t resident_members() const = 0;
 
-  /// Begins a batch of at most `count` members from `first`, and returns how many it took: at least one.
-  virtual std::size_t start(std::uint64_t first, std::size_t count) = 0;
-  /// Works for about `slice`, and always makes some progress.
-  virtual Advance advance(std::chrono::duration<double> slice) = 0;
-  /// Ends a batch with no live member. The rows may still be on their way while the next batch runs; any
-  /// thread may wait for them, as long as the engine lives.
+  /// Moves the members in the places `kept` to the front, drops the rest, and begins at most `count` members
+  /// from `first` behind them. Returns how many it took: at least one, unless `count` is 0.
+  virtual std::size_t start(std::uint64_t first, std::size_t count, Places kept = {}) = 0;
+  /// Works for about `slice`, and always makes some progress. It may return as soon as no more than `few`
+  /// members are live.
+  virtual Advance advance(std::chrono::duration<double> slice, std::size_t few = 0) = 0;
+  /// The places of the live members.
+  virtual std::vector<std::uint32_t> running() = 0;
+  /// A row for each place; that of a live member shows how far it has come. It changes no member. The rows
+  /// may still be on their way while the engine goes on; any thread may wait for them, as long as the engine
+  /// lives.
   virtual std::future<Rows> finish() = 0;
 
-  /// The batch between two calls of advance.
-  virtual std::vector<std::byte> save() = 0;
-  /// In place of start: continues a batch that this back end saved for this model, to the same bits.
-  virtual void restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved) = 0;
+  /// The members in `count` places from `first_place`, between two calls of advance.
+  virtual std::vector<std::byte> save(std::size_t first_place, std::size_t count) = 0;
+  /// As start, for members that this back end saved for this model. They go on to the same bits.
+  virtual void restore(const Roster& members, std::span<const std::byte> saved, Places kept = {}) = 0;
 };
 
 }  // namespace twinleap

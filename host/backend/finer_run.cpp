@@ -93,11 +93,10 @@ class FinerRun::RowJudge {
   double error(std::size_t row) {
     row_ = row;
     const int status = rows_.status[row];
-    if (fine_.status[row] != status || !model_.statuses[status].advice.empty())
+    if (status == kernels::running || fine_.status[row] != status || !model_.statuses[status].advice.empty())
       return std::numeric_limits<double>::quiet_NaN();
     values_.assign(model_.graph.symbol_count(), 0);
-    for (const Input& input : model_.ensemble.inputs)
-      set(input.symbol, input.value(rows_.first_member + row));
+    for (const Input& input : model_.ensemble.inputs) set(input.symbol, input.value(rows_.member(row)));
     const double least = least_floor();
 
     double error = status == kernels::ok ? 0 : difference(run_.time_) / std::max(size(run_.time_), tiny);

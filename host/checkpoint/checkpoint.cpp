@@ -147,7 +147,8 @@ Checkpoint::~Checkpoint() {
 }
 
 void Checkpoint::sync() {
-  journal_.file().sync();
+  if (synced_length_ != journal_.length()) journal_.file().sync();
+  synced_length_ = journal_.length();
   if (last_sync_ == 0) {
     sync_folder(folder_);
     sync_folder(folder_of(folder_));
@@ -159,7 +160,7 @@ std::optional<StoredBatch> Checkpoint::keep(Frame frame, bool in_haste) {
   const std::lock_guard lock(mutex_);
   if (lock_) lock_->require_held();
   FrameHeader& header = frame.header;
-  if (!open_.leads_to(header)) throw Error(fmt::format("{}: some points were not written", file().name()));
+  if (!open_.leads_to(header)) throw Error(fmt::format("{}: part of a batch was not written", file().name()));
   header.seconds = earlier_seconds_ + age_.seconds();
 
   if (header.kind == FrameKind::state) {

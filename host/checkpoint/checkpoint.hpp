@@ -40,7 +40,7 @@ class Checkpoint {
   const std::filesystem::path& folder() const { return folder_; }
   const File& file() const { return journal_.file(); }
 
-  /// Keeps points, rows or a state, from any thread. Rows finish a batch.
+  /// Keeps a frame of a batch, from any thread. Returns the batch when the frame finishes it.
   std::optional<StoredBatch> keep(Frame frame, bool in_haste);
 
   /// The result is whole, so the folder can go.
@@ -67,6 +67,7 @@ class Checkpoint {
   OpenBatches open_;
   std::set<std::uint64_t> saved_;  ///< The first members of the batches that have a state.
   double last_sync_ = 0;
+  std::uint64_t synced_length_ = 0;
   bool holds_work_ = true;  ///< Until it is known not to.
 };
 

@@ -9,7 +9,9 @@
 
 namespace twinleap {
 
-enum class FrameKind : std::uint32_t { job = 1, origin, points, rows, state };
+/// A batch ends with `rows`. One whose last members outlast the others has `early_rows` with gaps for them,
+/// `late_rows` as they end, and then `end`.
+enum class FrameKind : std::uint32_t { job = 1, origin, points, rows, state, early_rows, late_rows, end };
 
 struct FrameHeader {
   std::uint32_t checksum = 0;  ///< CRC-32 of the rest of the header, and the payload.
@@ -18,10 +20,10 @@ struct FrameHeader {
   std::uint32_t attempt = 0;  ///< The run, or resumption, that began the batch; with `first`, its identity.
   std::uint32_t recording = 0;
   std::uint64_t first = 0, count = 0;  ///< The batch's members.
-  std::uint64_t runs = 0;              ///< The batch's frames of points before this frame.
-  std::uint64_t journal_length = 0;    ///< Of a state: how much of the journal it builds on.
-  double done = 0;                     ///< Of a state: Advance::done.
-  double seconds = 0;                  ///< The time that all attempts together had run.
+  std::uint64_t runs = 0;            ///< The batch's frames of points, early and late rows before this frame.
+  std::uint64_t journal_length = 0;  ///< Of a state: how much of the journal it builds on.
+  double done = 0;                   ///< Of a state: the sum of its members' progress, or less.
+  double seconds = 0;                ///< The time that all attempts together had run.
 };
 static_assert(sizeof(FrameHeader) == 72 && std::endian::native == std::endian::little);
 
@@ -51,9 +53,16 @@ std::uint32_t joined_checksum(std::uint32_t first, std::uint32_t second, std::ui
 /// What a frame's checksum is continued from, over its payload.
 std::uint32_t header_checksum(const FrameHeader& header);
 
-/// The columns, then the statuses.
-Frame rows_frame(FrameHeader batch, const Rows& rows);
+/// The `batch.count` rows from `first_row` on: the columns, then the statuses. It keeps the header's kind.
+Frame rows_frame(FrameHeader batch, const Rows& rows, std::size_t first_row = 0);
+/// Those of `count` rows from `first_row` on that have ended, each as its member, its columns and its status.
+Frame late_rows_frame(FrameHeader batch, const Rows& rows, std::size_t first_row, std::size_t count);
 /// Point after point, sorted by member: the member, the time, the columns.
 Frame points_frame(FrameHeader batch, std::size_t recording, const Records& records);
+
+/// An engine's bytes, then the members that they hold and their number; none for the whole batch.
+Frame state_frame(FrameHeader batch, std::vector<std::byte> saved, std::span<const std::uint64_t> listed);
+/// Returns the members of such a frame, and leaves it the engine's bytes alone.
+Roster take_roster(Frame& state);
 
 }  // namespace twinleap

@@ -43,20 +43,27 @@ MemberRange members_of(const Shard& shard, std::uint64_t members) {
 }
 
 bool OpenBatches::leads_to(const FrameHeader& header) const {
-  const auto found = points_.find({header.attempt, header.first});
-  return header.runs <= (found == points_.end() ? 0 : found->second.size());
+  const auto found = runs_.find({header.attempt, header.first});
+  return header.runs <= (found == runs_.end() ? 0 : found->second.size());
 }
 
 std::optional<StoredBatch> OpenBatches::note(const FramePlace& place) {
   const FrameHeader& header = place.header;
-  const auto entry = points_.try_emplace({header.attempt, header.first}).first;
-  // A resumed batch makes again the points that came after its saved state.
+  const auto entry = runs_.try_emplace({header.attempt, header.first}).first;
+  // A resumed batch makes again the frames that came after its saved state.
   entry->second.resize(header.runs);
-  if (header.kind == FrameKind::points) {
+  if (header.kind != FrameKind::rows && header.kind != FrameKind::end) {
     entry->second.push_back(place);
     return {};
   }
-  return StoredBatch{place, std::move(points_.extract(entry).mapped())};
+  StoredBatch batch{place, std::move(runs_.extract(entry).mapped())};
+  const auto early = std::ranges::find(batch.runs, FrameKind::early_rows,
+                                       [](const FramePlace& run) { return run.header.kind; });
+  if (early != batch.runs.end()) {
+    batch.rows = *early;
+    batch.runs.erase(early);
+  }
+  return batch;
 }
 
 JournalIndex read_index(Journal& journal) {

@@ -27,20 +27,20 @@ MemberRange members_of(const Shard& shard, std::uint64_t members);
 /// Where a finished batch lies in a journal.
 struct StoredBatch {
   FramePlace rows;
-  std::vector<FramePlace> points;
+  std::vector<FramePlace> runs;  ///< Points, and the late rows that fill the gaps of early ones.
   MemberRange members() const { return {rows.header.first, rows.header.count}; }
 };
 
-/// The points of the batches that have not finished.
+/// The frames of the batches that have not finished.
 class OpenBatches {
  public:
-  /// Takes in a frame of points or rows; rows finish their batch.
+  /// Takes in any frame of a batch but a state. Returns the batch when the frame finishes it.
   std::optional<StoredBatch> note(const FramePlace& place);
-  /// Whether the points that came before this frame of a batch are all here.
+  /// Whether the frames that came before this one of a batch are all here.
   bool leads_to(const FrameHeader& header) const;
 
  private:
-  std::map<std::pair<std::uint32_t, std::uint64_t>, std::vector<FramePlace>> points_;
+  std::map<std::pair<std::uint32_t, std::uint64_t>, std::vector<FramePlace>> runs_;
 };
 
 /// What a journal holds.

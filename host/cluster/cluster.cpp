@@ -89,9 +89,7 @@ class FirstRank final : public Dispatcher {
     send_frame(ranks_, 0, std::move(frame));
   }
 
-  bool report(const BatchProgress& progress) override {
-    return ask(Tag::report, bytes_of(progress)).has_value();
-  }
+  bool report(const Gain& gain) override { return ask(Tag::report, bytes_of(gain)).has_value(); }
 
   void fail(std::exception_ptr failure) override {
     const std::lock_guard lock(mutex_);
@@ -204,7 +202,7 @@ void OtherRanks::answer(const RankMessage& message, Dispatcher* dispatcher) {
       throw_if_failure(message);
       if (tag == Tag::frame) dispatcher->submit(frame_of(message));
       if (tag == Tag::take) assignment = dispatcher->take(from_bytes<BatchLimits>(message.bytes));
-      if (tag == Tag::report) going_on = dispatcher->report(from_bytes<BatchProgress>(message.bytes));
+      if (tag == Tag::report) going_on = dispatcher->report(from_bytes<Gain>(message.bytes));
     } catch (const std::exception&) {
       dispatcher->fail(std::current_exception());
     }

@@ -11,10 +11,10 @@ namespace twinleap {
 /// A job as C++ for kernels/. It includes kernel_headers() by their paths, and holds no user's text.
 ///
 /// Under NVRTC (-std=c++20 --fmad=false) it defines three extern "C" kernels, a thread a member:
-///   twinleap_start(Batch)      fills state, status and progress
+///   twinleap_start(Batch)      fills state, status and progress of the places that are not listed
 ///   twinleap_advance(Batch, const Uint32* live, Uint32 live_count, Uint32 attempts)
 ///                              takes the members live[i], all running, at most `attempts` steps further
-///   twinleap_finish(Batch)     fills rows
+///   twinleap_finish(Batch)     fills rows and steps
 /// For the host compiler it defines the same three as kernels/cpu_entry.hpp does, given TWINLEAP_VECTORS.
 struct KernelSource {
   std::string text;
@@ -32,7 +32,7 @@ enum class Device { cpu, cuda };
 KernelSource generate_kernel(const Model& model, Device device);
 
 /// Sorts the used part of a kernels::RecordBuffer by recording.
-std::vector<Records> unpack_records(const Model& model, std::uint64_t first_member,
-                                    std::span<const double> values, std::size_t width);
+std::vector<Records> unpack_records(const Model& model, const Roster& members, std::span<const double> values,
+                                    std::size_t width);
 
 }  // namespace twinleap

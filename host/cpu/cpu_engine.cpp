@@ -2,6 +2,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstring>
 #include <numeric>
 
@@ -10,6 +11,7 @@
 #include "cpu/interleave.hpp"
 #include "cpu/loaded_kernel.hpp"
 #include "cpu/stack.hpp"
+#include "support/stopwatch.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -23,14 +25,38 @@ std::string with_vectors(const KernelSource& source, std::size_t vectors) {
   return fmt::format("#define TWINLEAP_VECTORS {}\n{}", list, source.text);
 }
 
+/// Tells the threads when to put their members down.
+class SliceEnd {
+ public:
+  /// `early`: the caller has more members, so the slice need not last once lanes begin to idle.
+  SliceEnd(double seconds, bool early, const Uint32& taken, std::size_t live)
+      : end_(seconds), early_(early), taken_(taken), live_(live) {}
+
+  bool has_come() const {
+    const double now = age_.seconds();
+    // The grace lets an even batch end as a whole.
+    constexpr double grace = 1.0 / 16;
+    if (early_ && __atomic_load_n(&taken_, __ATOMIC_RELAXED) >= live_ && early_.exchange(false))
+      end_ = std::min(end_.load(), now * (1 + grace));
+    return now >= end_;
+  }
+
+ private:
+  Stopwatch age_;
+  mutable std::atomic<double> end_;
+  mutable std::atomic<bool> early_;
+  const Uint32& taken_;
+  std::size_t live_;
+};
+
 class CpuEngine final : public Engine {
  public:
   CpuEngine(const Model& model, int threads)
       : model_(model),
         threads_(threads > 0 ? threads : default_thread_count()),
         source_(generate_kernel(model, Device::cpu)),
-        kernel_(toolchain_.compile(
-            with_vectors(source_, interleaved_vectors(source_, toolchain_, model.ensemble.size)))) {
+        vectors_(interleaved_vectors(source_, toolchain_, model.ensemble.size)),
+        kernel_(toolchain_.compile(with_vectors(source_, vectors_))) {
     for (const Input& input : model.ensemble.inputs) axes_.push_back(input.axis());
     if (source_.record_width > 0) records_.resize(record_capacity() * source_.record_width);
   }
@@ -45,59 +71,64 @@ class CpuEngine final : public Engine {
     constexpr std::size_t most_members = 8192, least_members = 64, bytes = 8 << 20;  // for a thread
     return std::clamp(bytes / member_bytes(), least_members, most_members) * threads_;
   }
+  std::size_t resident_members() const override { return threads_ * vectors_ * vector_lanes(); }
 
-  std::size_t start(std::uint64_t first, std::size_t count) override {
-    hold(first, std::min<std::size_t>(count, 1U << 24));
-    over_members(kernel_.start, batch());
-    return status_.size();
+  std::size_t start(std::uint64_t first, std::size_t count, Places kept) override {
+    hold(kept, {first, std::min<std::size_t>(count, 1U << 24)});
+    over_members(kernel_.start, batch(), kept.size());
+    return members_.count;
   }
 
-  Advance advance(std::chrono::duration<double> slice) override {
+  Advance advance(std::chrono::duration<double> slice, std::size_t few) override {
+    const std::vector<Uint32> live = running();
+    record_count_ = 0;
+    // When the queue is empty, every live member is in a lane.
+    if (!live.empty()) work_on(live, slice, std::min(live.size(), resident_members()) <= few);
+    const std::size_t recorded = std::min<std::size_t>(record_count_ * source_.record_width, records_.size());
+    return {static_cast<std::size_t>(std::count(status_.begin(), status_.end(), kernels::running)),
+            std::accumulate(progress_.begin(), progress_.end(), 0.0),
+            unpack_records(model_, members_, {records_.data(), recorded}, source_.record_width)};
+  }
+
+  std::vector<Uint32> running() override {
     std::vector<Uint32> live;
     for (Uint32 place = 0; place < status_.size(); ++place) {
       if (status_[place] == kernels::running) live.push_back(place);
     }
-    record_count_ = 0;
-    if (!live.empty()) work_on(live, slice);
-    const std::size_t recorded = std::min<std::size_t>(record_count_ * source_.record_width, records_.size());
-    return {static_cast<std::size_t>(std::count(status_.begin(), status_.end(), kernels::running)),
-            std::accumulate(progress_.begin(), progress_.end(), 0.0),
-            unpack_records(model_, first_, {records_.data(), recorded}, source_.record_width)};
+    return live;
   }
 
   std::future<Rows> finish() override {
-    Rows rows{first_, status_, std::vector<double>(RowLayout(model_).columns * status_.size())};
+    Rows rows{members_.first, status_, std::vector<double>(RowLayout(model_).columns * status_.size()),
+              std::vector<float>(status_.size()), members_.listed};
     kernels::Batch with_rows = batch();
     with_rows.rows = rows.values.data();
-    over_members(kernel_.finish, with_rows);
+    with_rows.steps = rows.steps.data();
+    over_members(kernel_.finish, with_rows, 0);
     std::promise<Rows> ready;
     ready.set_value(std::move(rows));
     return ready.get_future();
   }
 
-  std::vector<std::byte> save() override {
+  std::vector<std::byte> save(std::size_t first_place, std::size_t count) override {
     std::vector<std::byte> saved;
-    for (const auto part : parts()) saved.insert(saved.end(), part.begin(), part.end());
+    for (const auto part : parts(first_place, count)) saved.insert(saved.end(), part.begin(), part.end());
     return saved;
   }
 
-  void restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved) override {
-    if (saved.size() != count * (member_bytes() + sizeof(int) + sizeof(float))) {
+  void restore(const Roster& members, std::span<const std::byte> saved, Places kept) override {
+    if (saved.size() != members.size() * (member_bytes() + sizeof(int) + sizeof(float))) {
       throw Error("the saved trajectories do not fit this job on the cpu back end");
     }
-    hold(first, count);
-    for (const auto part : parts()) {
+    hold(kept, members);
+    for (const auto part : parts(kept.size(), members.size())) {
       std::memcpy(part.data(), saved.data(), part.size());
       saved = saved.subspan(part.size());
     }
   }
 
  private:
-  struct Deadline {
-    std::chrono::steady_clock::time_point begun;
-    std::chrono::duration<double> length;
-  };
-
+  std::size_t vector_lanes() const { return toolchain_.vector_bytes() / source_.real_bytes; }
   std::size_t member_bytes() const { return source_.state_slots * source_.real_bytes; }
   /// Generous: a step holds about a dozen copies of the state, and a large state has one vector.
   std::size_t stack_bytes() const { return 24 * source_.state_slots * toolchain_.vector_bytes(); }
@@ -105,58 +136,65 @@ class CpuEngine final : public Engine {
     return std::max<std::size_t>((1 << 18) / source_.record_width, 1024);
   }
 
-  void hold(std::uint64_t first, std::size_t count) {
-    first_ = first;
-    state_.assign(count * member_bytes(), std::byte{});
-    status_.resize(count);
-    progress_.resize(count);
+  void hold(Places kept, const Roster& newcomers) {
+    members_ = members_.refilled(kept, newcomers);
+    for (std::size_t place = 0; place < kept.size(); ++place) {
+      std::memmove(&state_[place * member_bytes()], &state_[kept[place] * member_bytes()], member_bytes());
+      status_[place] = status_[kept[place]];
+      progress_[place] = progress_[kept[place]];
+    }
+    state_.resize(kept.size() * member_bytes());  // so that the newcomers' unused slots are 0
+    state_.resize(members_.size() * member_bytes());
+    status_.resize(members_.size());
+    progress_.resize(members_.size());
   }
 
-  std::array<std::span<std::byte>, 3> parts() {
-    return {state_, std::as_writable_bytes(std::span(status_)), std::as_writable_bytes(std::span(progress_))};
+  std::array<std::span<std::byte>, 3> parts(std::size_t first_place, std::size_t count) {
+    return {std::span(state_).subspan(first_place * member_bytes(), count * member_bytes()),
+            std::as_writable_bytes(std::span(status_).subspan(first_place, count)),
+            std::as_writable_bytes(std::span(progress_).subspan(first_place, count))};
   }
 
   kernels::Batch batch() {
     const auto capacity = static_cast<Uint32>(records_.empty() ? 0 : record_capacity());
     return {
-        .first_member = first_,
+        .first_member = members_.first,
         .count = static_cast<Uint32>(status_.size()),
+        .listed = static_cast<Uint32>(members_.listed.size()),
+        .listed_members = reinterpret_cast<const kernels::Uint64*>(members_.listed.data()),
         .inputs = axes_.data(),
         .listed_times = source_.listed_times.data(),
         .state = state_.data(),
         .status = status_.data(),
         .progress = progress_.data(),
         .rows = nullptr,
+        .steps = nullptr,
         .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)}};
   }
 
-  void over_members(LoadedKernel::Range kernel, const kernels::Batch& members) const {
+  void over_members(LoadedKernel::Range kernel, const kernels::Batch& members, Uint32 first_place) const {
     constexpr Uint32 share = 512;
 #pragma omp parallel for schedule(dynamic) num_threads(threads_) if (members.count > share)
-    for (Uint32 first = 0; first < members.count; first += share) {
+    for (Uint32 first = first_place; first < members.count; first += share) {
       with_stack(stack_bytes(), [&] { kernel(members, first, std::min(first + share, members.count)); });
     }
   }
 
-  void work_on(const std::vector<Uint32>& live, std::chrono::duration<double> slice) {
-    const Deadline deadline{std::chrono::steady_clock::now(), slice};
-    const auto time_is_up = [](const void* context) {
-      const auto* limit = static_cast<const Deadline*>(context);
-      return std::chrono::steady_clock::now() - limit->begun >= limit->length;
-    };
+  void work_on(const std::vector<Uint32>& live, std::chrono::duration<double> slice, bool may_end_early) {
     // A thread with less than a vector's worth of members would add nothing.
-    const std::size_t width = toolchain_.vector_bytes() / source_.real_bytes;
+    const std::size_t width = vector_lanes();
     const std::size_t busy_threads = std::min<std::size_t>(threads_, (live.size() + width - 1) / width);
     constexpr double instructions_between_looks = 1e5;
     Uint32 taken = 0;
+    const SliceEnd end(slice.count(), may_end_early, taken, live.size());
     const kernels::Queue queue{
         .live = live.data(),
         .size = static_cast<Uint32>(live.size()),
         .taken = &taken,
         .most_lanes = static_cast<Uint32>((live.size() + busy_threads - 1) / busy_threads),
         .attempts = static_cast<Uint32>(instructions_between_looks / source_.step_cost) + 1,
-        .time_is_up = time_is_up,
-        .context = &deadline};
+        .time_is_up = [](const void* context) { return static_cast<const SliceEnd*>(context)->has_come(); },
+        .context = &end};
     const kernels::Batch members = batch();
 #pragma omp parallel num_threads(busy_threads)
     with_stack(stack_bytes(), [&] { kernel_.advance(members, queue); });
@@ -166,10 +204,11 @@ class CpuEngine final : public Engine {
   int threads_;
   Toolchain toolchain_;
   KernelSource source_;
+  std::size_t vectors_;
   LoadedKernel kernel_;
   std::vector<kernels::Axis> axes_;
 
-  std::uint64_t first_ = 0;
+  Roster members_;
   std::vector<std::byte> state_;
   std::vector<int> status_;
   std::vector<float> progress_;

@@ -26,7 +26,7 @@ constexpr std::size_t piece_bytes = 4 << 20, merge_buffer_bytes = 16 << 20;
   refuse_layout(journal);
 }
 
-/// Reads one run of points through a small buffer.
+/// Reads one run of points or late rows through a small buffer.
 class PointCursor {
  public:
   PointCursor(const File& journal, const FramePlace& run, std::size_t width, std::size_t buffer_bytes)
@@ -40,9 +40,10 @@ class PointCursor {
 
   bool ended() const { return buffer_.empty(); }
   std::uint64_t member() const { return std::bit_cast<std::uint64_t>(buffer_[at_]); }
+  [[noreturn]] void refuse() { refuse_value(journal_, reader_); }
 
   void move_point_to(Records& records) {
-    if (member() - members_.first >= members_.count) refuse_value(journal_, reader_);
+    if (member() - members_.first >= members_.count) refuse();
     records.member.push_back(member());
     records.values.insert(records.values.end(), buffer_.data() + at_ + 1, buffer_.data() + at_ + stride_);
     at_ += stride_;
@@ -63,14 +64,54 @@ class PointCursor {
   std::vector<double> buffer_;
 };
 
+/// The rows of a batch's members that ended after its early rows were written.
+class LateRows {
+ public:
+  LateRows(const File& journal, const std::vector<FramePlace>& runs, std::size_t columns)
+      : columns_(columns) {
+    for (const FramePlace& run : runs) {
+      if (run.header.kind != FrameKind::late_rows) continue;
+      if (run.header.length % ((columns + 2) * sizeof(double)) != 0) refuse_layout(journal);
+      cursors_.emplace_back(journal, run, columns + 1, merge_buffer_bytes / runs.size());
+    }
+  }
+
+  /// Pieces must come in order. A gap that stays is the caller's to notice.
+  void fill_gaps(Rows& piece, std::size_t statuses) {
+    for (PointCursor& cursor : cursors_)
+      while (!cursor.ended() && cursor.member() < piece.first_member + piece.size()) {
+        const std::uint64_t row = cursor.member() - piece.first_member;
+        late_.member.clear();
+        late_.values.clear();
+        cursor.move_point_to(late_);
+        const double status = late_.values.back();
+        if (row >= piece.size() || !(status >= 0 && status < static_cast<double>(statuses))) cursor.refuse();
+        for (std::size_t c = 0; c < columns_; ++c) piece.column(c)[row] = late_.values[c];
+        piece.status[row] = static_cast<int>(status);
+      }
+  }
+
+  /// Damage to a member's number can hide a row.
+  void require_used_up() {
+    for (PointCursor& cursor : cursors_)
+      if (!cursor.ended()) cursor.refuse();
+  }
+
+ private:
+  std::size_t columns_;
+  std::vector<PointCursor> cursors_;
+  Records late_;
+};
+
 }  // namespace
 
 void Assembler::add(const File& journal, const StoredBatch& batch) {
-  add_rows(journal, batch.rows);
-  for (std::size_t r = 0; r < model_.recordings.size(); ++r) add_points(journal, batch.points, r);
+  add_rows(journal, batch);
+  for (std::size_t r = 0; r < model_.recordings.size(); ++r) add_points(journal, batch.runs, r);
 }
 
-void Assembler::add_rows(const File& journal, const FramePlace& place) {
+void Assembler::add_rows(const File& journal, const StoredBatch& batch) {
+  const FramePlace& place = batch.rows;
   const std::size_t columns = RowLayout(model_).columns, row_bytes = columns * sizeof(double) + sizeof(int);
   const std::uint64_t count = place.header.count, piece = std::max<std::size_t>(piece_bytes / row_bytes, 1);
   if (place.header.length != count * row_bytes) refuse_layout(journal);
@@ -78,6 +119,7 @@ void Assembler::add_rows(const File& journal, const FramePlace& place) {
   std::vector<std::uint64_t> starts;
   for (std::size_t c = 0; c <= columns; ++c) starts.push_back(c * count * sizeof(double));
   PayloadReader reader(journal, place, starts);
+  LateRows late_rows(journal, batch.runs, columns);
   for (std::uint64_t at = 0; at < count; at += piece) {
     between_();
     rows_.first_member = place.header.first + at;
@@ -85,11 +127,17 @@ void Assembler::add_rows(const File& journal, const FramePlace& place) {
     rows_.values.resize(rows_.size() * columns);
     for (std::size_t c = 0; c < columns; ++c) reader.read(std::as_writable_bytes(rows_.column(c)), c);
     reader.read(std::as_writable_bytes(std::span(rows_.status)), columns);
-    for (const int status : rows_.status)
-      if (static_cast<std::size_t>(status) >= model_.statuses.size()) refuse_value(journal, reader);
+    late_rows.fill_gaps(rows_, model_.statuses.size());
+    for (const int status : rows_.status) {
+      if (static_cast<std::size_t>(status) < model_.statuses.size()) continue;
+      reader.pass_rest();
+      late_rows.require_used_up();
+      refuse_layout(journal);
+    }
     summary_.add(rows_);
     if (writer_ != nullptr) writer_->write(rows_);
   }
+  late_rows.require_used_up();
 }
 
 /// Each run is sorted by member and later runs hold later times, so a merge that prefers the earlier run
@@ -101,7 +149,8 @@ void Assembler::add_points(const File& journal, const std::vector<FramePlace>& r
   using Head = std::pair<std::uint64_t, std::size_t>;  // A cursor's member, and its place.
   std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
   for (const FramePlace& run : runs) {
-    if (run.header.recording != recording || run.header.length == 0) continue;
+    if (run.header.kind != FrameKind::points || run.header.recording != recording || run.header.length == 0)
+      continue;
     if (run.header.length % point_bytes != 0) refuse_layout(journal);
     summary_.add_points(recording, run.header.length / point_bytes);
     if (writer_ == nullptr) {

@@ -18,7 +18,7 @@ class Assembler {
   void add(const File& journal, const StoredBatch& batch);
 
  private:
-  void add_rows(const File& journal, const FramePlace& place);
+  void add_rows(const File& journal, const StoredBatch& batch);
   void add_points(const File& journal, const std::vector<FramePlace>& runs, std::size_t recording);
 
   const Model& model_;

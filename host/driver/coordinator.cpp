@@ -11,7 +11,7 @@ constexpr std::uint64_t batches_per_worker = 16;
 
 std::uint64_t stored_bytes(const StoredBatch& batch) {
   std::uint64_t bytes = batch.rows.header.length;
-  for (const FramePlace& run : batch.points) bytes += run.header.length;
+  for (const FramePlace& run : batch.runs) bytes += run.header.length;
   return bytes;
 }
 
@@ -23,16 +23,16 @@ Coordinator::Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_
   std::map<std::uint64_t, std::uint64_t> taken{{members.end(), 0}};
   for (auto& [first, batch] : earlier_work.finished) {
     taken[first] = batch.members().count;
+    resumed_members_ += batch.members().count;
     add_finished(std::move(batch));
   }
-  resumed_members_ = finished_members_;
-  done_at_start_ = static_cast<double>(finished_members_);
+  done_at_start_ = static_cast<double>(resumed_members_);
   for (const SavedState& state : earlier_work.under_way) {
     taken[state.header.first] = state.header.count;
-    under_way_[state.header.first] = {state.header.first, 0, state.header.done};
     done_at_start_ += state.header.done;
     to_restore_.push_back(state);
   }
+  achieved_ = {resumed_members_, done_at_start_};
   std::uint64_t next = members.first;
   for (const auto& [first, count] : taken) {
     if (first > next) {
@@ -46,13 +46,14 @@ Coordinator::Coordinator(Checkpoint& checkpoint, MemberRange members, std::size_
 /// Long orbits tend to be neighbours, so several workers get many small shares, and smaller ones at the end.
 std::uint64_t Coordinator::share(const BatchLimits& batch_limits) const {
   if (workers_ == 1) return batch_limits.most;
-  const std::uint64_t even_share = (members_.count + workers_ - 1) / workers_;
   const std::uint64_t small_share =
       std::min(members_.count / (batches_per_worker * workers_), members_to_begin_ / (2 * workers_));
-  return std::min(batch_limits.most, std::max(small_share, std::min(batch_limits.least, even_share)));
+  return std::min(batch_limits.most, std::max(small_share, std::min(batch_limits.least, even_share())));
 }
 
 std::optional<Frame> Coordinator::take(const BatchLimits& batch_limits) {
+  // Too few members to fill every device are shared evenly, and not taken by the first to ask twice.
+  if (batch_limits.is_refill && workers_ > 1 && even_share() <= batch_limits.least) return {};
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] {
     return stopping_ || bytes_to_write_ < longest_backlog_bytes || !to_write_.contains(next_to_write_);
@@ -78,8 +79,6 @@ std::optional<Frame> Coordinator::take(const BatchLimits& batch_limits) {
 
 void Coordinator::add_finished(StoredBatch batch) {
   const MemberRange members = batch.members();
-  under_way_.erase(members.first);
-  finished_members_ += members.count;
   bytes_to_write_ += stored_bytes(batch);
   to_write_[members.first] = std::move(batch);
 }
@@ -92,10 +91,10 @@ void Coordinator::submit(Frame frame) {
   changed_.notify_all();
 }
 
-bool Coordinator::report(const BatchProgress& progress) {
+bool Coordinator::report(const Gain& gain) {
   const std::lock_guard lock(mutex_);
-  const bool rows_came_first = progress.first < next_to_write_ || to_write_.contains(progress.first);
-  if (!rows_came_first) under_way_[progress.first] = progress;
+  achieved_.ended += gain.ended;
+  achieved_.done += gain.done;
   return !stopping_;
 }
 
@@ -125,13 +124,9 @@ std::optional<StoredBatch> Coordinator::next_in_order() {
 
 Progress Coordinator::progress() {
   const std::lock_guard lock(mutex_);
-  Progress progress{.finished = finished_members_, .members = members_.count, .seconds = age_.seconds()};
-  auto done = static_cast<double>(finished_members_);
-  for (const auto& [first, batch] : under_way_) {
-    progress.finished += batch.ended;
-    done += batch.done;
-  }
+  Progress progress{.finished = achieved_.ended, .members = members_.count, .seconds = age_.seconds()};
   const auto all = static_cast<double>(members_.count);
+  const double done = achieved_.ended == members_.count ? all : achieved_.done;
   progress.fraction = done < all ? done / all : 1;
   progress.seconds_left = done >= all             ? 0
                           : done > done_at_start_ ? progress.seconds * (all - done) / (done - done_at_start_)

@@ -17,7 +17,7 @@ class Coordinator final : public Dispatcher {
 
   std::optional<Frame> take(const BatchLimits& batch_limits) override;
   void submit(Frame frame) override;
-  bool report(const BatchProgress& progress) override;
+  bool report(const Gain& gain) override;
   void fail(std::exception_ptr failure) override;
 
   /// Waits for the next batch to write; nothing after the last, or when the run is stopping.
@@ -29,6 +29,7 @@ class Coordinator final : public Dispatcher {
   std::uint64_t resumed_members() const { return resumed_members_; }
 
  private:
+  std::uint64_t even_share() const { return (members_.count + workers_ - 1) / workers_; }
   std::uint64_t share(const BatchLimits& batch_limits) const;
   void add_finished(StoredBatch batch);
 
@@ -46,9 +47,9 @@ class Coordinator final : public Dispatcher {
   std::deque<SavedState> to_restore_;
   std::deque<MemberRange> to_begin_;
   std::uint64_t members_to_begin_ = 0;
-  std::map<std::uint64_t, BatchProgress> under_way_;
+  Gain achieved_;  ///< By all attempts.
   std::map<std::uint64_t, StoredBatch> to_write_;
-  std::uint64_t finished_members_ = 0, next_to_write_ = 0, bytes_to_write_ = 0;
+  std::uint64_t next_to_write_ = 0, bytes_to_write_ = 0;
 };
 
 }  // namespace twinleap

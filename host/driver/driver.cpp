@@ -26,7 +26,7 @@ double write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, As
     seconds += busy.seconds();
     if (checkpoint.is_durable()) continue;
     journal.release(batch->rows.payload, batch->rows.header.length);
-    for (const FramePlace& run : batch->points) journal.release(run.payload, run.header.length);
+    for (const FramePlace& run : batch->runs) journal.release(run.payload, run.header.length);
   }
   return seconds;
 }

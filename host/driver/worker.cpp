@@ -2,121 +2,94 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
-#include "support/stopwatch.hpp"
+#include "driver/held_batches.hpp"
 
 namespace twinleap {
 namespace {
 
 constexpr double slice_seconds = 0.1;
-/// Points are submitted in runs of this size, so that few runs are left to merge.
-constexpr std::size_t point_run_bytes = 4 << 20;
+/// Each batch that waits for a slow member takes a file in the checkpoint, and a place in the writer's queue.
+constexpr std::size_t most_held_batches = 256;
 
-/// A batch that an engine holds.
-class RunningBatch {
+/// One worker's part in a run.
+class Shift {
  public:
-  RunningBatch(Engine& engine, Dispatcher& dispatcher, const FrameHeader& header)
-      : engine_(engine), dispatcher_(dispatcher), header_(header) {}
+  Shift(const Worker& worker, Dispatcher& dispatcher)
+      : engine_(*worker.engine),
+        limits_(worker.batch_limits),
+        dispatcher_(dispatcher),
+        held_(engine_, dispatcher) {}
 
-  /// Returns the header for its rows; nothing when the run stopped first.
-  std::optional<FrameHeader> run() {
-    const double interval = header_.seconds;
-    const std::chrono::duration<double> slice(std::min(slice_seconds, interval));
-    for (Stopwatch since_save;;) {
-      const Advance advance = engine_.advance(slice);
-      gather(advance.records);
-      if (advance.live == 0) break;
-      const bool going_on = dispatcher_.report({header_.first, header_.count - advance.live, advance.done});
-      if (std::isfinite(interval) && (!going_on || since_save.seconds() >= interval)) {
-        save(advance.done);
-        since_save = {};
-      }
-      if (!going_on) return {};
+  void run() {
+    for (refill(); held_.count() > 0;) {
+      const std::chrono::duration<double> slice(std::min(slice_seconds, interval_));
+      const Advance advance = engine_.advance(slice, may_refill() ? few() : 0);
+      live_ = advance.live;
+      held_.gather(advance.records);
+      const bool going_on = report(advance);
+      if (live_ == 0) held_.retire_finished();
+      if (std::isfinite(interval_)) held_.save(going_on ? interval_ : 0, advance.done);
+      if (!going_on) return;
+      if (live_ <= few()) refill();
     }
-    for (std::size_t r = 0; r < points_.size(); ++r) submit_points(r);
-    return header_;
   }
 
  private:
-  void gather(const std::vector<Records>& records) {
-    points_.resize(std::max(points_.size(), records.size()));
-    for (std::size_t r = 0; r < records.size(); ++r) {
-      Records& points = points_[r];
-      points.member.insert(points.member.end(), records[r].member.begin(), records[r].member.end());
-      points.values.insert(points.values.end(), records[r].values.begin(), records[r].values.end());
-      if (points.values.size() * sizeof(double) >= point_run_bytes) submit_points(r);
+  std::size_t most_members() const { return std::min<std::size_t>(limits_.most, engine_.batch_size()); }
+  /// With no more live members than this, the engine is due for the next batch.
+  std::size_t few() const { return std::min(engine_.resident_members(), most_members() * 3 / 4); }
+  bool may_refill() const { return live_ == 0 || (!was_refused_ && held_.count() < most_held_batches); }
+
+  void refill() {
+    if (!may_refill() && held_.count() > 1) held_.retire_finished();
+    if (!may_refill()) return;
+    const std::uint64_t room = limits_.most - live_;
+    if (unbegun_.count == 0) {
+      std::optional<Frame> assignment = dispatcher_.take({limits_.least, room, live_ > 0});
+      was_refused_ = !assignment;
+      if (was_refused_) return;
+      interval_ = assignment->header.seconds;
+      if (assignment->header.kind == FrameKind::state) return restore(std::move(*assignment));
+      unbegun_ = assignment->header;
     }
+    FrameHeader batch = unbegun_;
+    batch.count = std::min(batch.count, room);
+    const std::size_t taken = held_.begin(batch);
+    unbegun_.first += taken;
+    unbegun_.count -= taken;
+    begun_ += taken;
+    live_ += taken;
   }
 
-  void submit_points(std::size_t recording) {
-    Records& points = points_[recording];
-    if (points.member.empty()) return;
-    dispatcher_.submit(points_frame(header_, recording, points));
-    ++header_.runs;
-    points.member.clear();
-    points.values.clear();
+  void restore(Frame state) {
+    begun_ += state.header.count;
+    reported_.done += state.header.done;  // The dispatcher knows of that.
+    held_.restore(std::move(state));
+    live_ = held_.places();
   }
 
-  void save(double done) {
-    for (std::size_t r = 0; r < points_.size(); ++r) submit_points(r);
-    Frame state{header_, engine_.save()};
-    state.header.kind = FrameKind::state;
-    state.header.done = done;
-    dispatcher_.submit(std::move(state));
+  bool report(const Advance& advance) {
+    const Gain before = reported_;
+    reported_.ended = std::max<std::uint64_t>(before.ended, begun_ - advance.live);
+    reported_.done = std::max(before.done, static_cast<double>(begun_ - held_.places()) + advance.done);
+    return dispatcher_.report({reported_.ended - before.ended, reported_.done - before.done});
   }
 
   Engine& engine_;
+  BatchLimits limits_;
   Dispatcher& dispatcher_;
-  FrameHeader header_;
-  std::vector<Records> points_;
-};
-
-/// Submits one batch's rows while the next batch runs.
-class RowDelivery {
- public:
-  explicit RowDelivery(Dispatcher& dispatcher) : dispatcher_(dispatcher) {}
-
-  void begin(const FrameHeader& header, std::future<Rows> rows) {
-    wait();
-    pending_ = std::async(std::launch::async, [this, header, rows = std::move(rows)]() mutable {
-      try {
-        Frame frame = rows_frame(header, rows.get());
-        dispatcher_.submit(std::move(frame));
-      } catch (...) {
-        dispatcher_.fail(std::current_exception());
-      }
-    });
-  }
-
-  void wait() {
-    if (pending_.valid()) pending_.get();
-  }
-
- private:
-  Dispatcher& dispatcher_;
-  std::future<void> pending_;
+  HeldBatches held_;
+  FrameHeader unbegun_;  ///< What the engine has not yet taken of the last assignment.
+  double interval_ = 0;  ///< Between saves.
+  bool was_refused_ = false;
+  std::size_t live_ = 0;
+  std::uint64_t begun_ = 0;
+  Gain reported_;
 };
 
 }  // namespace
 
-void work(const Worker& worker, Dispatcher& dispatcher) {
-  Engine& engine = *worker.engine;
-  RowDelivery delivery(dispatcher);
-  while (std::optional<Frame> assignment = dispatcher.take(worker.batch_limits)) {
-    FrameHeader batch = assignment->header;
-    const std::uint64_t end = batch.first + batch.count;
-    for (; batch.first < end; batch.first += batch.count) {
-      if (batch.kind == FrameKind::state)
-        engine.restore(batch.first, batch.count, std::exchange(assignment->payload, {}));
-      else
-        batch.count = engine.start(batch.first, end - batch.first);
-      const std::optional<FrameHeader> finished = RunningBatch(engine, dispatcher, batch).run();
-      if (!finished) return;
-      delivery.begin(*finished, engine.finish());
-      if (!dispatcher.report({batch.first, batch.count, static_cast<double>(batch.count)})) return;
-    }
-  }
-}
+void work(const Worker& worker, Dispatcher& dispatcher) { Shift(worker, dispatcher).run(); }
 
 }  // namespace twinleap

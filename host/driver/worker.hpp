@@ -11,7 +11,8 @@ struct Worker {
   BatchLimits batch_limits;
 };
 
-/// The driver loop: takes batches and advances them in slices, until there are none or the run stops.
+/// The driver loop: advances batches in slices, and takes the next as soon as the device has room for it,
+/// until there are none or the run stops.
 void work(const Worker& worker, Dispatcher& dispatcher);
 
 }  // namespace twinleap

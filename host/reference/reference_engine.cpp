@@ -28,18 +28,22 @@ class ReferenceEngine final : public Engine {
   }
   std::string target() const override { return "reference"; }
   std::size_t batch_size() const override { return std::size_t{256} * threads_; }
+  std::size_t resident_members() const override { return threads_; }
 
-  std::size_t start(std::uint64_t first, std::size_t count) override {
-    first_ = first;
-    trajectories_.assign(count, Trajectory(model_));
+  std::size_t start(std::uint64_t first, std::size_t count, Places kept) override {
+    hold(kept, {first, count});
     return count;
   }
 
-  Advance advance(std::chrono::duration<double> slice) override {
-    std::vector<std::size_t> live;
-    for (std::size_t i = 0; i < trajectories_.size(); ++i)
+  std::vector<std::uint32_t> running() override {
+    std::vector<std::uint32_t> live;
+    for (std::uint32_t i = 0; i < trajectories_.size(); ++i)
       if (trajectories_[i].progress.status == kernels::running) live.push_back(i);
+    return live;
+  }
 
+  Advance advance(std::chrono::duration<double> slice, std::size_t /*few*/) override {
+    const std::vector<std::uint32_t> live = running();
     const auto began = Clock::now();
     std::atomic<std::size_t> next = 0;
 #pragma omp parallel num_threads(threads_)
@@ -65,32 +69,38 @@ class ReferenceEngine final : public Engine {
 
   std::future<Rows> finish() override {
     const std::size_t count = trajectories_.size();
-    Rows rows{first_, std::vector<int>(count), std::vector<double>(count * RowLayout(model_).columns)};
+    Rows rows{members_.first,
+              std::vector<int>(count),
+              std::vector<double>(count * RowLayout(model_).columns),
+              {},
+              members_.listed};
     Integrator& integrator = integrator_of(0);
     for (std::size_t i = 0; i < count; ++i) {
-      integrator.set_member(first_ + i);
+      integrator.set_member(members_[i]);
       integrator.write_row(trajectories_[i], rows, i);
+      const Progress& progress = trajectories_[i].progress;
+      rows.steps.push_back(static_cast<float>(progress.steps + progress.rejected_steps));
     }
     std::promise<Rows> promise;
     promise.set_value(std::move(rows));
     return promise.get_future();
   }
 
-  std::vector<std::byte> save() override {
+  std::vector<std::byte> save(std::size_t first_place, std::size_t count) override {
     std::vector<std::byte> saved;
-    for (Trajectory& trajectory : trajectories_)
+    for (Trajectory& trajectory : std::span(trajectories_).subspan(first_place, count))
       trajectory.for_each_part(
           [&](std::span<std::byte> part) { saved.insert(saved.end(), part.begin(), part.end()); });
     return saved;
   }
 
-  void restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved) override {
+  void restore(const Roster& members, std::span<const std::byte> saved, Places kept) override {
     std::size_t bytes_each = 0;
     Trajectory(model_).for_each_part([&](std::span<std::byte> part) { bytes_each += part.size(); });
-    if (saved.size() != count * bytes_each)
+    if (saved.size() != members.size() * bytes_each)
       throw Error("the saved batch is not one that the reference back end wrote for this job");
-    start(first, count);
-    for (Trajectory& trajectory : trajectories_) {
+    hold(kept, members);
+    for (Trajectory& trajectory : std::span(trajectories_).subspan(kept.size())) {
       trajectory.for_each_part([&](std::span<std::byte> part) {
         std::copy_n(saved.begin(), part.size(), part.begin());
         saved = saved.subspan(part.size());
@@ -99,6 +109,15 @@ class ReferenceEngine final : public Engine {
   }
 
  private:
+  void hold(Places kept, const Roster& newcomers) {
+    members_ = members_.refilled(kept, newcomers);
+    std::vector<Trajectory> held;
+    held.reserve(members_.size());
+    for (const std::uint32_t place : kept) held.push_back(std::move(trajectories_[place]));
+    held.resize(members_.size(), Trajectory(model_));
+    trajectories_ = std::move(held);
+  }
+
   // Each thread allocates its own, so that no two write to one cache line.
   Integrator& integrator_of(int thread) {
     if (!integrators_[thread]) integrators_[thread] = std::make_unique<Integrator>(model_);
@@ -108,7 +127,7 @@ class ReferenceEngine final : public Engine {
   template <class HasTime>
   void run(Integrator& integrator, std::size_t index, HasTime has_time) {
     Trajectory trajectory = trajectories_[index];
-    integrator.set_member(first_ + index);
+    integrator.set_member(members_[index]);
     do {
       integrator.proceed(trajectory);
     } while (trajectory.progress.status == kernels::running && has_time());
@@ -118,7 +137,7 @@ class ReferenceEngine final : public Engine {
   const Model& model_;
   int threads_;
   std::vector<std::unique_ptr<Integrator>> integrators_;
-  std::uint64_t first_ = 0;
+  Roster members_;
   std::vector<Trajectory> trajectories_;
 };
 

@@ -107,7 +107,7 @@ struct PieceWatcher final : ResultWriter {
 TEST_F(Driving, OneHugeTrajectoryPassesInPieces) {
   constexpr std::size_t runs = 200, each = 3000;
   Checkpoint scratch(File::in_memory());
-  FrameHeader batch{.count = 1};
+  FrameHeader batch{.kind = FrameKind::rows, .count = 1};
   Records records{std::vector<std::uint64_t>(each), std::vector<double>(2 * each)};
   for (; batch.runs < runs; ++batch.runs) {
     for (std::size_t i = 0; i < each; ++i) records.values[2 * i] = static_cast<double>(batch.runs * each + i);
@@ -128,7 +128,7 @@ class DamageInUse : public FakeRun {
   void expect_notice_of_each(std::uint64_t count, std::uint64_t stride) {
     Checkpoint scratch(File::in_memory());
     File disk = File::open(scratch.file().path_in_process(), O_RDWR);
-    FrameHeader batch{.count = count};
+    FrameHeader batch{.kind = FrameKind::rows, .count = count};
     Records records{std::vector<std::uint64_t>(count), std::vector<double>(2 * count)};
     scratch.keep(points_frame(batch, 0, records), false);
     ++batch.runs;
@@ -144,7 +144,7 @@ class DamageInUse : public FakeRun {
       disk.read_at(offset, {&byte, 1});
       disk.write_at(offset, bytes_of(byte ^ std::byte{0x40}));
     };
-    for (const FramePlace& place : {stored.rows, stored.points.at(0)})
+    for (const FramePlace& place : {stored.rows, stored.runs.at(0)})
       for (std::uint64_t at = 0; at < place.header.length; at += stride) {
         flip(place.payload + at);
         EXPECT_THAT(assemble, ThrowsMessage<Error>(HasSubstr("damaged while it was in use"))) << at;

@@ -64,8 +64,8 @@ TEST(CudaEngine, ASavedBatchGoesOnToTheSameBits) {
   const auto first = make_cuda_engine(model, 0), second = make_cuda_engine(model, 0);
   first->start(10, 90);
   while (first->advance(std::chrono::seconds(0)).live > 60) continue;
-  std::vector<std::byte> saved = first->save();
-  second->restore(10, 90, saved);
+  std::vector<std::byte> saved = first->save(0, 90);
+  second->restore({10, 90}, saved);
   run_batch_to_its_end(*first);
   run_batch_to_its_end(*second);
   const Rows unbroken = first->finish().get(), resumed = second->finish().get();
@@ -74,7 +74,7 @@ TEST(CudaEngine, ASavedBatchGoesOnToTheSameBits) {
   EXPECT_EQ(resumed.values, unbroken.values);
 
   saved.pop_back();
-  EXPECT_THROW(second->restore(10, 90, saved), Error);
+  EXPECT_THROW(second->restore({10, 90}, saved), Error);
 }
 
 TEST(CudaEngine, RowsMayBeCollectedLateAndOnAnotherThread) {
@@ -107,7 +107,8 @@ TEST(CudaEngine, AFullRecordBufferLosesNothing) {
   for (batch.start(0, members); batch.live() > 0;) {
     const gpu::DeviceBatch::Recorded recorded = batch.advance(100000);
     filled = filled || recorded.full;
-    const Records records = unpack_records(model, 0, recorded.values, job.source.record_width).at(0);
+    const Records records =
+        unpack_records(model, batch.members(), recorded.values, job.source.record_width).at(0);
     for (std::size_t i = 0; i < records.member.size(); ++i) {
       const std::uint64_t member = records.member[i];
       const double t = static_cast<double>(seen[member]++) / (points - 1);

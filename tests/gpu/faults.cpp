@@ -31,7 +31,7 @@ TEST(SimulatedMemory, BatchesFitWhatIsFree) {
 TEST(SimulatedMemory, RunningOutHalvesTheBatch) {
   const Model model = model_of(oscillators(1024));
   const JobResult expected = run_model(model, "cuda");
-  const Setting limit("TWINLEAP_SIMULATED_ALLOCATION_LIMIT", "30000");
+  const Setting limit("TWINLEAP_SIMULATED_ALLOCATION_LIMIT", "60000");
   const auto engine = make_cuda_engine(model, 0);
   EXPECT_THAT(engine->start(0, 1024), testing::AnyOf(64, 128, 256));
   EXPECT_EQ(run_engine(model, *engine).columns, expected.columns);

@@ -12,12 +12,20 @@ class WrappedEngine : public Engine {
   std::string description() const override { return "wrapped"; }
   std::string target() const override { return "wrapped"; }
   std::size_t batch_size() const override { return inner_->batch_size(); }
-  std::size_t start(std::uint64_t first, std::size_t count) override { return inner_->start(first, count); }
-  Advance advance(std::chrono::duration<double> slice) override { return inner_->advance(slice); }
+  std::size_t resident_members() const override { return inner_->resident_members(); }
+  std::size_t start(std::uint64_t first, std::size_t count, Places kept) override {
+    return inner_->start(first, count, kept);
+  }
+  Advance advance(std::chrono::duration<double> slice, std::size_t few) override {
+    return inner_->advance(slice, few);
+  }
+  std::vector<std::uint32_t> running() override { return inner_->running(); }
   std::future<Rows> finish() override { return inner_->finish(); }
-  std::vector<std::byte> save() override { return inner_->save(); }
-  void restore(std::uint64_t first, std::size_t count, std::span<const std::byte> saved) override {
-    inner_->restore(first, count, saved);
+  std::vector<std::byte> save(std::size_t first_place, std::size_t count) override {
+    return inner_->save(first_place, count);
+  }
+  void restore(const Roster& members, std::span<const std::byte> saved, Places kept) override {
+    inner_->restore(members, saved, kept);
   }
 
  private:
@@ -34,7 +42,7 @@ inline JobResult run_with_restores(const Model& model, const EngineFactory& fact
     const Advance advance = engines[0]->advance(std::chrono::seconds(0));
     builder.add(advance);
     if (advance.live == 0) break;
-    engines[1]->restore(0, count, engines[0]->save());
+    engines[1]->restore({0, count}, engines[0]->save(0, count));
     std::swap(engines[0], engines[1]);
   }
   builder.add(engines[0]->finish().get());

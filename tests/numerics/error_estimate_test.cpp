@@ -70,8 +70,8 @@ constexpr const char* estimated_sweep =
 TEST_F(ErrorEstimate, CopesWithASecondEngineThatTakesFewerMembers) {
   struct SmallEngine : WrappedEngine {
     using WrappedEngine::WrappedEngine;
-    std::size_t start(std::uint64_t first, std::size_t count) override {
-      return WrappedEngine::start(first, std::min<std::size_t>(count, 2));
+    std::size_t start(std::uint64_t first, std::size_t count, Places kept) override {
+      return WrappedEngine::start(first, std::min<std::size_t>(count, 2), kept);
     }
   };
   const Model model = model_of(blow_up(estimated_sweep));
@@ -93,8 +93,8 @@ TEST_F(ErrorEstimate, SavesAndRestoresBothRuns) {
 
   const std::unique_ptr<Engine> plain = factory(model);
   plain->start(0, 9);
-  EXPECT_THROW(with_error_estimate(model, factory)->restore(0, 9, plain->save()), Error);
-  EXPECT_THROW(plain->restore(0, 8, plain->save()), Error);
+  EXPECT_THROW(with_error_estimate(model, factory)->restore({0, 9}, plain->save(0, 9)), Error);
+  EXPECT_THROW(plain->restore({0, 8}, plain->save(0, 9)), Error);
 }
 
 }  // namespace
