@@ -24,12 +24,12 @@ struct JobKernels {
 
   std::size_t state_bytes() const { return source.state_slots * source.real_bytes; }  ///< Of one member.
 
-  /// With member_of_thread in kernels/cuda_entry.hpp, only these two know that a member takes one thread.
+  /// With member_of_thread in kernels/cuda_entry.hpp, only these two know how many threads a member takes.
   template <class... Arguments>
   void launch(const Kernel& kernel, std::size_t members, Arguments... arguments) const {
-    kernel.launch(stream.get(), members, arguments...);
+    kernel.launch(stream.get(), members * source.threads_of_member, arguments...);
   }
-  std::size_t resident_members() const { return advance.resident_threads(); }
+  std::size_t resident_members() const { return advance.resident_threads() / source.threads_of_member; }
 };
 
 }  // namespace twinleap::gpu

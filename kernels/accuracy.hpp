@@ -142,11 +142,12 @@ class Accuracy {
           bound = larger(tolerance * abs(trial_.end.point[i]), tolerance);
       of_tangents = larger(abs(trial_.error[i]) * quick_reciprocal(bound), of_tangents);
     }
+    of_tangents = ThreadGroup<Job>::reduce(of_tangents, [](Real a, Real b) { return larger(a, b); });
     // Their rounding must not hold back a step's growth, but an error that went unseen would let it
     // overshoot.
     if constexpr (Job::tangents > 0)
       ratio = larger(larger(of_tangents - Real(Job::tangent_noise), Real(0.5) * of_tangents), ratio);
-    return ratio + nan_unless_finite<0, point_size<Job>>(trial_.error);
+    return ratio + nan_in_point<Job>(trial_.error);
   }
 
   /// A mean must not end the orbit. One that no step can follow is NaN from then on.

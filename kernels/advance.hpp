@@ -29,7 +29,7 @@ TWINLEAP_INLINE auto refuse_step(Trajectory<Job, Real>& x, const Plan<Real>& pla
   }
   const auto refused = fresh && (backwards || too_small || exhausted);
   if (rarely(refused)) {
-    const auto lost = is_nan(nan_unless_finite<0, point_size<Job>>(trial.end.point));
+    const auto lost = is_nan(nan_in_point<Job>(trial.end.point));
     Real why = where(too_small, where(lost, Real(nonfinite), Real(step_too_small)), Real(max_steps));
     if constexpr (Job::cuts_steps) assign(too_small && x.chatter > Real(1), why, Real(Job::chattering));
     assign(refused, x.status, where(backwards, Real(bad_step), why));
@@ -83,8 +83,8 @@ TWINLEAP_INLINE void judge_fixed_step(Trajectory<Job, Real>& x, const Plan<Real>
     suspect = suspect && (may_be_rough(x, trial, jump) || !trial.converged);
   if (!rarely(suspect)) return;
   const Real rough = roughness(x, trial, jump);
-  const auto lost = is_nan(nan_unless_finite<0, point_size<Job>>(trial.end.point) +
-                           nan_unless_finite<0, Job::state_size>(trial.error));
+  const auto lost =
+      is_nan(nan_in_point<Job>(trial.end.point) + nan_unless_finite<0, Job::state_size>(trial.error));
   auto failed = suspect && (!trial.converged || lost || !(rough <= Real(Job::divergence_limit)));
   if constexpr (Job::surfaces > 0) {
     const auto curable = (lost && survey.nears_surface(false)) || survey.nears_surface(true);

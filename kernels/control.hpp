@@ -110,8 +110,7 @@ TWINLEAP_INLINE auto may_be_rough(const Trajectory<Job, Real>& x, const Trial<Jo
   Real square = Job::watches_energy ? energy_jump * energy_jump : Real(0);
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) square =
       fma(trial.error[i], trial.error[i], square);
-  if constexpr (Job::tangents > 0)
-    square = square + nan_unless_finite<Job::state_size, point_size<Job>>(trial.end.point);
+  if constexpr (Job::tangents > 0) square = square + nan_in_point<Job, Job::state_size>(trial.end.point);
   return !(square < x.template read<typename Job::SmoothSquare>(x.now));
 }
 

@@ -30,7 +30,9 @@ template <class Job>
 concept DescribesPoint = requires {
   typename Job::Scalar;                       // The job's precision.
   { Job::state_size } -> Constant<int>;
-  { Job::tangents } -> Constant<int>;         // How many vectors.
+  { Job::all_tangents } -> Constant<int>;     // How many vectors a member has,
+  { Job::threads_of_member } -> Constant<int>;  // over how many threads; see thread_group.hpp.
+  { Job::tangents } -> Constant<int>;         // How many of them are in one thread's point.
   { Job::tangent_size } -> Constant<int>;
   { Job::state_coordinates } -> Constant<int>;
   { Job::tangent_coordinates } -> Constant<int>;
@@ -39,13 +41,14 @@ concept DescribesPoint = requires {
   { Job::constants } -> Constant<int>;        // Numbers that depend on the member alone.
 };
 
-/// Read by member.hpp, to start, store and finish a member. It also calls `set_up(inputs, setup)`.
+/// Read by member.hpp, to start, store and finish a member. It also calls `set_up(inputs, setup)`, and
+/// `start_vector(k, i)` for the tangent vectors.
 template <class Job>
 concept DescribesMember = requires {
   { Job::inputs } -> Constant<int>;           // Sweep axes and a table's columns.
   { Job::variables } -> Constant<int>;        // The system's, with the conserved ones.
   { Job::place_of(0) } -> SameAs<int>;        // A variable's place in the point; -1 when it is conserved.
-  { Job::slots } -> Constant<int>;            // The room for a trajectory in Batch::state.
+  { Job::slots } -> Constant<int>;            // The room for one thread's trajectory in Batch::state.
 };
 
 /// Read by trajectory.hpp and control.hpp, to tell the time and to choose steps.

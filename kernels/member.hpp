@@ -10,7 +10,7 @@ template <class Job>
 struct Setup {
   double status, from, until;
   double constants[room_for<Job::constants>];
-  double point[point_size<Job>];
+  double point[Job::state_size];
   double variables[Job::variables];
 
   TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) {
@@ -30,7 +30,9 @@ class Slots {
 
 #ifdef __CUDACC__
   TWINLEAP_INLINE Slots(const Batch& batch, Uint32 place)
-      : next_(static_cast<Scalar*>(batch.state) + place), stride_(batch.count) {}
+      : next_(static_cast<Scalar*>(batch.state) +
+              Uint64(ThreadGroup<Job>::rank()) * Job::slots * batch.count + place),
+        stride_(batch.count) {}
 #else
   TWINLEAP_INLINE Slots(const Batch& batch, Uint32 place)
       : next_(static_cast<Scalar*>(batch.state) + Uint64(place) * Job::slots), stride_(1) {}
@@ -69,6 +71,7 @@ TWINLEAP_INLINE void store(const Batch& batch, Uint32 place, const Trajectory<Jo
                            int from_lane = 0) {
   Slots<Job> slots(batch, place);
   x.zip_changing([&](const Real& field) { slots.next() = lane(field, from_lane); }, x);
+  if (ThreadGroup<Job>::rank() > 0) return;
   const int status = int(lane(x.status, from_lane));
   batch.status[place] = status;
   batch.progress[place] = status == running ? float(lane(progress, from_lane)) : 1.0F;
@@ -83,7 +86,7 @@ TWINLEAP_INLINE Real progress(Trajectory<Job, Real>& x) {
 /// A stop ends a trajectory at its start when it holds there, or just after.
 template <class Job, class Real>
 TWINLEAP_INLINE int status_at_start(const Trajectory<Job, Real>& x, int status) {
-  if (status == running && is_nan(nan_unless_finite<0, point_size<Job>>(x.now.point))) return nonfinite;
+  if (status == running && is_nan(nan_unless_finite<0, Job::state_size>(x.now.point))) return nonfinite;
   Job::Stops::each([&](auto stop) {
     if (status == running && stop.holds_at(x, x.now)) status = stop.ending;
   });
@@ -101,8 +104,15 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   const Setup<Job> setup(batch, place);
   Trajectory<Job, Real> x{};
   TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) x.constants[i] = Real(setup.constants[i]);
-  TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) x.now.point[i] = Real(setup.point[i]);
+  if constexpr (Job::tangents > 0) {
+    TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
+      const int k = j * ThreadGroup<Job>::size + ThreadGroup<Job>::rank();
+      TWINLEAP_UNROLL for (int i = 0; i < Job::tangent_size; ++i) tangent(x.now, j)[i] =
+          Real(Job::start_vector(k, i));
+    }
+  }
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
+    x.now.point[i] = Real(setup.point[i]);
     Job::Stepper::restart(x.now, i, Real(setup.point[i] - double(x.now.point[i])));
   }
   x.longest_piece = 1;
@@ -132,6 +142,7 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   }
   Slots<Job> slots(batch, place);
   x.zip([&](Real& field) { slots.next() = field; }, x);
+  if (ThreadGroup<Job>::rank() > 0) return;
   batch.status[place] = status;
   batch.progress[place] = status == running ? 0.0F : 1.0F;
 }
@@ -142,14 +153,15 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
   Trajectory<Job, typename Job::Scalar> x;
   load(batch, place, x);
   x.recall_time();
+  const bool writes = ThreadGroup<Job>::rank() == 0;
   double* cell = batch.rows + place;
   const auto put = [&](auto value) {
-    *cell = double(value);
+    if (writes) *cell = double(value);
     cell += batch.count;
   };
   const int status = batch.status[place];
   if constexpr (checks_range<Job>) {
-    if (Job::is_sound(status) && !ends_in_range(x)) batch.status[place] = Job::out_of_range;
+    if (Job::is_sound(status) && !ends_in_range(x) && writes) batch.status[place] = Job::out_of_range;
   }
   put(status == ok ? setup.until : setup.from + double(x.now.elapsed.value));
   TWINLEAP_UNROLL for (int v = 0; v < Job::variables; ++v) {

@@ -29,58 +29,94 @@ TWINLEAP_INLINE void divide(Real* a, Real divisor) {
   TWINLEAP_UNROLL for (int i = 0; i < Size; ++i) a[i] = a[i] * scale;
 }
 
-/// Takes the earlier vectors out of vector j, notes how much of each there was, and returns the length left.
-template <class Job, class Real>
-TWINLEAP_INLINE Real orthogonalise(Moment<Job, Real>& at, int j, Real* overlaps) {
-  constexpr int size = Job::tangent_size;
-  Real* w = tangent(at, j);
-  TWINLEAP_UNROLL for (int i = 0; i < j; ++i) {
-    overlaps[i] = dot<size>(tangent(at, i), w);
-    subtract<size>(w, overlaps[i], tangent(at, i));
+/// Calls visit(k, slot, owner) for each tangent vector k in turn, which is in that slot of that thread.
+template <class Job, class Visitor>
+TWINLEAP_INLINE void each_vector(Visitor visit) {
+  constexpr int threads = ThreadGroup<Job>::size;
+  TWINLEAP_UNROLL for (int k = 0; k < Job::all_tangents; ++k) visit(k, k / threads, k % threads);
+}
+
+/// Takes the vector in `slot` of `owner` out of all later ones. share(j, pivot) says how much of it is in
+/// slot j.
+template <class Job, class Real, class Share>
+TWINLEAP_INLINE void eliminate(Moment<Job, Real>& at, int slot, int owner, Share share) {
+  using Group = ThreadGroup<Job>;
+  Real pivot[Job::tangent_size];
+  TWINLEAP_UNROLL for (int i = 0; i < Job::tangent_size; ++i) pivot[i] =
+      Group::from(owner, tangent(at, slot)[i]);
+  TWINLEAP_UNROLL for (int j = slot; j < Job::tangents; ++j) {
+    if (j > slot || Group::rank() > owner)
+      subtract<Job::tangent_size>(tangent(at, j), share(j, pivot), pivot);
   }
-  return sqrt(dot<size>(w, w));
+}
+
+/// Puts a new vector in the place of vector k, at right angles to those before it.
+template <class Job, class Real>
+TWINLEAP_INLINE void renew(Moment<Job, Real>& at, int k, MaskOf<Real> lanes) {
+  using Group = ThreadGroup<Job>;
+  constexpr int size = Job::tangent_size;
+  Real fresh[size], earlier[size];
+  TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
+    fresh[i] = Real(ScalarOf<Real>(random_fraction(k, i)) - ScalarOf<Real>(0.5));
+  }
+  TWINLEAP_UNROLL for (int slot = 0; slot * Group::size < k; ++slot) {
+    TWINLEAP_ROLLED for (int owner = 0; owner < Group::size && slot * Group::size + owner < k; ++owner) {
+      TWINLEAP_UNROLL for (int i = 0; i < size; ++i) earlier[i] = Group::from(owner, tangent(at, slot)[i]);
+      subtract<size>(fresh, dot<size>(earlier, fresh), earlier);
+    }
+  }
+  TWINLEAP_UNROLL for (int i = 0; i < size; ++i) assign(lanes, tangent(at, k / Group::size)[i], fresh[i]);
 }
 
 /// Modified Gram-Schmidt. A jump may leave only rounding of a vector. Its length is then 0, and a new one
 /// takes its place.
 template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
+  using Group = ThreadGroup<Job>;
   constexpr int size = Job::tangent_size;
+  const auto length_of = [&](int slot) {
+    return sqrt(dot<size>(tangent(trial.end, slot), tangent(trial.end, slot)));
+  };
+  Real least[Job::tangents];
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
-    Real* w = tangent(trial.end, j);
-    const Real before = AfterJump ? sqrt(dot<size>(w, w)) : Real(0);
-    Real length = trial.factor[j][j] = orthogonalise(trial.end, j, trial.factor[j]);
+    least[j] = AfterJump ? Real(16 * epsilon<Real>) * larger(length_of(j), Real(1)) : Real(0);
+    trial.length[j] = Real(1);
+    TWINLEAP_UNROLL for (int k = 0; k < (Group::size > 1 ? Job::all_tangents : 0); ++k) trial.overlap[j][k] =
+        Real(0);
+  }
+  each_vector<Job>([&](int k, int slot, int owner) {
+    const bool is_mine = Group::rank() == owner;
+    Real length = length_of(slot);
+    if (is_mine) trial.length[slot] = length;
     if constexpr (AfterJump) {
-      const auto gone = length < Real(16 * epsilon<Real>) * larger(before, Real(1));
-      if (any(gone)) {
-        Real unused[Job::tangents];
-        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
-          assign(gone, w[i], Real(ScalarOf<Real>(random_fraction(j, i)) - ScalarOf<Real>(0.5)));
-        }
-        Real kept[size];
-        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) kept[i] = w[i];
-        assign(gone, length, orthogonalise(trial.end, j, unused));
-        TWINLEAP_UNROLL for (int i = 0; i < size; ++i) assign(!gone, w[i], kept[i]);
-        assign(gone, trial.factor[j][j], Real(0));
+      const auto gone = is_mine ? length < least[slot] : MaskOf<Real>{};
+      if (any(Group::in_any(gone))) {
+        renew(trial.end, k, gone);
+        length = length_of(slot);
+        assign(gone, trial.length[slot], Real(0));
       }
     }
-    divide<size>(w, length);
-  }
+    if (is_mine) divide<size>(tangent(trial.end, slot), length);
+    if (k + 1 == Job::all_tangents) return;
+    eliminate(trial.end, slot, owner, [&](int j, const Real* pivot) {
+      return trial.overlap[j][k] = dot<size>(pivot, tangent(trial.end, j));
+    });
+  });
 }
 
 /// Recombines the vectors at a step's start, so that they arrive at the trial's end orthonormal.
 template <class Job, class Real>
 TWINLEAP_INLINE void recombine(Moment<Job, Real>& start, const Trial<Job, Real>& trial, MaskOf<Real> lanes) {
-  constexpr int size = Job::tangent_size;
-  TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
-    Real* w = tangent(start, j);
-    Real changed[room_for<size>];
-    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) changed[i] = w[i];
-    TWINLEAP_UNROLL for (int i = 0; i < j; ++i)
-        subtract<size>(changed, trial.factor[j][i], tangent(start, i));
-    divide<size>(changed, trial.factor[j][j]);
-    TWINLEAP_UNROLL for (int i = 0; i < size; ++i) assign(lanes, w[i], changed[i]);
-  }
+  Moment<Job, Real> changed;
+  TWINLEAP_UNROLL for (int i = Job::state_size; i < point_size<Job>; ++i) changed.point[i] = start.point[i];
+  each_vector<Job>([&](int k, int slot, int owner) {
+    if (ThreadGroup<Job>::rank() == owner)
+      divide<Job::tangent_size>(tangent(changed, slot), trial.length[slot]);
+    if (k + 1 == Job::all_tangents) return;
+    eliminate(changed, slot, owner, [&](int j, const Real* /*pivot*/) { return trial.overlap[j][k]; });
+  });
+  TWINLEAP_UNROLL for (int i = Job::state_size; i < point_size<Job>; ++i)
+      assign(lanes, start.point[i], changed.point[i]);
 }
 
 template <class Job, class Real>
@@ -101,23 +137,31 @@ constexpr double vanished = -1e30;
 template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void record_growth(Trial<Job, Real>& trial) {
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
-    const Binary<Real> product = in_binary(trial.end.stretch[j] * trial.factor[j][j]);
+    const Binary<Real> product = in_binary(trial.end.stretch[j] * trial.length[j]);
     trial.end.stretch[j] = product.fraction;
     trial.end.doublings[j] = trial.end.doublings[j].plus(product.exponent);
     if constexpr (AfterJump)
-      assign(trial.factor[j][j] == Real(0), trial.end.doublings[j].value, Real(2 * vanished));
+      assign(trial.length[j] == Real(0), trial.end.doublings[j].value, Real(2 * vanished));
   }
 }
 
 /// Multiplies the triangular factors. Volumes far below rounding stay precise this way.
 template <class Job, class Real>
 TWINLEAP_INLINE void record_bending(Trial<Job, Real>& trial) {
-  TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
+  using Group = ThreadGroup<Job>;
+  constexpr int count = Job::unbent_vectors;
+  Real factor[room_for<count>][room_for<count>];
+  TWINLEAP_UNROLL for (int k = 0; k < count; ++k) {
+    factor[k][k] = Group::of_vector(k, trial.length);
+    TWINLEAP_UNROLL for (int i = 0; i < k; ++i) factor[k][i] =
+        Group::from(k % Group::size, trial.overlap[k / Group::size][i]);
+  }
+  TWINLEAP_UNROLL for (int j = 1; j < count; ++j) {
     Real* row = trial.end.unbent[j];
     Real square(0);
     TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) {
-      row[i] = row[i] * trial.factor[i][i];
-      TWINLEAP_UNROLL for (int k = i + 1; k <= j; ++k) row[i] = fma(row[k], trial.factor[k][i], row[i]);
+      row[i] = row[i] * factor[i][i];
+      TWINLEAP_UNROLL for (int k = i + 1; k <= j; ++k) row[i] = fma(row[k], factor[k][i], row[i]);
       square = fma(row[i], row[i], square);
     }
     const Real scale = quick_reciprocal(sqrt(square));

@@ -9,12 +9,20 @@
 #include "kernels/job.hpp"
 #include "kernels/real/exponential.hpp"
 #include "kernels/real/sum.hpp"
+#include "kernels/thread_group.hpp"
 
 namespace twinleap::kernels {
 
 /// The state and the tangent vectors: what has to be finite and accurate.
 template <class Job>
 constexpr int point_size = Job::state_size + (Job::tangents * Job::tangent_size);
+
+/// 0, or NaN when a place of the point from First on is not finite, in any of the member's threads.
+template <class Job, int First = 0, class Real>
+TWINLEAP_INLINE Real nan_in_point(const Real* point) {
+  return ThreadGroup<Job>::reduce(nan_unless_finite<First, point_size<Job>>(point),
+                                  [](Real a, Real b) { return a + b; });
+}
 
 /// During a step the point is followed by the integrals of means, which start from 0.
 template <class Job>
@@ -180,8 +188,9 @@ struct Trial {
   Moment<Job, Real> end;
   Real error[carried_size<Job>];            ///< The stepper's estimate, of either sign; 0 when it has none.
   Real integral[room_for<Job::integrals>];  ///< Over this step.
-  /// Tangent vector j was the sum of factor[j][i] times the orthonormal vectors i <= j.
-  Real factor[room_for<Job::tangents>][room_for<Job::tangents>];
+  /// The tangent vector in slot j was its length times its new self, plus overlap[j][k] times each earlier
+  /// vector k.
+  Real length[room_for<Job::tangents>], overlap[room_for<Job::tangents>][room_for<Job::all_tangents>];
   MaskOf<Real> converged;
   Real evaluations;
 };

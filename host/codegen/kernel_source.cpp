@@ -25,7 +25,7 @@ class JobWriter {
   JobWriter(const Model& model, Device device)
       : model_(model),
         device_(device),
-        layout_(model),
+        layout_(model, device == Device::cuda),
         declarations_(model, layout_),
         timing_(model, declarations_.setup()),
         sinusoids_(model.graph[model.time].symbol),
@@ -47,8 +47,9 @@ class JobWriter {
     describe_rates();
     describe_start();  // last, when every constant is known
     KernelSource source;
-    source.state_slots = state_slots();
-    job_.constant("int", "slots", source.state_slots);
+    job_.constant("int", "slots", state_slots());
+    source.threads_of_member = layout_.threads;
+    source.state_slots = state_slots() * layout_.threads;
     source.text = text();
     source.real_bytes = number_type(model_.precision).bytes;
     source.events = model_.flow.watch.surfaces.size() + observers_.timers.size();
@@ -94,7 +95,9 @@ class JobWriter {
     job_.constant("int", "state_size", layout_.state_size);
     job_.constant("int", "state_coordinates", layout_.state_coordinates);
     job_.constant("int", "tangent_coordinates", layout_.tangent_coordinates);
-    job_.constant("int", "tangents", model_.flow.tangents.size());
+    job_.constant("int", "all_tangents", model_.flow.tangents.size());
+    job_.constant("int", "threads_of_member", layout_.threads);
+    job_.constant("int", "tangents", layout_.tangents);
     job_.constant("int", "tangent_size", layout_.tangent_size);
     job_.constant("int", "integrals", observers_.integrands.size());
     job_.constant("int", "variables", model_.variables.size());
@@ -132,7 +135,7 @@ class JobWriter {
 
   /// Unrolled stages stay in a GPU's registers. The CPU reads them from its cache as quickly.
   void describe_pair() {
-    step_.table = describe_tableau(model_.method.scheme, job_);
+    tables_ += describe_tableau(model_.method.scheme, job_);
     const bool on_cpu = device_ == Device::cpu;
     const std::size_t size = layout_.entries.size();
     job_.constant("bool", "unrolls_stages",
@@ -256,7 +259,26 @@ class JobWriter {
     job_.text += "  }\n";
   }
 
+  /// A table, since a thread learns only at run time which vectors are its own.
+  void describe_start_vectors() {
+    std::vector<std::string> rows;
+    for (const std::vector<Component>& tangent : model_.flow.tangents) {
+      std::vector<Expr> starts;
+      starts.reserve(tangent.size());
+      for (const Component& component : tangent) starts.push_back(component.initial);
+      std::string& row = rows.emplace_back();
+      for (const Expr start : layout_.in_tangent_order(starts))
+        row += literal(model_.graph[start].value) + ", ";
+    }
+    tables_ +=
+        fmt::format("TWINLEAP_LONG_TABLE double start_vectors[{}][{}] = {{\n  {{{}}}}};\n",
+                    layout_.threads * layout_.tangents, layout_.tangent_size, fmt::join(rows, "},\n  {"));
+    job_.text +=
+        "  static TWINLEAP_INLINE double start_vector(int k, int i) { return start_vectors[k][i]; }\n";
+  }
+
   void describe_start() {
+    if (layout_.tangents > 0) describe_start_vectors();
     std::vector<std::string> targets{"status", "from", "until"};
     std::vector<Expr> values{timing_.status, model_.from, model_.until};
     const auto fill = [&](std::string_view array, const auto& items, const auto& value) {
@@ -266,7 +288,8 @@ class JobWriter {
       }
     };
     fill("constants", declarations_.constants(), [](Expr e) { return e; });
-    fill("point", layout_.entries, [](const PointLayout::Entry& entry) { return entry.component->initial; });
+    fill("point", std::span(layout_.entries).first(layout_.state_size),
+         [](const PointLayout::Entry& entry) { return entry.component->initial; });
     fill("variables", model_.variables, [](const Variable& variable) { return variable.initial; });
     const Statements code = declarations_.start(values);
     job_.constant("int", "inputs", model_.ensemble.inputs.size());
@@ -290,7 +313,7 @@ class JobWriter {
         (has_floors(model_) ? 2 * layout_.state_size + observers_.integrands.size() : 0);
     return bookkeeping + declarations_.constants().size() + layout_.entries.size() +
            (keeps_copies ? model_.method.copies * layout_.state_size : 0) + (watched() > 0 ? scan : 0) +
-           2 * pairs + of_a_measure * model_.measures.size() + of_a_tangent * model_.flow.tangents.size() +
+           2 * pairs + of_a_measure * model_.measures.size() + of_a_tangent * layout_.tangents +
            unbent_vectors() * unbent_vectors() + of_a_schedule * observers_.schedules;
   }
 
@@ -307,8 +330,8 @@ class JobWriter {
         "{}#include \"kernels/{}_entry.hpp\"\n{}\nnamespace twinleap::kernels {{\n\nusing Precision = "
         "{};\n{}{}\n"
         "struct Job {{\n{}}};\n\nTWINLEAP_ENTRY_POINTS({})\n\n}}\n",
-        definitions, on_cpu ? "cpu" : "cuda", includes, number_type(model_.precision).kernel_type,
-        step_.table, declarations_.text(), job_.text, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
+        definitions, on_cpu ? "cpu" : "cuda", includes, number_type(model_.precision).kernel_type, tables_,
+        declarations_.text(), job_.text, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
   }
 
   const Model& model_;
@@ -322,6 +345,7 @@ class JobWriter {
   Observers observers_;
   std::optional<double> only_step_;
   ComposedStep step_;
+  std::string tables_ = step_.table;
   JobMembers job_{model_, declarations_};
 };
 

@@ -10,7 +10,8 @@ namespace twinleap {
 
 /// A job as C++ for kernels/. It includes kernel_headers() by their paths, and holds no user's text.
 ///
-/// Under NVRTC (-std=c++20 --fmad=false) it defines three extern "C" kernels, a thread a member:
+/// Under NVRTC (-std=c++20 --fmad=false) it defines three extern "C" kernels, with threads_of_member for
+/// each:
 ///   twinleap_start(Batch)      fills state, status and progress of the places that are not listed
 ///   twinleap_advance(Batch, const Uint32* live, Uint32 live_count, Uint32 attempts)
 ///                              takes the members live[i], all running, at most `attempts` steps further
@@ -18,14 +19,15 @@ namespace twinleap {
 /// For the host compiler it defines the same three as kernels/cpu_entry.hpp does, given TWINLEAP_VECTORS.
 struct KernelSource {
   std::string text;
-  std::size_t state_slots = 0;   ///< Room for a member's state, in numbers of the job's precision.
-  std::size_t real_bytes = 0;    ///< The size of one such number.
-  std::size_t record_width = 0;  ///< 0 when the job records nothing.
-  double step_cost = 0;          ///< Roughly the arithmetic instructions in one step.
-  double field_cost = 0;         ///< And in one evaluation of the field.
-  std::size_t places = 0;        ///< The numbers that move from stage to stage.
-  bool keeps_stages = false;     ///< The rates of all stages wait in memory until the step's end.
-  std::size_t events = 0;        ///< The kinds that a step is tested for.
+  std::size_t state_slots = 0;        ///< Room for a member's state, in numbers of the job's precision.
+  std::size_t threads_of_member = 1;  ///< On a GPU. A power of two, up to a warp.
+  std::size_t real_bytes = 0;         ///< The size of one such number.
+  std::size_t record_width = 0;       ///< 0 when the job records nothing.
+  double step_cost = 0;               ///< Roughly the arithmetic instructions in one step.
+  double field_cost = 0;              ///< And in one evaluation of the field.
+  std::size_t places = 0;             ///< The numbers that move from stage to stage.
+  bool keeps_stages = false;          ///< The rates of all stages wait in memory until the step's end.
+  std::size_t events = 0;             ///< The kinds that a step is tested for.
   std::vector<double> listed_times;
 };
 

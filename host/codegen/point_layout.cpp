@@ -4,7 +4,24 @@
 
 namespace twinleap {
 
-PointLayout::PointLayout(const Model& model) {
+namespace {
+
+/// Each thread repeats the state's arithmetic, which pays only if it ends the spilling or halves it.
+std::size_t threads_for_tangents(const Model& model, std::size_t state_size) {
+  constexpr std::size_t warp = 32;
+  const std::size_t fitting = model.method.scheme.tableau != nullptr ? 10 : 16;
+  const std::size_t vectors = model.flow.tangents.size();
+  const auto places = [&](std::size_t threads) {
+    return state_size + (vectors + threads - 1) / threads * model.variables.size();
+  };
+  std::size_t threads = 1;
+  while (places(threads) > fitting && threads < std::min(vectors, warp)) threads *= 2;
+  return places(threads) <= fitting || 2 * places(threads) <= places(1) ? threads : 1;
+}
+
+}  // namespace
+
+PointLayout::PointLayout(const Model& model, bool may_spread) {
   const std::vector<Component>& state = model.flow.state;
   // C++ has no empty arrays, so a system at rest carries its variables all the same.
   const bool at_rest =
@@ -25,7 +42,9 @@ PointLayout::PointLayout(const Model& model) {
   state_coordinates = append(state);
   state_size = entries.size();
   first_tangent_rate = first_rate;
-  for (const std::vector<Component>& tangent : model.flow.tangents) {
+  if (may_spread) threads = threads_for_tangents(model, state_size);
+  tangents = (model.flow.tangents.size() + threads - 1) / threads;
+  for (const std::vector<Component>& tangent : std::span(model.flow.tangents).first(tangents)) {
     tangent_coordinates = append(tangent);
     tangent_size = tangent.size();
   }

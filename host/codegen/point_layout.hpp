@@ -9,7 +9,8 @@ namespace twinleap {
 /// Where the flow's components lie in a kernel's point: the state's moving ones, coordinates first, and then
 /// each tangent vector in the same way.
 struct PointLayout {
-  explicit PointLayout(const Model& model);
+  /// With `may_spread`, the vectors go to several threads if one could not keep them in its registers.
+  PointLayout(const Model& model, bool may_spread);
 
   struct Entry {
     const Component* component;
@@ -26,6 +27,7 @@ struct PointLayout {
   std::vector<Entry> entries;
   std::size_t state_size = 0, state_coordinates = 0, tangent_size = 0, tangent_coordinates = 0;
   std::size_t first_tangent_rate = 0;
+  std::size_t threads = 1, tangents = 0;  ///< Of a member, and of each of its threads.
 };
 
 }  // namespace twinleap

@@ -8,7 +8,7 @@ namespace twinleap::kernels {
 template <class Real>
 struct Recorder {
   const Batch& batch;
-  const int* places;  ///< Each lane's place in the batch; negative for a lane that only keeps busy.
+  const int* places;  ///< Each lane's place in the batch; negative for a lane that does not write.
   Uint32 rooms[Traits<Real>::lanes] = {};
 
   /// Takes room for a point of each recording, so that nothing has to wait half way through what happens at

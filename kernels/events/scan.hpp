@@ -38,7 +38,7 @@ class Scanner {
     Mask arrived = passed && (anything_met_ || width_ == Real(0));
     Scanned<Mask> result{};
     if constexpr (Job::recordings > 0) {
-      if (any(arrived)) result.halted = recorder.reserve(Job::recordings, arrived);
+      if (any(arrived)) result.halted = ThreadGroup<Job>::in_any(recorder.reserve(Job::recordings, arrived));
       passed = passed && !result.halted;
       arrived = arrived && passed;
     }

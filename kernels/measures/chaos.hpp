@@ -11,10 +11,13 @@ struct Lyapunov : Measure<Index> {
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& x, const Instant& at) {
     using Real = typename X::Real;
-    Real growth[Among];
-    for (int j = 0; j < Among; ++j) growth[j] = log_growth(at.doublings[j].value, at.stretch[j]);
-    for (int place = 0; place < Rank; ++place) {
-      for (int j = place + 1; j < Among; ++j) {
+    using Group = ThreadGroup<typename X::Job>;
+    constexpr int slots = (Among + Group::size - 1) / Group::size;
+    Real own[slots], growth[Among];
+    for (int j = 0; j < slots; ++j) own[j] = log_growth(at.doublings[j].value, at.stretch[j]);
+    TWINLEAP_ROLLED for (int k = 0; k < Among; ++k) growth[k] = Group::of_vector(k, own);
+    TWINLEAP_ROLLED for (int place = 0; place < Rank; ++place) {
+      TWINLEAP_ROLLED for (int j = place + 1; j < Among; ++j) {
         const Real high = larger(growth[place], growth[j]);
         growth[j] = smaller(growth[place], growth[j]);
         growth[place] = high;
@@ -37,11 +40,12 @@ struct Fli : Measure<Index, 2> {
   template <class X, class Tried>
   static TWINLEAP_INLINE void update(const X& /*x*/, Tried& trial) {
     auto* kept = trial.end.kept[Index];
-    const auto now = trial.end.doublings[0].value;
-    const auto longer =
-        now > kept[doublings] || (now == kept[doublings] && trial.end.stretch[0] > kept[stretch]);
+    using Group = ThreadGroup<typename X::Job>;
+    const auto now = Group::from(0, trial.end.doublings[0].value),
+               rest = Group::of_vector(0, trial.end.stretch);
+    const auto longer = now > kept[doublings] || (now == kept[doublings] && rest > kept[stretch]);
     assign(longer, kept[doublings], now);
-    assign(longer, kept[stretch], trial.end.stretch[0]);
+    assign(longer, kept[stretch], rest);
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at) {
@@ -63,7 +67,8 @@ struct Megno : Measure<Index, 5> {
     using Real = typename X::Real;
     Real* kept = trial.end.kept[Index];
     const Real before = larger(x.measured_time(x.now), Real(0)), after = x.measured_time(trial.end);
-    accumulate(kept + moment, (before + after) * log(trial.factor[0][0]));
+    accumulate(kept + moment,
+               (before + after) * quick_log(ThreadGroup<typename X::Job>::of_vector(0, trial.length)));
     const Real y = where(after > Real(0), kept[moment] * quick_reciprocal(after), Real(0));
     accumulate(kept + integral, Real(0.5) * (after - before) * (kept[last_y] + y));
     kept[last_y] = y;

@@ -51,7 +51,8 @@ struct ImplicitMidpoint : OneCopy<Job> {
       state.end(of_state);
       tangents.end(of_tangents);
     }
-    trial.converged = !(state.active || state.failed || tangents.active || tangents.failed);
+    trial.converged =
+        !ThreadGroup<Job>::in_any(state.active || state.failed || tangents.active || tangents.failed);
     trial.evaluations = rounds * Real(Job::evaluations);
   }
 };

@@ -21,7 +21,7 @@ struct Nystroem : OneCopy<Job> {
     Stages::each_place(0, size, [&](int i) { point[i] = start[i]; });
     // A stage's row gives the mean momentum on the way there.
     const auto set_momenta = [&](auto row) {
-      each<false, Real>([&](int i) { point[i] = fma(h, k.template sum<row.value>(i), start[i]); });
+      each<false, Real>([&](int i) { point[i] = fma(h, k.template sum<decltype(row)::value>(i), start[i]); });
     };
     Stages::each_stage(set_momenta, [&](int s) {
       if (s > 0) {

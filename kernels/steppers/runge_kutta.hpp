@@ -18,7 +18,7 @@ struct RungeKutta : OneCopy<Job> {
     Stages::each_stage(
         [&](auto stage) {
           Stages::each_place(0, point_size<Job>, [&](int i) {
-            if (Job::moves(i)) point[i] = fma(h, k.template sum<stage.value>(i), x.now.point[i]);
+            if (Job::moves(i)) point[i] = fma(h, k.template sum<decltype(stage)::value>(i), x.now.point[i]);
           });
         },
         [&](int s) { Job::template rates<true, true>(x, point, clock(s), no_sinusoids, k.rates[s]); });
