@@ -6,31 +6,36 @@
 #define TWINLEAP_OUTLINE __host__ __device__ __noinline__
 #define TWINLEAP_TABLE __constant__ const
 #define TWINLEAP_LONG_TABLE __device__ const
+// Not const: folded into the code, each double would take two instructions wherever it is used.
+#define TWINLEAP_COEFFICIENTS static __constant__ double
 #define TWINLEAP_ROLLED _Pragma("unroll 1")
 #else
 #define TWINLEAP_INLINE inline __attribute__((always_inline))
 #define TWINLEAP_OUTLINE __attribute__((noinline))
 #define TWINLEAP_TABLE static constexpr
 #define TWINLEAP_LONG_TABLE static constexpr
+#define TWINLEAP_COEFFICIENTS static constexpr double
 #define TWINLEAP_ROLLED _Pragma("GCC unroll 1")
 #endif
 
-// Unrolled loops over the variables keep them in registers. A large state lives in memory anyway.
-#if defined(TWINLEAP_LARGE_STATE)
-#define TWINLEAP_UNROLL
-#elif defined(__CUDACC__) || defined(__clang__)
-#define TWINLEAP_UNROLL _Pragma("unroll")
+#if defined(__CUDACC__) || defined(__clang__)
+#define TWINLEAP_ALWAYS_UNROLL _Pragma("unroll")
 #else
-#define TWINLEAP_UNROLL _Pragma("GCC unroll 128")
+#define TWINLEAP_ALWAYS_UNROLL _Pragma("GCC unroll 128")
+#endif
+
+// Unrolled loops over the variables keep them in registers. A large state lives in memory anyway.
+#ifdef TWINLEAP_LARGE_STATE
+#define TWINLEAP_UNROLL
+#else
+#define TWINLEAP_UNROLL TWINLEAP_ALWAYS_UNROLL
 #endif
 
 // Likewise for the loops over a job's surfaces.
 #ifdef TWINLEAP_MANY_SURFACES
 #define TWINLEAP_EACH_SURFACE TWINLEAP_ROLLED
-#elif defined(__CUDACC__) || defined(__clang__)
-#define TWINLEAP_EACH_SURFACE _Pragma("unroll")
 #else
-#define TWINLEAP_EACH_SURFACE _Pragma("GCC unroll 128")
+#define TWINLEAP_EACH_SURFACE TWINLEAP_ALWAYS_UNROLL
 #endif
 
 namespace twinleap::kernels {

@@ -1,8 +1,17 @@
 // Tells a step's error from the rounding of its rates, which no shorter step would reduce.
-// It is seldom needed, so it takes one trajectory at a time, outside the loop.
+// It is seldom needed, so it takes one trajectory at a time.
 #pragma once
 
 #include "kernels/trajectory.hpp"
+
+// On a GPU a call would put all of these arrays on the stack. Inline, they are the loop's own registers.
+#ifdef __CUDACC__
+#define TWINLEAP_SELDOM TWINLEAP_INLINE
+#define TWINLEAP_EACH_FLOOR TWINLEAP_UNROLL
+#else
+#define TWINLEAP_SELDOM TWINLEAP_OUTLINE
+#define TWINLEAP_EACH_FLOOR TWINLEAP_ROLLED
+#endif
 
 namespace twinleap::kernels {
 
@@ -17,8 +26,8 @@ struct SuspectStep {
   Real error[size];
   Real floor[size];  ///< The result: what rounding calls for.
 
-  TWINLEAP_OUTLINE void find_floors() {
-    TWINLEAP_ROLLED for (int i = 0; i < size; ++i) floor[i] = 0;
+  TWINLEAP_SELDOM void find_floors() {
+    TWINLEAP_EACH_FLOOR for (int i = 0; i < size; ++i) floor[i] = 0;
     TWINLEAP_ROLLED for (int of_time = 0; of_time <= int(Job::reads_time); ++of_time) explain(of_time != 0);
   }
 
@@ -30,33 +39,36 @@ struct SuspectStep {
   /// By the rounding of the variables, or of the time. What is rounding in one variable passes to those that
   /// read it.
   TWINLEAP_INLINE void explain(bool of_time) {
-    Real explained[size], bound[size];
-    TWINLEAP_ROLLED for (int i = 0; i < size; ++i) explained[i] = 0;
+    bool explained[size];
+    Real bound[size];
+    TWINLEAP_EACH_FLOOR for (int i = 0; i < size; ++i) explained[i] = false;
     bool more = true;
     TWINLEAP_ROLLED for (int round = 0; round < 8 && more; ++round) {
       find_bounds(of_time, explained, bound);
       more = false;
-      TWINLEAP_ROLLED for (int i = 0; i < size; ++i) {
+      TWINLEAP_EACH_FLOOR for (int i = 0; i < size; ++i) {
         if (!(error[i] > 0 && 4 * error[i] <= bound[i] && bound[i] < infinity<Real>())) continue;
         floor[i] = larger(floor[i], floor_for(i, bound[i], of_time));
-        more = more || explained[i] == 0;
-        explained[i] = error[i];
+        more = more || !explained[i];
+        explained[i] = true;
       }
     }
   }
 
   /// The smaller of the two ends' bounds, since one end may lie on a singular point.
-  TWINLEAP_INLINE void find_bounds(bool of_time, const Real* explained, Real* bound) const {
-    Real doubts[Job::state_size + 1], of_rates[size];
+  TWINLEAP_INLINE void find_bounds(bool of_time, const bool* explained, Real* bound) const {
+    Real here[Job::state_size], doubts[Job::state_size + 1], of_rates[size];
     TWINLEAP_ROLLED for (int end = 0; end < 2; ++end) {
-      TWINLEAP_ROLLED for (int i = 0; i < Job::state_size; ++i) {
-        doubts[i] = (of_time ? 0 : abs(point[end][i])) + explained[i] / Real(half_epsilon);
+      TWINLEAP_EACH_FLOOR for (int i = 0; i < Job::state_size; ++i) {
+        here[i] = end == 0 ? point[0][i] : point[1][i];
+        doubts[i] = (of_time ? 0 : abs(here[i])) + (explained[i] ? error[i] * Real(1 / half_epsilon) : 0);
       }
-      doubts[Job::state_size] = of_time ? abs(time[end]) : 0;
-      Job::rounding_of_rates(*this, point[end], time[end], doubts, of_rates);
-      TWINLEAP_ROLLED for (int i = 0; i < size; ++i) {
-        const Real here = Real(margin * half_epsilon) * length * of_rates[i];
-        bound[i] = end == 0 ? here : min(here, bound[i]);
+      const Real now = end == 0 ? time[0] : time[1];
+      doubts[Job::state_size] = of_time ? abs(now) : 0;
+      Job::rounding_of_rates(*this, here, now, doubts, of_rates);
+      TWINLEAP_EACH_FLOOR for (int i = 0; i < size; ++i) {
+        const Real of_end = Real(margin * half_epsilon) * length * of_rates[i];
+        bound[i] = end == 0 ? of_end : min(of_end, bound[i]);
       }
     }
   }

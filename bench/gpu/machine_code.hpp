@@ -58,7 +58,8 @@ class MachineCode {
         const bool converts = among({"F2F", "F2I", "I2F", "FRND"});
         const bool wide = among({"DFMA", "DMUL", "DADD", "DSETP"}) ||
                           (converts && instruction.text.find("64") < instruction.text.find(' '));
-        counts.all += times;
+        // Where lanes meet again has no line of its own, so it is counted where they may part.
+        counts.all += instruction.opcode == "BSSY" ? 2 * times : instruction.opcode == "BSYNC" ? 0 : times;
         counts.in_double += wide ? times : 0;
         counts.in_float +=
             !wide && (converts || among({"MUFU", "FFMA", "FMUL", "FADD", "FSETP", "FMNMX", "FCHK"})) ? times

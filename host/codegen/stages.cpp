@@ -164,13 +164,13 @@ Repeat longest_repeat(const std::vector<std::string>& names, std::size_t first) 
   return best;
 }
 
-/// The calls [first, end), with the stages from `index` + 0 on.
+/// The calls [first, end), with their stages from the pointer `stages` on.
 std::string calls_text(const std::vector<Call>& calls, std::size_t first, std::size_t end,
-                       std::string_view index, int copies, std::string_view before_each = "") {
+                       std::string_view stages, int copies, std::string_view before_each = "") {
   std::string text;
   for (std::size_t k = first; k < end; ++k) {
     text += fmt::format("{} {}", before_each, calls[k].function(copies));
-    if (calls[k].has_stage()) text += fmt::format("(x, stages[{} + {}]);", index, k - first);
+    if (calls[k].has_stage()) text += fmt::format("(x, {}[{}]);", stages, k - first);
   }
   return text;
 }
@@ -190,10 +190,12 @@ void write_sequence(const std::vector<Call>& calls, int copies, ComposedStep& st
     Repeat repeat = longest_repeat(names, i);
     if (i + 1 < calls.size() && longest_repeat(names, i + 1).saving() > repeat.saving()) repeat = {};
     const std::size_t end = i + repeat.period * repeat.count;
-    step.body += repeat.count == 1
-                     ? fmt::format("   {}\n", calls_text(calls, i, end, std::to_string(i), copies))
-                     : fmt::format("    TWINLEAP_ROLLED for (int i = {}; i < {}; i += {}) {{{} }}\n", i, end,
-                                   repeat.period, calls_text(calls, i, i + repeat.period, "i", copies));
+    step.body +=
+        repeat.count == 1
+            ? fmt::format("   {}\n", calls_text(calls, i, end, fmt::format("(stages + {})", i), copies))
+            : fmt::format(
+                  "    TWINLEAP_ROLLED for (auto* s = stages + {}; s != stages + {}; s += {}) {{{} }}\n", i,
+                  end, repeat.period, calls_text(calls, i, i + repeat.period, "s", copies));
     step.flow_calls += flows_among(calls, i, i + repeat.period);
     i = end;
   }
@@ -229,14 +231,15 @@ void write_extrapolation(const std::vector<Call>& calls, const Model& model, boo
     step.flows -= runs - 1;
     step.evaluations -= (runs - 1) * parts_moved(calls.front());
   }
-  step.body += fmt::format("    TWINLEAP_ROLLED for (int n = 1, i = 0; n <= {}; ++n) {{\n", runs);
-  if (opening > 0) step.body += fmt::format("      move{}(x, stages[i++], opening);\n", flow);
-  if (even) step.body += "      x.sinusoids.begin_run(stages[i].clock);\n";
+  step.body +=
+      fmt::format("    auto* s = stages;\n    TWINLEAP_ROLLED for (int n = 1; n <= {}; ++n) {{\n", runs);
+  if (opening > 0) step.body += fmt::format("      move{}(x, *s++, opening);\n", flow);
+  if (even) step.body += "      x.sinusoids.begin_run(s->clock);\n";
   step.body += fmt::format(
-      "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, i += {}) {{{} }}\n"
-      "      runs.add(x, stages[i++]);\n    }}\n    runs.finish(x);\n",
+      "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, s += {}) {{{} }}\n"
+      "      runs.add(x, *s++);\n    }}\n    runs.finish(x);\n",
       period,
-      calls_text(calls, opening, one, "i", model.method.copies, even ? " x.sinusoids.next_stage();" : ""));
+      calls_text(calls, opening, one, "s", model.method.copies, even ? " x.sinusoids.next_stage();" : ""));
   step.flow_calls = static_cast<int>(one);
 }
 

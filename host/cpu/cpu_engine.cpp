@@ -99,12 +99,13 @@ class CpuEngine final : public Engine {
   }
 
   std::future<Rows> finish() override {
-    Rows rows{members_.first, status_, std::vector<double>(RowLayout(model_).columns * status_.size()),
+    Rows rows{members_.first, {}, std::vector<double>(RowLayout(model_).columns * status_.size()),
               std::vector<float>(status_.size()), members_.listed};
     kernels::Batch with_rows = batch();
     with_rows.rows = rows.values.data();
     with_rows.steps = rows.steps.data();
     over_members(kernel_.finish, with_rows, 0);
+    rows.status = status_;  // which that kernel may change
     std::promise<Rows> ready;
     ready.set_value(std::move(rows));
     return ready.get_future();

@@ -64,7 +64,8 @@ struct Pair {
   friend TWINLEAP_INLINE Pair operator-(const Pair& a) { return {-a.high, -a.low}; }
   friend TWINLEAP_INLINE Pair operator*(const Pair& a, const Pair& b) {
     const Pair raw = product(a, b);
-    return corrected(raw.high, raw.low);
+    // An overflow leaves an infinite correction, which has to become NaN.
+    return corrected(raw.high, fma(raw.high, F(0), raw.low));
   }
   friend TWINLEAP_INLINE Pair fma(const Pair& a, const Pair& b, const Pair& c) { return product(a, b) + c; }
   friend TWINLEAP_INLINE Pair fms(const Pair& a, const Pair& b, const Pair& c) { return fma(a, b, -c); }

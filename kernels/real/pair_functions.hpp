@@ -121,7 +121,7 @@ TWINLEAP_INLINE SinCos<Pair<F>> sincos(Pair<F> x) {
   const Pair<F> raw = series<5>(u, 1, -1.0 / 2, 1.0 / 24, -1.0 / 720, 1.0 / 40320, -1.0 / 3628800,
                                 1.0 / 479001600, -1.0 / 87178291200);
   const Pair<F> cosine = Pair<F>::ordered_sum(raw.high, raw.low);
-  const auto odd = is_odd<F>(to_bits(rounded));
+  const auto odd = trigonometry::is_odd(rounded);
   const F side = trigonometry::flip(F(1), to_bits(rounded) >> 1);
   return {scaled(where(odd, cosine, sine), side), scaled(where(odd, -sine, cosine), side)};
 }

@@ -49,12 +49,23 @@ TWINLEAP_INLINE Uint64 to_bits(double x) { return __double_as_longlong(x); }
 TWINLEAP_INLINE Uint32 to_bits(float x) { return __float_as_uint(x); }
 TWINLEAP_INLINE double from_bits(Uint64 x) { return __longlong_as_double(x); }
 TWINLEAP_INLINE float from_bits(Uint32 x) { return __uint_as_float(x); }
+// A GPU's registers hold half a double each.
+TWINLEAP_INLINE Uint32 upper_half(double x) { return __double2hiint(x); }
+TWINLEAP_INLINE Uint32 lower_half(double x) { return __double2loint(x); }
+TWINLEAP_INLINE double with_upper_half(double x, Uint32 bits) {
+  return __hiloint2double(bits, __double2loint(x));
+}
 #else
 #define TWINLEAP_LIBRARY(name) __builtin_##name
 TWINLEAP_INLINE Uint64 to_bits(double x) { return __builtin_bit_cast(Uint64, x); }
 TWINLEAP_INLINE Uint32 to_bits(float x) { return __builtin_bit_cast(Uint32, x); }
 TWINLEAP_INLINE double from_bits(Uint64 x) { return __builtin_bit_cast(double, x); }
 TWINLEAP_INLINE float from_bits(Uint32 x) { return __builtin_bit_cast(float, x); }
+TWINLEAP_INLINE Uint32 upper_half(double x) { return to_bits(x) >> 32; }
+TWINLEAP_INLINE Uint32 lower_half(double x) { return Uint32(to_bits(x)); }
+TWINLEAP_INLINE double with_upper_half(double x, Uint32 bits) {
+  return from_bits(Uint64(bits) << 32 | lower_half(x));
+}
 #endif
 
 // The functions that come from a library: CUDA's or C's here, SLEEF for packs.
@@ -99,6 +110,37 @@ template <Number T>
 TWINLEAP_INLINE T quick_reciprocal(T x) {
   return T(1) / x;
 }
+
+#ifdef __CUDACC__
+/// To within an ulp, and with no branch. Numbers below the normal range count as 0, here and in the result.
+TWINLEAP_INLINE float quick_reciprocal(float x) {
+  asm("rcp.approx.ftz.f32 %0, %0;" : "+f"(x));
+  return x;
+}
+
+TWINLEAP_INLINE double quick_reciprocal(double x) {
+  double estimate;
+  asm("rcp.approx.ftz.f64 %0, %1;" : "=d"(estimate) : "d"(x));
+  const double first = fma(-x, estimate, 1.0), error = fma(first, first, first);
+  // At 0 and at infinity the estimate is exact and its error NaN, for which any positive number will do. Read
+  // as a float, the upper half of a NaN is NaN, and that of a true error is below 1.
+  const float upper = ::fminf(from_bits(upper_half(error)), 1.0F);
+  return fma(estimate, with_upper_half(error, to_bits(upper)), estimate);
+}
+
+TWINLEAP_INLINE double reciprocal(double x) { return quick_reciprocal(x); }
+
+// Beside a constant, the compiler would make a minimum or a maximum of these, at twice the instructions.
+TWINLEAP_INLINE double larger(double a, double b) {
+  asm("{ .reg .pred p; setp.gt.f64 p, %1, %0; selp.f64 %0, %1, %0, p; }" : "+d"(b) : "d"(a));
+  return b;
+}
+
+TWINLEAP_INLINE double smaller(double a, double b) {
+  asm("{ .reg .pred p; setp.lt.f64 p, %1, %0; selp.f64 %0, %1, %0, p; }" : "+d"(b) : "d"(a));
+  return b;
+}
+#endif
 
 /// These two give b when either is NaN, as the CPU's instructions do.
 template <Number T>

@@ -11,16 +11,6 @@ struct SinCos {
   Real sin, cos;
 };
 
-/// Whether the lowest bit is set.
-template <class Real>
-TWINLEAP_INLINE MaskOf<Real> is_odd(BitsOf<Real> bits) {
-  if constexpr (Number<Real>) {
-    return (Uint32(bits) & 1) != 0;
-  } else {
-    return from_bits(to_bits(Real(1)) ^ (bits << (fraction_bits<Real> + leading_bits<Real> - 1))) < Real(0);
-  }
-}
-
 namespace trigonometry {
 
 /// The quick path serves fewer than 2^this multiples of the period's part.
@@ -43,12 +33,44 @@ TWINLEAP_INLINE bool out_of_range(Real rounded) {
   return __builtin_expect(any_bit(excess(rounded), high), 0);
 }
 
-/// x - k part pi, with pi in three pieces, so that it stays precise near a zero.
 template <class Real>
-TWINLEAP_INLINE Real reduce(Real x, Real k, double part) {
-  x = fma(k, Real(-part * (is_precise<Real> ? 0x1.921fb54442d18p+1 : 0x1.921fb6p+1)), x);
-  x = fma(k, Real(-part * (is_precise<Real> ? 0x1.1a62633145c07p-53 : -0x1.777a5cp-24)), x);
-  return fma(k, Real(-part * (is_precise<Real> ? -0x1.f1976b7ed8fbcp-109 : -0x1.ee59dap-49)), x);
+TWINLEAP_INLINE bool needs_library(Real x, Real rounded) {
+  // One instruction on a GPU: read as a float, the upper half of 2^40 is 60.
+  if constexpr (is_same<Real, double>) return rarely(!(abs(from_bits(upper_half(x))) < 60));
+  return out_of_range(rounded);
+}
+
+// clang-format off
+TWINLEAP_COEFFICIENTS turns_a_radian[] = {0.3183098861837907, 2 * 0.3183098861837907};
+TWINLEAP_COEFFICIENTS pieces_of_pi[2][3] = {{-0x1.921fb54442d18p+1, -0x1.1a62633145c07p-53, 0x1.f1976b7ed8fbcp-109},
+                                            {-0x1.921fb54442d18p+0, -0x1.1a62633145c07p-54, 0x1.f1976b7ed8fbcp-110}};
+TWINLEAP_COEFFICIENTS wide_sine[] = {-0.16666666666666666, 0.008333333333333186, -0.000198412698412062,
+    2.755731921060738e-06, -2.505210682321129e-08, 1.6058937162596548e-10, -7.642924068656799e-13, 2.7204528355947788e-15};
+TWINLEAP_COEFFICIENTS narrow_sine[] = {-0.1666666666666663, 0.00833333333332166, -0.00019841269829209496,
+    2.7557313485332732e-06, -2.5050725848556844e-08, 1.5894926732498655e-10};
+TWINLEAP_COEFFICIENTS narrow_cosine[] = {0.04166666666666646, -0.0013888888888860889, 2.4801587283519323e-05,
+    -2.7557312967528425e-07, 2.0875563031200465e-09, -1.1352332850832325e-11};
+// clang-format on
+
+/// Parts/pi
+template <int Parts, class Real>
+TWINLEAP_INLINE Real inverse_part() {
+  return Real(is_precise<Real> ? turns_a_radian[Parts - 1] : Parts * 0.3183098861837907);
+}
+
+/// x - k pi/Parts, with pi in three pieces, so that it stays precise near a zero.
+template <int Parts, class Real>
+TWINLEAP_INLINE Real reduce(Real x, Real k) {
+  x = fma(k, Real(is_precise<Real> ? pieces_of_pi[Parts - 1][0] : -0x1.921fb6p+1 / Parts), x);
+  x = fma(k, Real(is_precise<Real> ? pieces_of_pi[Parts - 1][1] : 0x1.777a5cp-24 / Parts), x);
+  return fma(k, Real(is_precise<Real> ? pieces_of_pi[Parts - 1][2] : 0x1.ee59dap-49 / Parts), x);
+}
+
+template <class Real, int Terms>
+TWINLEAP_INLINE Real polynomial(Real x, const double (&coefficients)[Terms]) {
+  Real sum(coefficients[Terms - 1]);
+  TWINLEAP_ALWAYS_UNROLL for (int i = Terms - 2; i >= 0; --i) sum = fma(sum, x, Real(coefficients[i]));
+  return sum;
 }
 
 template <class Real, class... Higher>
@@ -63,7 +85,37 @@ TWINLEAP_INLINE Real polynomial(Real x, double lowest, Higher... higher) {
 /// Negates x where the lowest bit of `bits` is set.
 template <class Real>
 TWINLEAP_INLINE Real flip(Real x, BitsOf<Real> bits) {
+  if constexpr (is_same<Real, double>) return with_upper_half(x, upper_half(x) ^ (Uint32(bits) << 31));
   return from_bits(to_bits(x) ^ (bits << (fraction_bits<Real> + leading_bits<Real> - 1)));
+}
+
+/// Whether the whole number in a rounded value is odd.
+template <class Real>
+TWINLEAP_INLINE MaskOf<Real> is_odd(Real rounded) {
+  if constexpr (Number<Real>) return (to_bits(rounded) & 1) != 0;
+  return flip(Real(1), to_bits(rounded)) < Real(0);
+}
+
+/// Adds the number of quarter turns that is in a rounded value.
+template <class Real>
+TWINLEAP_INLINE SinCos<Real> turned(const SinCos<Real>& near, Real rounded) {
+  const BitsOf<Real> half_turns = to_bits(rounded) >> 1;
+  const auto odd = is_odd(rounded);
+  return {flip(where(odd, near.cos, near.sin), half_turns),
+          flip(where(odd, -near.sin, near.cos), half_turns)};
+}
+
+/// The same in the fewest instructions of a GPU, which are of 32 bits.
+TWINLEAP_INLINE SinCos<double> turned(const SinCos<double>& near, double rounded) {
+  const Uint32 turns = lower_half(rounded) << 30;
+  Uint32 lowest = lower_half(rounded) & 1;
+  asm("" : "+r"(lowest));  // Else the compiler compares it with 1, in an instruction more.
+  const bool odd = lowest != 0;
+  const auto signed_by = [](double x, Uint32 bits) {
+    return with_upper_half(x, upper_half(x) ^ (bits & 1U << 31));
+  };
+  return {signed_by(odd ? near.cos : near.sin, turns),
+          signed_by(odd ? near.sin : near.cos, turns + (1U << 30))};
 }
 
 /// For |x| <= pi/2.
@@ -71,11 +123,7 @@ template <class Real>
 TWINLEAP_INLINE Real sin_of_half_turn(Real x) {
   const Real u = x * x;
   if constexpr (is_precise<Real>) {
-    return fma(x * u,
-               polynomial(u, -0.16666666666666666, 0.008333333333333186, -0.000198412698412062,
-                          2.755731921060738e-06, -2.505210682321129e-08, 1.6058937162596548e-10,
-                          -7.642924068656799e-13, 2.7204528355947788e-15),
-               x);
+    return fma(x * u, polynomial(u, wide_sine), x);
   } else {
     return fma(x * u, polynomial(u, -0.166666593, 0.00833305966, -0.000198090888, 2.60458264e-06), x);
   }
@@ -86,12 +134,8 @@ template <class Real>
 TWINLEAP_INLINE SinCos<Real> sincos_of_quarter_turn(Real x) {
   const Real u = x * x;
   if constexpr (is_precise<Real>) {
-    return {fma(x * u,
-                polynomial(u, -0.1666666666666663, 0.00833333333332166, -0.00019841269829209496,
-                           2.7557313485332732e-06, -2.5050725848556844e-08, 1.5894926732498655e-10),
-                x),
-            polynomial(u, 1, -0.5, 0.04166666666666646, -0.0013888888888860889, 2.4801587283519323e-05,
-                       -2.7557312967528425e-07, 2.0875563031200465e-09, -1.1352332850832325e-11)};
+    return {fma(x * u, polynomial(u, narrow_sine), x),
+            fma(fma(polynomial(u, narrow_cosine), u, Real(-0.5)), u, Real(1))};
   } else {
     return {fma(x * u, polynomial(u, -0.166666543, 0.00833214185, -0.000195126744), x),
             polynomial(u, 1, -0.499999997, 0.0416666192, -0.00138866455, 2.43801798e-05)};
@@ -99,53 +143,57 @@ TWINLEAP_INLINE SinCos<Real> sincos_of_quarter_turn(Real x) {
 }
 
 template <bool Cosine, class Real>
+TWINLEAP_OUTLINE __attribute__((cold)) Real ask_library(Real x) {
+  return Cosine ? library_cos(x) : library_sin(x);
+}
+
+template <bool Cosine, class Real>
 TWINLEAP_OUTLINE __attribute__((cold)) void ask_library(Real& result, const Real& x, const Real& rounded) {
   for (int i = 0; i < Traits<Real>::lanes; ++i) {
     if (!out_of_range(lane(rounded, i))) continue;
-    set_lane(result, i, Cosine ? library_cos(lane(x, i)) : library_sin(lane(x, i)));
+    set_lane(result, i, ask_library<Cosine>(lane(x, i)));
   }
 }
 
 /// Replaces the lanes that are out of range. Only the arguments, which are copies, have to be in memory.
 template <bool Cosine, class Real>
 TWINLEAP_INLINE Real mend(Real result, Real x, Real rounded) {
-  ask_library<Cosine>(result, x, rounded);
-  return result;
+  if constexpr (Number<Real>) {
+    return ask_library<Cosine>(x);
+  } else {
+    ask_library<Cosine>(result, x, rounded);
+    return result;
+  }
 }
-
-constexpr double inverse_pi = 0.3183098861837907;
 
 }  // namespace trigonometry
 
 template <class Real>
 TWINLEAP_INLINE Real sin(Real x) {
   using namespace trigonometry;
-  const Real rounded = fma(x, Real(inverse_pi), Real(rounder<Real>));
-  const Real rest = reduce(x, rounded - Real(rounder<Real>), 1);
+  const Real rounded = fma(x, inverse_part<1, Real>(), Real(rounder<Real>));
+  const Real rest = reduce<1>(x, rounded - Real(rounder<Real>));
   const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
-  return out_of_range(rounded) ? mend<false>(result, x, rounded) : result;
+  return needs_library(x, rounded) ? mend<false>(result, x, rounded) : result;
 }
 
 template <class Real>
 TWINLEAP_INLINE Real cos(Real x) {
   using namespace trigonometry;
   // cos x = sin(x + pi/2), with the quarter turn taken in the reduction.
-  const Real rounded = fma(x, Real(inverse_pi), Real(0.5)) + Real(rounder<Real>);
-  const Real rest = reduce(x, (rounded - Real(rounder<Real>)) - Real(0.5), 1);
+  const Real rounded = fma(x, inverse_part<1, Real>(), Real(0.5)) + Real(rounder<Real>);
+  const Real rest = reduce<1>(x, (rounded - Real(rounder<Real>)) - Real(0.5));
   const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
-  return out_of_range(rounded) ? mend<true>(result, x, rounded) : result;
+  return needs_library(x, rounded) ? mend<true>(result, x, rounded) : result;
 }
 
 template <class Real>
 TWINLEAP_INLINE SinCos<Real> sincos(Real x) {
   using namespace trigonometry;
-  const Real rounded = fma(x, Real(2 * inverse_pi), Real(rounder<Real>));
-  const SinCos<Real> near = sincos_of_quarter_turn(reduce(x, rounded - Real(rounder<Real>), 0.5));
-  const BitsOf<Real> quadrant = to_bits(rounded);
-  const auto odd = is_odd<Real>(quadrant);
-  const SinCos<Real> result{flip(where(odd, near.cos, near.sin), quadrant >> 1),
-                            flip(where(odd, -near.sin, near.cos), quadrant >> 1)};
-  if (!out_of_range(rounded)) return result;
+  const Real rounded = fma(x, inverse_part<2, Real>(), Real(rounder<Real>));
+  const SinCos<Real> near = sincos_of_quarter_turn(reduce<2>(x, rounded - Real(rounder<Real>)));
+  const SinCos<Real> result = turned(near, rounded);
+  if (!needs_library(x, rounded)) return result;
   return {mend<false>(result.sin, x, rounded), mend<true>(result.cos, x, rounded)};
 }
 

@@ -1,4 +1,5 @@
 // Pairs of floats against closed forms, and at the ends of their range. The reference stays in double.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -28,6 +29,53 @@ TEST_F(FloatFloat, FollowsADrivenOrbitAndItsMeasuresToTwelveDigits) {
   EXPECT_NEAR(result["ln"][0], std::log(0.1) - 1, 1e-12);
 }
 
+TEST_F(FloatFloat, HasEveryFunctionOfTheReference) {
+  if (!slow_tests()) GTEST_SKIP();
+  std::string measures;
+  int count = 0;
+  for (const char* formula : {"sqrt(x)",
+                              "cbrt(x)",
+                              "exp(x)",
+                              "expm1(x)",
+                              "log(x)",
+                              "log1p(x)",
+                              "log2(x)",
+                              "log10(x)",
+                              "sin(9*x)",
+                              "cos(9*x)",
+                              "tan(x)",
+                              "asin(x)",
+                              "acos(x)",
+                              "atan(x)",
+                              "sinh(x)",
+                              "cosh(x)",
+                              "tanh(x)",
+                              "asinh(x)",
+                              "acosh(1 + x)",
+                              "atanh(x)",
+                              "erf(3*x)",
+                              "x^(1 - x)",
+                              "atan2(x, x - 0.5)",
+                              "floor(7*x)",
+                              "ceil(7*x)",
+                              "mod(7*x, 0.9)",
+                              "1/x",
+                              "x/(1 + x)"}) {
+    measures += fmt::format(R"({}{{"final": "{}", "name": "f{}"}})", count > 0 ? ", " : "", formula, count);
+    ++count;
+  }
+  const std::string job =
+      R"j({"system": {"equations": {"x": "0"}}, "initial": {"x": "a"}, "until": 1, "step": 1,
+    "sweep": {"a": [0.013, 0.2, 0.61, 0.93]}, "precision": "float_float", "measure": [)j" +
+      measures + "]}";
+  const JobResult ours = run_job(job), theirs = run_model(model_of(job), "reference");
+  ASSERT_EQ(ours.count("ok"), 4);
+  for (const auto& [name, values] : theirs.columns) {
+    for (std::size_t m = 0; m < values.size(); ++m)
+      EXPECT_NEAR(ours[name][m], values[m], 1e-13 * std::max(1.0, std::abs(values[m]))) << name;
+  }
+}
+
 TEST_F(FloatFloat, LocatesEventsAndCarriesATangentThroughThem) {
   if (!slow_tests()) GTEST_SKIP();
   const JobResult result = run_job(R"j({
@@ -40,10 +88,11 @@ TEST_F(FloatFloat, LocatesEventsAndCarriesATangentThroughThem) {
 }
 
 TEST_F(FloatFloat, ANumberOutsideItsRangeGetsAStatus) {
-  // x grows at the rate c/r^3, while r swings to r^(1 + out) and back. y decays at the rate k.
+  // x grows at the rate c/r^3, while r swings to r^(1 + out) and back. Only z needs its digits there.
+  // y decays at the rate k.
   const JobResult result = run_job(R"j({
-    "system": {"equations": {"x": "c/r^3", "r": "out*log(r0)*r*sin(2*t)", "y": "-k*y"}},
-    "initial": {"x": 1, "r": "r0", "y": "y0"}, "until": "pi", "step": "pi/64", "precision": "float_float",
+    "system": {"equations": {"x": "c/r^3", "r": "out*log(r0)*r*sin(2*t)", "y": "-k*y", "z": "log(0.4 - out + 1/r^3)"}},
+    "initial": {"x": 1, "r": "r0", "y": "y0", "z": 0}, "until": "pi", "step": "pi/64", "precision": "float_float",
     "method": {"scheme": "leapfrog", "divergence_limit": 1e3}, "measure": [{"final": "y^2", "name": "square"}],
     "table": {"c":   [1e24, 1e40, 1e-35, 1,    1,     1e36, 1e37, 1e24, 1,  1],
               "r0":  [1e8,  1e8,  1,     1,    1,     1e12, 1e13, 1e8,  1,  1],
