@@ -51,8 +51,13 @@ std::map<std::uint32_t, std::string> Declarations::point_names(std::string_view 
 std::string Declarations::declare(const Graph& graph, Expr root) {
   const Statements code = writer_.write(graph, {&root, 1}, 1, look_up_in(at_moment_));
   return declare_type(
-      fmt::format("Real value(const X& x, const typename X::Instant& at) {{\n{}    return {};\n", code.text,
-                  code.results[0]));
+      fmt::format("Real value(const X& x, const typename X::Instant& at) {{\n{}    return value;\n",
+                  assign(code, std::array{Target{"const Real value"}})));
+}
+
+std::string Declarations::assign(const Statements& code, std::span<const Target> targets, Use use) const {
+  const std::size_t most_straight = use == Use::seldom ? 200 : 1000;
+  return assignments(code, targets, layout_.is_large() ? most_straight : SIZE_MAX);
 }
 
 std::string Declarations::declare_type(const std::string& member) {
@@ -71,12 +76,10 @@ std::string Declarations::block(std::span<const Expr> roots, std::span<const Exp
   for (std::size_t i = 0; i < arguments.size(); ++i)
     names[number(arguments[i])] = fmt::format("arguments[{}]", i);
   const Optimised optimised = optimise_formulas(model_, roots);
-  Statements code = writer_.write(optimised.graph, optimised.roots, roots.size(), look_up_in(names));
-  for (std::size_t i = 0; i < roots.size(); ++i)
-    code.text += fmt::format("    results[{}] = {};\n", i, code.results[i]);
+  const Statements code = writer_.write(optimised.graph, optimised.roots, roots.size(), look_up_in(names));
   return declare_type(fmt::format(
       "void values(const X& x, const typename X::Instant& at, const Real* arguments, Real* results) {{\n{}",
-      code.text));
+      assign(code, elements_of("results", roots.size()))));
 }
 
 std::string Declarations::formula(Expr e) {

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "algebra/optimise.hpp"
-#include "codegen/formula_writer.hpp"
+#include "codegen/loops.hpp"
 #include "codegen/point_layout.hpp"
 
 namespace twinleap {
@@ -34,6 +34,11 @@ class Declarations {
   Statements at_point(const Graph& graph, std::span<const Expr> roots);
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
+
+  enum class Use : std::uint8_t { every_step, seldom };
+  /// The C++ that gives the results to the targets. In a large system, long code becomes loops.
+  std::string assign(const Statements& code, std::span<const Target> targets,
+                     Use use = Use::every_step) const;
 
   /// A copy of the model's graph that may grow.
   Graph& setup() { return writer_.setup(); }

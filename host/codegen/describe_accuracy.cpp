@@ -42,9 +42,7 @@ void describe_accuracy(const Model& model, const PointLayout& layout, std::span<
       "  static TWINLEAP_INLINE void rounding_of_rates(const X& x, const Real* z, Real t, const Real* "
       "doubts,\n"
       "                                                Real* bounds) {\n" +
-      code.text;
-  for (std::size_t i = 0; i < code.results.size(); ++i)
-    job.text += fmt::format("    bounds[{}] = {};\n", i, code.results[i]);
+      declarations.assign(code, elements_of("bounds", code.results.size()), Declarations::Use::seldom);
   job.text += "  }\n";
 }
 

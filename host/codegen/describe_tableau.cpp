@@ -28,7 +28,8 @@ std::string braced(const std::vector<double>& values) {
 
 }  // namespace
 
-std::string describe_tableau(const Scheme& scheme, JobMembers& job) {
+std::string describe_tableau(const Model& model, JobMembers& job) {
+  const Scheme& scheme = model.method.scheme;
   const std::vector<double>& nodes = scheme.tableau->nodes;
   std::vector<std::string> rows, columns;
   for (const std::vector<double>& row : rows_of(scheme)) {
@@ -42,10 +43,10 @@ std::string describe_tableau(const Scheme& scheme, JobMembers& job) {
   job.text +=
       "  static TWINLEAP_INLINE Scalar node(int stage) { return stage_nodes[stage]; }\n"
       "  static TWINLEAP_INLINE Scalar weight(int row, int stage) { return stage_weights[row][stage]; }\n";
-  return fmt::format(
-      "TWINLEAP_TABLE Precision stage_nodes[] = {};\nTWINLEAP_TABLE Precision stage_weights[][{}] = {{\n  "
-      "{}}};\n",
-      braced(nodes), nodes.size(), fmt::join(rows, ",\n  "));
+  const char* table =
+      model.precision == Precision::float64 ? "TWINLEAP_COEFFICIENTS" : "TWINLEAP_TABLE Precision";
+  return fmt::format("{0} stage_nodes[] = {1};\n{0} stage_weights[][{2}] = {{\n  {3}}};\n", table,
+                     braced(nodes), nodes.size(), fmt::join(rows, ",\n  "));
 }
 
 }  // namespace twinleap

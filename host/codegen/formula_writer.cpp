@@ -126,9 +126,8 @@ class StatementList {
   }
 
   std::string define(std::string_view type, const std::string& value) {
-    std::string name = fmt::format("v{}", defined_++);
-    result.text += fmt::format("    const {} {} = {};\n", type, name, value);
-    return name;
+    result.definitions.push_back({std::string(type), value});
+    return fmt::format("v{}", result.definitions.size() - 1);
   }
 
   Statements result;
@@ -145,7 +144,6 @@ class StatementList {
   const Graph& graph_;
   std::map<Expr, Angle> angles_;
   double idle_divider_ = 0;
-  int defined_ = 0;
 };
 
 }  // namespace
@@ -155,6 +153,13 @@ std::string literal(double value) {
   if (std::isinf(value)) return value > 0 ? "infinity<double>()" : "-infinity<double>()";
   const std::string text = fmt::format("{}", value);
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+}
+
+std::string Statements::text() const {
+  std::string text;
+  for (std::size_t n = 0; n < definitions.size(); ++n)
+    text += fmt::format("    const {} v{} = {};\n", definitions[n].type, n, definitions[n].value);
+  return text;
 }
 
 std::string FormulaWriter::constant(Expr in_setup) {

@@ -13,13 +13,19 @@ namespace twinleap {
 /// A double as C++ that reads back to the same bits.
 std::string literal(double value);
 
+struct Definition {
+  std::string type, value;
+};
+
 /// Straight-line C++ over a type `Real`.
 struct Statements {
-  std::string text;
-  std::vector<std::string> results;  ///< An expression for each root.
-  std::vector<Expr> fixed;           ///< What it reads of the setup.
-  double cost = 0;                   ///< Roughly, in arithmetic instructions.
-  bool has_clock_function = false;   ///< Something dear depends on the clock and on no member.
+  std::vector<Definition> definitions;  ///< Of v0, v1, ..
+  std::vector<std::string> results;     ///< An expression for each root.
+  std::vector<Expr> fixed;              ///< What it reads of the setup.
+  double cost = 0;                      ///< Roughly, in arithmetic instructions.
+  bool has_clock_function = false;      ///< Something dear depends on the clock and on no member.
+
+  std::string text() const;
 };
 
 /// Writes formulas as C++. Whatever is fixed for a member is moved out into its constants.

@@ -55,7 +55,7 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
 void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
                        Declarations& declarations, JobMembers& job);
 /// The coefficients that kernels/steppers/tableau.hpp reads. Returns their tables, for namespace scope.
-std::string describe_tableau(const Scheme& scheme, JobMembers& job);
+std::string describe_tableau(const Model& model, JobMembers& job);
 /// Those that kernels/range.hpp reads. It adds its own test to the `status` of a member at its start.
 void describe_range(const Model& model, const PointLayout& layout, Declarations& declarations,
                     JobMembers& job, Expr& status);

@@ -16,7 +16,7 @@ namespace twinleap {
 namespace {
 
 /// Past these, unrolling and inlining cost much compile time and gain little.
-constexpr std::size_t largest_unrolled_point = 48, most_unrolled_surfaces = 8, most_unrolled_sums = 8;
+constexpr std::size_t most_unrolled_surfaces = 8, most_unrolled_sums = 8;
 constexpr double most_inlined_instructions = 1500, dearest_unrolled_stage = 400, instructions_of_a_pair = 14;
 
 /// Writes `struct Job`, which is all that the templates of kernels/ know of a job.
@@ -55,6 +55,7 @@ class JobWriter {
     source.events = model_.flow.watch.surfaces.size() + observers_.timers.size();
     source.field_cost = rates_.cost + static_cast<double>(layout_.entries.size());
     source.places = layout_.entries.size() + sinusoids_.count();
+    source.field_values = rates_.definitions.size();
     source.keeps_stages = model_.method.scheme.tableau != nullptr;
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
     if (in_pairs()) source.field_cost *= instructions_of_a_pair;
@@ -117,10 +118,10 @@ class JobWriter {
     job_.function_of_index(
         "bool", "moves",
         still.empty() ? "return true;" : "switch (i) { " + still + "return false; } return true;");
-    for (std::size_t v = 0; v < model_.variables.size(); ++v) {
-      places += fmt::format("case {}: return {}; ", v, layout_.place_of(model_.variables[v].symbol));
-    }
-    job_.function_of_index("int", "place_of", "switch (i) { " + places + "} return -1;");
+    for (const Variable& variable : model_.variables)
+      places += fmt::format("{}, ", layout_.place_of(variable.symbol));
+    tables_ += fmt::format("TWINLEAP_LONG_TABLE int places_of_variables[] = {{{}}};\n", places);
+    job_.text += "  static TWINLEAP_INLINE int place_of(int i) { return places_of_variables[i]; }\n";
   }
 
   void describe_method() {
@@ -135,23 +136,22 @@ class JobWriter {
 
   /// Unrolled stages stay in a GPU's registers. The CPU reads them from its cache as quickly.
   void describe_pair() {
-    tables_ += describe_tableau(model_.method.scheme, job_);
+    tables_ += describe_tableau(model_, job_);
     const bool on_cpu = device_ == Device::cpu;
     const std::size_t size = layout_.entries.size();
     job_.constant("bool", "unrolls_stages",
-                  !on_cpu && size <= largest_unrolled_point && rates_.cost <= dearest_unrolled_stage);
-    job_.constant("bool", "unrolls_sums", size <= (on_cpu ? most_unrolled_sums : largest_unrolled_point));
+                  !on_cpu && !layout_.is_large() && rates_.cost <= dearest_unrolled_stage);
+    job_.constant("bool", "unrolls_sums", on_cpu ? size <= most_unrolled_sums : !layout_.is_large());
     if (model_.method.scheme.family != Family::nystroem) return;
-    const Statements code = declarations_.velocities();
+    std::vector<Target> targets = elements_of("rate", size);
+    for (std::size_t i = 0; i < size; ++i) {
+      if (layout_.entries[i].component->side == Side::momentum) targets[i] = {};
+    }
     job_.text += fmt::format(
         "  template <class X, class Real>\n"
-        "  static {} void velocities(const X& x, const Real* z, Real* __restrict rate) {{\n{}",
-        size > largest_unrolled_point ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE", code.text);
-    for (std::size_t i = 0; i < size; ++i) {
-      if (layout_.entries[i].component->side == Side::coordinate)
-        job_.text += fmt::format("    rate[{}] = {};\n", i, code.results[i]);
-    }
-    job_.text += "  }\n";
+        "  static {} void velocities(const X& x, const Real* z, Real* __restrict rate) {{\n{}  }}\n",
+        layout_.is_large() ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE",
+        declarations_.assign(declarations_.velocities(), targets));
   }
 
   void describe_extended_space() {
@@ -239,22 +239,20 @@ class JobWriter {
         "  static TWINLEAP_INLINE void begin_sinusoids(const X& x, Real t, Real h, W& sinusoids) {{\n{}  "
         "}}\n",
         sinusoids_.beginnings());
+    std::vector<Target> targets = elements_of("rate", layout_.entries.size());
+    for (std::size_t i = 0; i < targets.size(); ++i)
+      targets[i].condition = layout_.entries[i].component->side == Side::coordinate ? "MovesQ" : "MovesP";
     job_.text += fmt::format(
         "  template <bool MovesQ, bool MovesP, class X, class Real, class W>\n"
         "  static {} void rates(const X& x, const Real* z, const Real& t, const W& sinusoids,\n"
         "                       Real* __restrict rate) {{\n{}",
         rates_.cost * step_.flow_calls > most_inlined_instructions ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE",
-        rates_.text);
-    for (std::size_t i = 0; i < layout_.entries.size(); ++i) {
-      const bool is_coordinate = layout_.entries[i].component->side == Side::coordinate;
-      job_.text += fmt::format("    if constexpr ({}) rate[{}] = {};\n", is_coordinate ? "MovesQ" : "MovesP",
-                               i, rates_.results[i]);
-    }
+        declarations_.assign(rates_, targets));
     std::size_t place = layout_.entries.size();
     for (const Expr integrand : observers_.integrands) {
-      const Statements code = declarations_.integrand(integrand);
-      job_.text += fmt::format("    if constexpr (MovesQ) {{\n{}    rate[{}] = {};\n    }}\n", code.text,
-                               place++, code.results[0]);
+      const std::array target{Target{fmt::format("rate[{}]", place++)}};
+      job_.text += fmt::format("    if constexpr (MovesQ) {{\n{}    }}\n",
+                               declarations_.assign(declarations_.integrand(integrand), target));
     }
     job_.text += "  }\n";
   }
@@ -279,11 +277,11 @@ class JobWriter {
 
   void describe_start() {
     if (layout_.tangents > 0) describe_start_vectors();
-    std::vector<std::string> targets{"status", "from", "until"};
+    std::vector<Target> targets{{"start.status"}, {"start.from"}, {"start.until"}};
     std::vector<Expr> values{timing_.status, model_.from, model_.until};
     const auto fill = [&](std::string_view array, const auto& items, const auto& value) {
       for (std::size_t i = 0; i < items.size(); ++i) {
-        targets.push_back(fmt::format("{}[{}]", array, i));
+        targets.push_back({fmt::format("start.{}[{}]", array, i)});
         values.push_back(value(items[i]));
       }
     };
@@ -297,10 +295,7 @@ class JobWriter {
     job_.text +=
         "  template <class Start, class Real = double>\n"
         "  static TWINLEAP_INLINE void set_up(const double* inputs, Start& start) {\n" +
-        code.text;
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      job_.text += fmt::format("    start.{} = {};\n", targets[i], code.results[i]);
-    }
+        declarations_.assign(code, targets, Declarations::Use::seldom);
     job_.text += "  }\n";
   }
 
@@ -319,8 +314,7 @@ class JobWriter {
 
   std::string text() const {
     const bool on_cpu = device_ == Device::cpu;
-    std::string definitions =
-        layout_.entries.size() > largest_unrolled_point ? "#define TWINLEAP_LARGE_STATE\n" : "";
+    std::string definitions = layout_.is_large() ? "#define TWINLEAP_LARGE_STATE\n" : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";
     std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
     if (in_pairs()) includes += "#include \"kernels/real/pair_functions.hpp\"\n";

@@ -26,6 +26,7 @@ struct KernelSource {
   double step_cost = 0;               ///< Roughly the arithmetic instructions in one step.
   double field_cost = 0;              ///< And in one evaluation of the field.
   std::size_t places = 0;             ///< The numbers that move from stage to stage.
+  std::size_t field_values = 0;       ///< How many the field works out on its way.
   bool keeps_stages = false;          ///< The rates of all stages wait in memory until the step's end.
   std::size_t events = 0;             ///< The kinds that a step is tested for.
   std::vector<double> listed_times;

@@ -20,6 +20,9 @@ struct PointLayout {
   /// -1 for a conserved variable, which is one of the trajectory's constants.
   int place_of(Expr symbol) const;
 
+  /// Such a point lives in memory. Unrolling its loops would cost much compile time, and gain little.
+  bool is_large() const { return entries.size() > 48; }
+
   /// The first tangent vector's symbols; and formulas for each variable, in the same order.
   std::vector<Expr> tangent_symbols() const;
   std::vector<Expr> in_tangent_order(std::span<const Expr> of_variables) const;

@@ -99,8 +99,11 @@ class CpuEngine final : public Engine {
   }
 
   std::future<Rows> finish() override {
-    Rows rows{members_.first, {}, std::vector<double>(RowLayout(model_).columns * status_.size()),
-              std::vector<float>(status_.size()), members_.listed};
+    Rows rows{members_.first,
+              {},
+              std::vector<double>(RowLayout(model_).columns * status_.size()),
+              std::vector<float>(status_.size()),
+              members_.listed};
     kernels::Batch with_rows = batch();
     with_rows.rows = rows.values.data();
     with_rows.steps = rows.steps.data();
@@ -131,8 +134,10 @@ class CpuEngine final : public Engine {
  private:
   std::size_t vector_lanes() const { return toolchain_.vector_bytes() / source_.real_bytes; }
   std::size_t member_bytes() const { return source_.state_slots * source_.real_bytes; }
-  /// Generous: a step holds about a dozen copies of the state, and a large state has one vector.
-  std::size_t stack_bytes() const { return 48 * source_.state_slots * toolchain_.vector_bytes(); }
+  /// Generous: a step holds about two dozen copies of the state.
+  std::size_t stack_bytes() const {
+    return (48 * source_.state_slots + 4 * source_.field_values) * vectors_ * toolchain_.vector_bytes();
+  }
   std::size_t record_capacity() const {
     return std::max<std::size_t>((1 << 18) / source_.record_width, 1024);
   }
