@@ -146,7 +146,7 @@ class Accuracy {
     // Their rounding must not hold back a step's growth, but an error that went unseen would let it
     // overshoot.
     if constexpr (Job::tangents > 0)
-      ratio = larger(larger(of_tangents - Real(Job::tangent_noise), Real(0.5) * of_tangents), ratio);
+      ratio = larger(larger(of_tangents - Real(Job::tangent_noise), Real(0.25) * of_tangents), ratio);
     return ratio + nan_in_point<Job>(trial_.error);
   }
 

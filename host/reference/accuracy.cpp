@@ -68,7 +68,7 @@ double Accuracy::largest_ratio(const Trajectory& trajectory, const Phase& end, s
     if (!std::isfinite(end.point[i])) return not_a_number;
     if (i >= state_size_) {
       const double bound = tolerance_.of_tangents * std::max(1.0, std::abs(end.point[i]));
-      ratio = larger(ratio, std::max(errors[i] / bound - tolerance_.tangent_noise, errors[i] / bound / 2));
+      ratio = larger(ratio, std::max(errors[i] / bound - tolerance_.tangent_noise, errors[i] / bound / 4));
     } else {
       const bool excused = stuck && trajectory.floors[i] <= least_floor_;
       ratio =
