@@ -8,9 +8,15 @@ import time
 from harness.paths import RESULTS
 from harness.race import Plan
 from harness.report import PAGE, note, publish
-from harness.workloads import WORKLOADS
+from harness.workloads import SYSTEMS, WORKLOADS
 
-SECTIONS = ("machine", "peers", "defaults", "precision", "kernel", "features", "start", "scale")
+SECTIONS = ("machine", "survey", "peers", "precision", "kernel", "features", "start", "scale")
+NAMES = [*WORKLOADS, *SYSTEMS]
+
+
+def _names(text: str) -> list[str]:
+    """Commas part the names, but the workloads' letters need none."""
+    return [name for part in text.split(",") for name in (part if part.isupper() else [part])]
 
 
 def _arguments() -> argparse.Namespace:
@@ -22,17 +28,17 @@ def _arguments() -> argparse.Namespace:
         metavar="SECTION",
         help=f"of {', '.join(SECTIONS)} (default: all these), or quick",
     )
-    add("-w", "--workloads", default="".join(WORKLOADS), metavar="LETTERS", help="default: %(default)s")
+    add("-w", "--workloads", type=_names, default=NAMES, metavar="NAMES", help=f"of {','.join(NAMES)}")
     add("--rounds", type=int, default=5, help="runs to take the best of; default: %(default)s")
     add("--contenders", type=int, default=3, help="settings of each side to race; default: %(default)s")
     add("--recalibrate", metavar="SIDE", help="forget the trials of the sides whose names start with this")
     add("--publish", action="store_true", help="put the tables into docs/performance.md")
     arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - {*SECTIONS, "quick"} | set(arguments.workloads) - set(WORKLOADS):
+    if unknown := set(arguments.sections) - {*SECTIONS, "quick"} | set(arguments.workloads) - set(NAMES):
         parser.error(f"no such section or workload: {', '.join(sorted(unknown))}")
     if min(arguments.rounds, arguments.contenders, len(arguments.workloads)) < 1:
         parser.error("--rounds, --contenders and --workloads each need at least one")
-    if arguments.publish and (set(arguments.workloads) != set(WORKLOADS) or "quick" in arguments.sections):
+    if arguments.publish and (set(arguments.workloads) != set(NAMES) or "quick" in arguments.sections):
         parser.error("--publish needs every workload, and the page has no place for 'quick'")
     return arguments
 
@@ -40,15 +46,17 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     arguments = _arguments()
     plan = Plan(
-        [WORKLOADS[name] for name in dict.fromkeys(arguments.workloads)],
+        [workload for name, workload in WORKLOADS.items() if name in arguments.workloads],
+        [system for name, system in SYSTEMS.items() if name in arguments.workloads],
         arguments.rounds,
         arguments.contenders,
     )
     RESULTS.mkdir(parents=True, exist_ok=True)
     if arguments.recalibrate:
         side = arguments.recalibrate.replace(" ", "_")
-        for path in RESULTS.glob(f"calibration/{side}*_[{arguments.workloads}][0-9]*.json"):
-            path.unlink()
+        for name in arguments.workloads:
+            for path in RESULTS.glob(f"calibration/{side}*_{name}[0-9]*.json"):
+                path.unlink()
     for section in arguments.sections or SECTIONS:
         begin = time.perf_counter()
         # Imported only when needed, since JAX alone takes seconds to load.

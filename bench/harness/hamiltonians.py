@@ -5,7 +5,9 @@ from typing import Any
 
 import heyoka
 
-from harness.equations import SPIN, Equations
+from harness.equations import SPANS, SPIN, Equations
+from harness.problem import Problem
+from harness.workloads import Workload
 
 
 def _geodesic(*values: Any) -> Any:
@@ -49,3 +51,8 @@ def symbolic(equations: Equations) -> list[tuple[Any, Any]]:
     variables = [heyoka.expression(name) for name in equations.variables]
     parameters = [heyoka.par[i] for i in range(len(equations.parameters))]
     return list(zip(variables, equations.rates(heyoka, heyoka.time, *variables, *parameters), strict=True))
+
+
+def problem_of(equations: Equations, workload: Workload) -> Problem:
+    variables = tuple(name for name in equations.variables if name not in ("wx", "wy"))
+    return Problem(variables, symbolic(equations), *equations.start(workload), SPANS[workload.name])

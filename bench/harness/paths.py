@@ -5,6 +5,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TWINLEAP_BENCH_BUILD", ROOT / "build-bench"))
+# Another build folder, whose twinleap is timed as it stands.
+OTHER_BUILD = Path(folder).resolve() if (folder := os.environ.get("TWINLEAP_BENCH_OTHER")) else None
 RESULTS = Path(os.environ.get("TWINLEAP_BENCH_RESULTS", BUILD / "results"))
 
 

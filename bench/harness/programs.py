@@ -1,7 +1,9 @@
 """Runs jobs through twinleap's programs."""
 
+import functools
 import json
 import os
+import re
 import subprocess
 import tempfile
 import time
@@ -11,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.paths import BUILD
+from harness.paths import BUILD, OTHER_BUILD, RESULTS, ROOT, kept
 from harness.side import Run
 from harness.workloads import Job
 
@@ -23,6 +25,22 @@ def _checked(command: Sequence[str | Path], environment: Mapping[str, str] | Non
     return done.stdout
 
 
+@functools.cache
+def _timer() -> Path:
+    """bench_job knows the layout of the library's types, so another build needs one of its own."""
+    if OTHER_BUILD is None:
+        return BUILD / "bench_job"
+    timer, library = kept("timers", str(OTHER_BUILD).replace("/", "_")), OTHER_BUILD / "libtwinleap.so"
+    if not timer.exists() or timer.stat().st_mtime < library.stat().st_mtime:
+        (source,) = re.findall(
+            "CMAKE_HOME_DIRECTORY:INTERNAL=(.*)", (OTHER_BUILD / "CMakeCache.txt").read_text()
+        )
+        folders = (ROOT / "bench", source, f"{source}/host", f"{source}/host/include")
+        command = ["g++", "-std=c++20", *(f"-I{folder}" for folder in folders), f"{ROOT}/bench/job/main.cpp"]
+        _checked([*command, library, "-lfmt", f"-Wl,-rpath,{OTHER_BUILD}", "-o", timer], None)
+    return timer
+
+
 def run_engine(
     job: Job, threads: int = 1, backend: str = "cpu", environment: Mapping[str, str] | None = None
 ) -> Run:
@@ -30,9 +48,7 @@ def run_engine(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "job.json")
         path.write_text(json.dumps(job))
-        header, numbers = _checked([BUILD / "bench_job", path, backend, str(threads)], environment).split(
-            b"\n", 1
-        )
+        header, numbers = _checked([_timer(), path, backend, str(threads)], environment).split(b"\n", 1)
     seconds, *names = header.decode().split()
     rows = np.frombuffer(numbers).reshape(-1, len(names))
     return Run(dict(zip(names, rows.T, strict=True)), float(seconds) / len(rows))
@@ -41,6 +57,7 @@ def run_engine(
 @dataclass(frozen=True)
 class Usage:
     seconds: float
+    processor_seconds: float  # The compiler's too.
     megabytes: float  # The largest resident set.
 
 
@@ -52,27 +69,30 @@ def run_command(
     environment: Mapping[str, str] | None = None,
 ) -> Usage:
     """What the whole of `twinleap run` takes on the cpu back end."""
-    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
-        path, memory = Path(folder, "job.json"), Path(folder, "memory")
+    with tempfile.TemporaryDirectory(dir=RESULTS) as folder:
+        path, usage = Path(folder, "job.json"), Path(folder, "usage")
         path.write_text(json.dumps(job))
         # A child of this process would inherit its peak of memory, so GNU time stands between.
         command: list[str | Path] = [
             "time",
-            "--format=%M",
-            f"--output={memory}",
+            "--format=%U %S %M",
+            f"--output={usage}",
             *launcher,
-            BUILD / "twinleap",
+            (OTHER_BUILD or BUILD) / "twinleap",
         ]
         command += ["run", path, "-o", Path(folder, output), "--backend", "cpu", *options]
         begin = time.perf_counter()
         _checked(command, environment)
-        return Usage(time.perf_counter() - begin, int(memory.read_text()) * 1024 / 1e6)
+        seconds = time.perf_counter() - begin
+        user, system, kibibytes = map(float, usage.read_text().split())
+        return Usage(seconds, user + system, kibibytes * 1024 / 1e6)
 
 
-def first_run_seconds(job: Job) -> float:
-    """The whole command on a few members, with an empty kernel cache."""
-    with tempfile.TemporaryDirectory() as cache:
-        return run_command(shrunk(job), environment={"TWINLEAP_CACHE": cache}).seconds
+def first_run_seconds(job: Job, cache: str | None = None) -> float:
+    """The whole command, with an empty kernel cache. Waiting for a busy processor does not count."""
+    with tempfile.TemporaryDirectory() as empty:
+        usage = run_command(job, environment={"TWINLEAP_CACHE": cache or empty})
+    return min(usage.seconds, usage.processor_seconds)
 
 
 def shrunk(job: Job) -> Job:

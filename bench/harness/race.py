@@ -20,6 +20,7 @@ class Plan:
     """What the command line asked for."""
 
     workloads: list[Workload]
+    systems: list[Workload]
     rounds: int
     contenders: int  # The most settings of one side that are raced against each other.
 

@@ -17,8 +17,18 @@ Job = dict[str, Any]
 
 
 def read_job(name: str) -> Job:
-    text = (ROOT / "bench" / "workloads" / f"{name}.json").read_text()
+    text = (ROOT / "bench" / ("workloads" if len(name) == 1 else "systems") / f"{name}.json").read_text()
     return json.loads(re.sub(r"^\s*//.*", "", text, flags=re.MULTILINE))
+
+
+def variables_of(job: Job) -> tuple[str, ...]:
+    system = job["system"]
+    return tuple(system.get("equations") or system["coordinates"] + system["momenta"])
+
+
+def _axis_values(axis: Job) -> Array:
+    spaced = np.geomspace if axis.get("scale") == "log" else np.linspace
+    return spaced(axis["from"], axis["to"], axis["count"])
 
 
 @dataclass(frozen=True)
@@ -50,7 +60,7 @@ class Workload:
 
     def inputs(self) -> Columns:
         sweep = self.job()["sweep"]
-        axes = [np.linspace(axis["from"], axis["to"], axis["count"]) for axis in sweep.values()]
+        axes = map(_axis_values, sweep.values())
         return {
             name: grid.ravel() for name, grid in zip(sweep, np.meshgrid(*axes, indexing="ij"), strict=True)
         }
@@ -76,3 +86,14 @@ WORKLOADS = {
         Workload("K", 1e-8, 1, relative=("r",), absolute=("theta", "phi")),
     )
 }
+
+
+def _system(name: str) -> Workload:
+    job = read_job(name)
+    exponents = {"lyapunov": "lyapunov", "lyapunov_spectrum": "lyapunov_1"}
+    judged = [exponents[measure] for measure in job.get("measure", []) if measure in exponents]
+    return Workload(name, job["tolerance"], 0.95, relative=(*variables_of(job), *judged))
+
+
+# Jobs as users write them, with a tolerance and no method.
+SYSTEMS = {path.stem: _system(path.stem) for path in sorted(ROOT.glob("bench/systems/*.json"))}

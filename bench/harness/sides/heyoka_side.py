@@ -4,7 +4,6 @@ import copy
 import functools
 import math
 import time
-from collections.abc import Iterator
 from typing import Any
 
 import heyoka
@@ -12,7 +11,8 @@ import numpy as np
 
 from harness.equations import BY_HAND, SPANS, TRANSFORMED, Equations
 from harness.hamiltonians import DERIVED, symbolic
-from harness.side import CORES, Ladder, Method, Run, Runner, Side, timed
+from harness.problem import in_batches, sweep
+from harness.side import CORES, Ladder, Method, Run, Runner, Side
 from harness.workloads import Array, Workload
 
 # The tolerance only sets the order, as ceil(1 - ln(tolerance)/2), so there are no other settings.
@@ -41,33 +41,6 @@ def _integrator(equations: Equations, tolerance: float, option: str) -> Any:
     return heyoka.taylor_adaptive_batch(symbolic(equations), state, tol=tolerance, **settings)
 
 
-def _in_batches(rows: Array, size: int, width: int) -> Array:
-    """Contiguous batches, the last one filled up with copies of the last member."""
-    count = -(-size // width)
-    members = np.minimum(np.arange(count * width), size - 1)
-    return np.ascontiguousarray(rows[:, members].reshape(len(rows), count, width).transpose(1, 0, 2))
-
-
-def _propagate(
-    integrator: Any, states: Array, parameters: Array, spans: Array, batches: Iterator[int]
-) -> None:
-    """Moves each batch on by its spans, in place, with as little Python between the calls as can be."""
-    own_state, own_parameters = integrator.state, integrator.pars
-    set_time, propagate_until = integrator.set_time, integrator.propagate_until
-    ends = spans.tolist()
-    for batch in batches:
-        own_state[:] = states[batch]
-        own_parameters[:] = parameters[batch]
-        set_time(0.0)
-        propagate_until(ends[batch])
-        states[batch] = own_state
-
-
-def _sweep(integrators: list[Any], states: Array, parameters: Array, spans: Array, threads: int) -> float:
-    batches = iter(range(len(states)))
-    return timed(lambda thread: _propagate(integrators[thread], states, parameters, spans, batches), threads)
-
-
 def _for_each_core(integrator: Any) -> list[Any]:
     return [integrator, *(copy.copy(integrator) for _ in range(CORES - 1))]
 
@@ -79,12 +52,12 @@ def _result(equations: Equations, workload: Workload, states: Array, seconds: fl
 def _prepare(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
     integrators = _for_each_core(_integrator(equations, tolerance, option))
     width = integrators[0].batch_size
-    start, parameters = (_in_batches(rows, workload.size, width) for rows in equations.start(workload))
+    start, parameters = (in_batches(rows, workload.size, width) for rows in equations.start(workload))
     spans = np.full(len(start), SPANS[workload.name])
 
     def run(threads: int) -> Run:
         states = start.copy()
-        return _result(equations, workload, states, _sweep(integrators, states, parameters, spans, threads))
+        return _result(equations, workload, states, sweep(integrators, states, parameters, spans, threads))
 
     return run
 
@@ -97,15 +70,15 @@ def _prepare_transformed(equations: Equations, workload: Workload, tolerance: fl
     finishers = _for_each_core(_integrator(plain, tolerance, option))
     width = integrators[0].batch_size
     rows = equations.start(workload)
-    start, parameters = (_in_batches(part, workload.size, width) for part in rows)
+    start, parameters = (in_batches(part, workload.size, width) for part in rows)
     first_rate = equations.rates(np, 0.0, *rows[0], *rows[1])[-1]
-    first_leg = _in_batches(span / first_rate[None, :], workload.size, width)[:, 0]
+    first_leg = in_batches(span / first_rate[None, :], workload.size, width)[:, 0]
 
     def run(threads: int) -> Run:
         states = start.copy()
-        seconds = _sweep(integrators, states, parameters, first_leg, threads)
-        seconds += _sweep(integrators, states, parameters, first_leg * (span / states[:, -1] - 1), threads)
-        seconds += _sweep(finishers, states[:, :-1], parameters, span - states[:, -1], threads)
+        seconds = sweep(integrators, states, parameters, first_leg, threads)
+        seconds += sweep(integrators, states, parameters, first_leg * (span / states[:, -1] - 1), threads)
+        seconds += sweep(finishers, states[:, :-1], parameters, span - states[:, -1], threads)
         return _result(plain, workload, states[:, :-1], seconds)
 
     return run

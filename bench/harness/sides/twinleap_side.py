@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from harness.programs import first_run_seconds, run_engine
+from harness.programs import first_run_seconds, run_engine, shrunk
 from harness.side import Ladder, Method, Run, Runner, Side, tolerance_ladder
 from harness.workloads import Job, Workload
 
@@ -39,7 +39,7 @@ class Recipe:
     """Turns a workload and a ladder's value into a job."""
 
     method: dict[str, Any] | None
-    control: str | None  # "step", "tolerance", or None for the defaults.
+    control: str  # "step" or "tolerance".
     backend: str = "cpu"
 
     def job(self, workload: Workload, value: float | str) -> Job:
@@ -48,7 +48,7 @@ class Recipe:
             transformation = job.get("method", {}).get("time_transform")
             span = TRANSFORMATIONS[workload.name][transformation] if transformation else job["until"]
             job["step"] = f"{span}/{value}"
-        elif self.control == "tolerance":
+        else:
             job["tolerance"] = value
         return job
 
@@ -112,7 +112,7 @@ def _transformed_methods(workload: str) -> list[Method]:
 
 
 def _compile_time(method: Method, workload: Workload, value: float, option: str) -> float:
-    return first_run_seconds(recipe_of(method).job(workload, value))
+    return first_run_seconds(shrunk(recipe_of(method).job(workload, value)))
 
 
 def on_backend(method: Method, backend: str) -> Method:
@@ -127,9 +127,6 @@ def has_gpu(workload: Workload) -> bool:
     return True
 
 
-UNTUNED = Method(
-    "defaults", Ladder(float, lambda rung: "", range(1), lambda accuracy: 0, 1), Recipe(None, None)
-)
 BY_TOLERANCE_ALONE = Method("default method", _gap_ladder(), Recipe(None, "tolerance"))
 
 FIXED = Side("twinleap, fixed step", functools.partial(_plain_methods, "step"), compile_time=_compile_time)
@@ -137,7 +134,6 @@ ADAPTIVE = Side(
     "twinleap, tolerance", functools.partial(_plain_methods, "tolerance"), compile_time=_compile_time
 )
 WITH_TRANSFORMATION = Side("twinleap, transformed", _transformed_methods, compile_time=_compile_time)
-DEFAULTS = Side("twinleap, defaults", lambda workload: [UNTUNED], compile_time=_compile_time)
 REFERENCE = Side("twinleap, reference path", lambda workload: [], members=64)
 GPU = Side("twinleap, GPU", lambda workload: [])
 TUNED = (FIXED, ADAPTIVE, WITH_TRANSFORMATION)
