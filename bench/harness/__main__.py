@@ -10,7 +10,7 @@ from harness.race import Plan
 from harness.report import PAGE, note, publish
 from harness.workloads import SYSTEMS, WORKLOADS
 
-SECTIONS = ("machine", "survey", "peers", "precision", "kernel", "features", "start", "scale")
+SECTIONS = ("machine", "survey", "long", "peers", "precision", "kernel", "features", "start", "scale")
 NAMES = [*WORKLOADS, *SYSTEMS]
 
 

@@ -16,7 +16,8 @@ from harness.workloads import Array, Columns, Workload
 SEMI_MAJOR_AXIS = 28.0
 SPIN = 0.9
 MU = 5.0
-TEN_PERIODS = 10 * 2 * math.pi * SEMI_MAJOR_AXIS**1.5
+PERIOD = 2 * math.pi * SEMI_MAJOR_AXIS**1.5
+TEN_PERIODS = 10 * PERIOD
 SPANS = {"G": TEN_PERIODS, "V": 50.0, "L": 50.0, "D": 20.0, "K": TEN_PERIODS}
 # A finite-time exponent depends on the first tangent vector, so the peers start from twinleap's.
 TANGENT_START = (0.99999180254291764, -0.0040490550707957002)

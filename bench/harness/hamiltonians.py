@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import heyoka
+import numpy as np
 
 from harness.equations import SPANS, SPIN, Equations
 from harness.problem import Problem
-from harness.workloads import Workload
+from harness.workloads import Array, Columns, Workload
 
 
 def _geodesic(*values: Any) -> Any:
@@ -39,11 +40,18 @@ def _derived(hamiltonian: Callable[..., Any], names: str) -> Equations:
     return Equations(tuple(names.split()), (), rates)
 
 
-DERIVED = {
-    "G": _derived(_geodesic, "t r phi p_t p_r p_phi"),
-    "D": _derived(_double_pendulum, "a b pa pb"),
-    "K": _derived(_kerr, "t r theta phi p_t p_r p_theta p_phi"),
+HAMILTONIANS = {
+    "G": (_geodesic, "t r phi p_t p_r p_phi"),
+    "D": (_double_pendulum, "a b pa pb"),
+    "K": (_kerr, "t r theta phi p_t p_r p_theta p_phi"),
 }
+DERIVED = {name: _derived(*system) for name, system in HAMILTONIANS.items()}
+
+
+def energy(name: str, values: Columns) -> Array:
+    hamiltonian, names = HAMILTONIANS[name][0], DERIVED[name].variables
+    variables = [heyoka.expression(name) for name in names]
+    return heyoka.cfunc([hamiltonian(*variables)], variables)(np.array([values[name] for name in names]))[0]
 
 
 def symbolic(equations: Equations) -> list[tuple[Any, Any]]:

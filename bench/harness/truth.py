@@ -16,6 +16,8 @@ from harness.workloads import Columns, Workload
 
 @functools.cache
 def truth(workload: Workload) -> Columns:
+    if not workload.relative + workload.absolute:
+        return {}
     equations = DERIVED.get(workload.name, BY_HAND[workload.name])
     path = kept("truth", f"{workload.key}.npy")
     if not path.exists():

@@ -4,13 +4,15 @@ import copy
 import functools
 import math
 import time
+from dataclasses import replace
 from typing import Any
 
 import heyoka
 import numpy as np
 
-from harness.equations import BY_HAND, SPANS, TRANSFORMED, Equations
+from harness.equations import BY_HAND, PERIOD, SPANS, TRANSFORMED, Equations
 from harness.hamiltonians import DERIVED, symbolic
+from harness.long_run import LongRun
 from harness.problem import in_batches, sweep
 from harness.side import CORES, Ladder, Method, Run, Runner, Side
 from harness.workloads import Array, Workload
@@ -84,6 +86,48 @@ def _prepare_transformed(equations: Equations, workload: Workload, tolerance: fl
     return run
 
 
+def _prepare_long(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
+    """heyoka's tolerance is relative to its largest variable, so those that grow are given a huge unit. In a
+    new time, the mean rate over a first leg says how far to go."""
+    assert isinstance(workload, LongRun)
+    unit, span = 1e9, workload.periods * PERIOD
+
+    def rates(*values: Any) -> list[Any]:
+        pairs = zip(equations.variables, equations.rates(*values), strict=True)
+        return [rate * (1 / unit) if name in ("t", "phi", "tau") else rate for name, rate in pairs]
+
+    integrator = _integrator(replace(equations, rates=rates), tolerance, option)
+    width, transformed = integrator.batch_size, "tau" in equations.variables
+    rows = equations.start(workload)
+    start, parameters = (in_batches(part, workload.size, width) for part in rows)
+    first_leg = np.full(len(start), span)
+    if transformed:
+        first_rate = equations.rates(np, 0.0, *rows[0], *rows[1])[-1]
+        first_leg = in_batches(span / 10 / first_rate[None, :], workload.size, width)[:, 0]
+
+    def run(threads: int) -> Run:
+        states = start.copy()
+        seconds = sweep([integrator], states, parameters, first_leg, 1)
+        if transformed:
+            seconds += sweep(
+                [integrator], states, parameters, first_leg * (span / unit / states[:, -1] - 1), 1
+            )
+        result = _result(equations, workload, states, seconds)
+        return replace(result, values=result.values | dict(zip(equations.parameters, rows[1], strict=True)))
+
+    return run
+
+
+def _long_methods(transformed: bool, name: str) -> list[Method]:
+    # The forms are compared at the first option, and a small ensemble wants a narrow batch.
+    options = sorted(OPTIONS, key=lambda option: option != f"batch {heyoka.recommended_simd_size()}")
+    forms = TRANSFORMED[name] if transformed else {"Taylor": BY_HAND[name]}
+    return [
+        Method(label, ORDERS, functools.partial(_prepare_long, equations), options)
+        for label, equations in forms.items()
+    ]
+
+
 def _compile_time(method: Method, workload: Workload, tolerance: float, option: str) -> float:
     heyoka.llvm_state.clear_memcache()
     was_enabled = heyoka.llvm_state.get_diskcache_enabled()
@@ -111,3 +155,7 @@ def _transformed_methods(name: str) -> list[Method]:
 PLAIN = Side("heyoka", functools.partial(_plain_methods, BY_HAND), compile_time=_compile_time)
 WITH_TRANSFORMATION = Side("heyoka, transformed", _transformed_methods, compile_time=_compile_time)
 FROM_HAMILTONIAN = Side("heyoka, from H", functools.partial(_plain_methods, DERIVED))
+LONG = (
+    Side(PLAIN.name, functools.partial(_long_methods, False)),
+    Side(WITH_TRANSFORMATION.name, functools.partial(_long_methods, True)),
+)

@@ -7,7 +7,7 @@ from typing import Any
 
 from harness.programs import first_run_seconds, run_engine, shrunk
 from harness.side import Ladder, Method, Run, Runner, Side, tolerance_ladder
-from harness.workloads import Job, Workload
+from harness.workloads import Job, Workload, read_job
 
 # The label, the job's `method`, and the order. The likeliest winner comes first, so that calibration can give
 # the others up early.
@@ -30,6 +30,16 @@ TRANSFORMATIONS = {
     "K": {"S": "20*pi/L"},
 }
 
+# For long runs: schemes that are symmetric in time, and more transformations.
+SYMMETRIC: list[Scheme] = [
+    (name, {"scheme": name}, order)
+    for name, order in (("sofroniou10", 10), ("blanes_moan6", 6), ("kahan_li8", 8))
+]
+LONG_TRANSFORMATIONS = {
+    "G": {"r^1.5": "20*pi"} | TRANSFORMATIONS["G"],
+    "K": {"r^1.5*sin(theta)": "20*pi", "S*sin(theta)": "20*pi/L"} | TRANSFORMATIONS["K"],
+}
+
 # Members enough to fill a GPU.
 GPU_MEMBERS = 2**20
 
@@ -46,8 +56,8 @@ class Recipe:
         job = workload.job() | ({"method": self.method} if self.method else {})
         if self.control == "step":
             transformation = job.get("method", {}).get("time_transform")
-            span = TRANSFORMATIONS[workload.name][transformation] if transformation else job["until"]
-            job["step"] = f"{span}/{value}"
+            spans = LONG_TRANSFORMATIONS.get(workload.name, {}) | {None: read_job(workload.name)["until"]}
+            job["step"] = f"{spans[transformation]}/{value}"
         else:
             job["tolerance"] = value
         return job
@@ -111,6 +121,28 @@ def _transformed_methods(workload: str) -> list[Method]:
     ]
 
 
+def _long_methods(control: str, transformed: bool, workload: str) -> list[Method]:
+    schemes = SYMMETRIC if control == "step" else [("default method", {}, 12)]
+    if transformed:
+        schemes = [
+            (f"{name}, g = {g}", method | {"time_transform": g}, order)
+            for name, method, order in schemes
+            for g in LONG_TRANSFORMATIONS[workload]
+        ]
+    methods = [_method(*scheme, control) for scheme in schemes]
+    if control == "tolerance":
+        return methods
+    # The search starts coarse, since an error that is all rounding does not say how much too fine a step is.
+    return [replace(method, ladder=replace(method.ladder, guess=lambda accuracy: 160)) for method in methods]
+
+
+def _long_sides(name: str, control: str) -> tuple[Side, ...]:
+    return tuple(
+        Side(name + ", transformed" * transformed, functools.partial(_long_methods, control, transformed))
+        for transformed in (False, True)
+    )
+
+
 def _compile_time(method: Method, workload: Workload, value: float, option: str) -> float:
     return first_run_seconds(shrunk(recipe_of(method).job(workload, value)))
 
@@ -137,3 +169,5 @@ WITH_TRANSFORMATION = Side("twinleap, transformed", _transformed_methods, compil
 REFERENCE = Side("twinleap, reference path", lambda workload: [], members=64)
 GPU = Side("twinleap, GPU", lambda workload: [])
 TUNED = (FIXED, ADAPTIVE, WITH_TRANSFORMATION)
+LONG_BOUNDED = _long_sides(FIXED.name, "step")
+LONG_DRIFTING = _long_sides(ADAPTIVE.name, "tolerance")
