@@ -132,11 +132,10 @@ class Rival:
 
     def _choose(self, order: int) -> Choice:
         width = heyoka.recommended_simd_size()
-        compact = self._fastest(order, *(Choice(form, 2 * width, compact=True) for form in self.forms))
-        best = replace(compact, batch=width, compact=False)
+        best = self._fastest(order, *(Choice(form, width) for form in self.forms))
         while best.batch < WIDEST_BATCH:
             if self._fastest(order, best, wider := replace(best, batch=2 * best.batch)) == best:
                 break
             best = wider
-        widest = replace(compact, batch=WIDEST_BATCH)
-        return self._fastest(order, best, replace(best, fast_math=False), compact, widest)
+        compact = replace(best, batch=WIDEST_BATCH, compact=True)
+        return self._fastest(order, best, replace(best, fast_math=False), compact)

@@ -1,11 +1,13 @@
 """Every system with nothing tuned, against heyoka tuned to the error that twinleap reaches."""
 
+import contextlib
+import functools
 import statistics
 import tempfile
 from dataclasses import dataclass
 
 from harness.programs import first_run_seconds, run_engine
-from harness.race import Plan, best_of
+from harness.race import Plan
 from harness.report import at_least, at_most, figure, note, short, table, target_table
 from harness.rival import Rival
 from harness.workloads import WORKLOADS, Job, Workload
@@ -14,13 +16,27 @@ DEFAULT_TOLERANCE = 1e-12
 WORKLOAD_MEMBERS = {"G": 1024, "V": 1024, "L": 1024, "D": 1024, "K": 256}
 
 
-@dataclass(frozen=True)
 class Duel:
-    error: float
-    seconds: float
-    rival_error: float
-    rival_seconds: float
-    rival_setting: str
+    def __init__(self, rival: Rival, job: Job, environment: dict[str, str] | None = None) -> None:
+        self.ours = functools.partial(run_engine, job, environment=environment)
+        first = self.ours()
+        self.error, self.seconds = rival.error(first.values), first.seconds
+        if not self.error < 0.01:
+            raise RuntimeError(
+                f"{rival.workload.name}: twinleap errs by {self.error}, so its time would mislead"
+            )
+        order = rival.order_for(self.error)
+        choice = rival.choice(order)
+        self.rival_setting = f"order {order}, {choice}"
+        self.theirs = rival.runner(order, choice)
+        first = self.theirs()
+        self.rival_error, self.rival_seconds = rival.error(first.values), first.seconds
+        # As many as bench_job makes.
+        self.repeats = min(1 + int(0.1 / (first.seconds * rival.workload.size)), 3)
+
+    def fight(self) -> None:
+        self.seconds = min(self.seconds, self.ours().seconds)
+        self.rival_seconds = min(self.rival_seconds, *(self.theirs().seconds for _ in range(self.repeats)))
 
     @property
     def ratio(self) -> float:
@@ -39,35 +55,27 @@ class Outcome:
     first_run: float
 
 
-def _duel(rival: Rival, job: Job, rounds: int, environment: dict[str, str] | None = None) -> Duel:
-    error = rival.error(run_engine(job, environment=environment).values)
-    if not error < 0.01:
-        raise RuntimeError(f"{rival.workload.name}: twinleap's error is {error}, so its time would mislead")
-    order = rival.order_for(error)
-    choice = rival.choice(order)
-    runner = rival.runner(order, choice)
-    first = runner()
-    # As many repeats as bench_job makes.
-    repeats = min(1 + int(0.1 / (first.seconds * rival.workload.size)), 3)
-    timers = {
-        "ours": lambda: run_engine(job, environment=environment).seconds,
-        "theirs": lambda: min(runner().seconds for _ in range(repeats)),
-    }
-    times = best_of(timers, rounds)
-    return Duel(error, times["ours"], rival.error(first.values), times["theirs"], f"order {order}, {choice}")
-
-
-def _outcome(workload: Workload, rounds: int) -> Outcome:
+def _begin(workload: Workload, cache: str) -> Outcome:
     rival, job = Rival(workload), workload.job()
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {"TWINLEAP_CACHE": cache}
-        first_run = first_run_seconds(job, cache)
-        own = default = _duel(rival, job, rounds, environment)
-    tolerance = job.pop("tolerance", DEFAULT_TOLERANCE)
+    first_run = first_run_seconds(job, cache)
+    own = default = Duel(rival, job, {"TWINLEAP_CACHE": cache})
+    tolerance = job.get("tolerance", DEFAULT_TOLERANCE)
     if tolerance != DEFAULT_TOLERANCE:
-        default = _duel(rival, job, rounds)
-    note(f"{workload.name}: {figure(own.ratio)} x heyoka, and {figure(default.ratio)} at the default")
+        default = Duel(rival, job | {"tolerance": None})
+    note(
+        f"{workload.name}: at first sight {figure(own.ratio)} x heyoka, and {figure(default.ratio)} at 1e-12"
+    )
     return Outcome(tolerance, own, default, first_run)
+
+
+def _outcomes(workloads: list[Workload], rounds: int) -> dict[str, Outcome]:
+    """Each round visits every system, since a shared processor is slow for seconds on end."""
+    with contextlib.ExitStack() as caches:
+        outcomes = {w.name: _begin(w, caches.enter_context(tempfile.TemporaryDirectory())) for w in workloads}
+        for _ in range(rounds):
+            for duel in dict.fromkeys(duel for o in outcomes.values() for duel in (o.own, o.default)):
+                duel.fight()
+    return outcomes
 
 
 def _target_rows(outcomes: dict[str, Outcome]) -> list[list[str]]:
@@ -95,7 +103,7 @@ def _target_rows(outcomes: dict[str, Outcome]) -> list[list[str]]:
 
 def run(plan: Plan) -> str:
     workloads = plan.systems + [w.resized(WORKLOAD_MEMBERS[w.name]) for w in plan.workloads]
-    outcomes = {workload.name: _outcome(workload, plan.rounds) for workload in workloads}
+    outcomes = _outcomes(workloads, plan.rounds)
     columns = ["error", "twinleap, µs", "heyoka, µs", "x heyoka"]
     own = [[name, short(o.tolerance), *o.own.cells(), figure(o.first_run)] for name, o in outcomes.items()]
     default = [[name, *o.default.cells()] for name, o in outcomes.items() if o.default is not o.own]
