@@ -7,10 +7,10 @@ import time
 
 from harness.paths import RESULTS
 from harness.race import Plan
-from harness.report import PAGE, note, publish
+from harness.report import PAGE, note, processor, publish
 from harness.workloads import SYSTEMS, WORKLOADS
 
-SECTIONS = ("machine", "survey", "long", "peers", "precision", "kernel", "features", "start", "scale")
+SECTIONS = ("survey", "long", "start", "peers", "precision", "kernel", "features", "scale", "versions")
 NAMES = [*WORKLOADS, *SYSTEMS]
 
 
@@ -61,6 +61,8 @@ def main() -> None:
         begin = time.perf_counter()
         # Imported only when needed, since JAX alone takes seconds to load.
         text = importlib.import_module(f"harness.sections.{section}").run(plan)
+        if section != "versions":
+            text = f"{processor()}\n\n{text}"
         print(f"## {section}\n\n{text}\n", flush=True)
         (RESULTS / f"{section}.md").write_text(f"{text}\n")
         note(f"{section} took {time.perf_counter() - begin:.0f} s; its report is in {RESULTS}")

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from harness.paths import ROOT
 
@@ -40,6 +41,20 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def target_table(rows: Iterable[Sequence[str]]) -> str:
     return table(["", "measured", "target", ""], rows)
+
+
+def found(pattern: str, text: str) -> str:
+    match = re.search(pattern, text)
+    return match[1] if match else "unknown"
+
+
+def processor() -> str:
+    """It heads every section, since they need not all come from one machine."""
+    facts = Path("/proc/cpuinfo").read_text()
+    name, flags = found(r"model name\s*: (.*)", facts), facts.split()
+    widths = {"avx512f": "AVX-512", "avx2": "AVX2", "asimd": "NEON"}
+    vectors = next((label for flag, label in widths.items() if flag in flags), "no wide vectors")
+    return f"*Measured on: {name} with {vectors}{', in a virtual machine' if 'hypervisor' in flags else ''}.*"
 
 
 def publish(section: str, text: str) -> None:

@@ -16,9 +16,17 @@ Columns = dict[str, Array]
 Job = dict[str, Any]
 
 
+def _job_text(name: str) -> str:
+    return (ROOT / "bench" / ("workloads" if len(name) == 1 else "systems") / f"{name}.json").read_text()
+
+
 def read_job(name: str) -> Job:
-    text = (ROOT / "bench" / ("workloads" if len(name) == 1 else "systems") / f"{name}.json").read_text()
-    return json.loads(re.sub(r"^\s*//.*", "", text, flags=re.MULTILINE))
+    return json.loads(re.sub(r"^\s*//.*", "", _job_text(name), flags=re.MULTILINE))
+
+
+def title_of(name: str) -> str:
+    """The job's first comment, up to its first pause."""
+    return re.split(r"[,.]", _job_text(name).removeprefix("// "))[0]
 
 
 def variables_of(job: Job) -> tuple[str, ...]:

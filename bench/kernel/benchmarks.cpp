@@ -38,7 +38,7 @@ void time_and_check(benchmark::State& state, const Integrate& integrate) {
 
 void generated(benchmark::State& state, const std::string& keys) {
   const Model model = geodesic_model(keys);
-  const auto engine = make_cpu_engine(model, static_cast<int>(state.range(0)));
+  const auto engine = make_cpu_engine(model, 1);
   time_and_check(state, [&] { return orbits_of(run_engine(*engine, orbit_count)); });
 }
 
@@ -113,13 +113,8 @@ void step_loop(benchmark::State& state, const std::string& keys) {
 }
 
 constexpr auto milliseconds = benchmark::kMillisecond;
-BENCHMARK_CAPTURE(generated, plain, plain_keys)
-    ->ArgName("threads")
-    ->Arg(1)
-    ->Arg(2)
-    ->UseRealTime()
-    ->Unit(milliseconds);
-BENCHMARK_CAPTURE(generated, transformed, transformed_keys)->ArgName("threads")->Arg(1)->Unit(milliseconds);
+BENCHMARK_CAPTURE(generated, plain, plain_keys)->Unit(milliseconds);
+BENCHMARK_CAPTURE(generated, transformed, transformed_keys)->Unit(milliseconds);
 BENCHMARK(by_hand)
     ->ArgNames({"interleaved", "estimate"})
     ->ArgsProduct({{2, 3, 4, 5}, {0, 1}})

@@ -80,8 +80,9 @@ def _toolchain_table(plan: Plan) -> str:
     for workload in plan.workloads:
         job = job_of(best_setting(workload))
         columns.append(best_of({name: _timer(job, variables) for name, variables in toolchains.items()}, 3))
-    rows = [[name, *(figure(1e6 * column[name]) for column in columns)] for name in toolchains]
-    return table(["µs a member, one core", *(workload.name for workload in plan.workloads)], rows)
+    usual, *others = toolchains
+    rows = [[name, *(figure(column[name] / column[usual]) for column in columns)] for name in others]
+    return table([f"time, over that with {usual}", *(workload.name for workload in plan.workloads)], rows)
 
 
 def run(plan: Plan) -> str:

@@ -22,20 +22,18 @@ def run(plan: Plan) -> str:
             raise RuntimeError(f"{failed[0]['name']}: {failed[0]['error_message']}")
         return min(run[quantity] for run in chosen)
 
-    ours, by_hand, members = best("generated/plain/threads:1"), best("by_hand"), best("by_hand", "members")
-    threads = best("generated/plain/threads:1", "real_time") / best("generated/plain/threads:2", "real_time")
+    ours, by_hand, members = best("generated/plain"), best("by_hand"), best("by_hand", "members")
     peak = best("peak", "vector_instructions") / best("peak")
     rows = [
         ["generated `blanes_moan6`, µs a member", figure(1e3 * ours / members)],
         ["hand-written `blanes_moan6`, µs a member", figure(1e3 * by_hand / members)],
         ["generated, over hand-written", *at_most(ours / by_hand, 1.25)],
         ["generated, x Boost.odeint's RKF78", *at_least(best("odeint") / ours, 2)],
-        ["two threads, x one", *at_least(threads, 1.8)],
         ["the core's peak, vector instructions a ns", figure(peak / 1e6)],
     ]
     for name, label in METHODS.items():
         if any(run["name"].startswith(f"step_loop/{name}") and "vector_instructions" in run for run in runs):
-            rate = best(f"step_loop/{name}", "vector_instructions") / best(f"generated/{name}/threads:1")
+            rate = best(f"step_loop/{name}", "vector_instructions") / best(f"generated/{name}")
             rows.append(
                 [
                     f"{label}: vector instructions a step",

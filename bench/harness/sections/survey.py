@@ -10,7 +10,7 @@ from harness.programs import first_run_seconds, run_engine
 from harness.race import Plan
 from harness.report import at_least, at_most, figure, note, short, table, target_table
 from harness.rival import Rival
-from harness.workloads import WORKLOADS, Job, Workload
+from harness.workloads import WORKLOADS, Job, Workload, read_job, title_of, variables_of
 
 DEFAULT_TOLERANCE = 1e-12
 WORKLOAD_MEMBERS = {"G": 1024, "V": 1024, "L": 1024, "D": 1024, "K": 256}
@@ -43,8 +43,8 @@ class Duel:
         return self.rival_seconds / self.seconds
 
     def cells(self) -> list[str]:
-        times = (1e6 * self.seconds, 1e6 * self.rival_seconds, self.ratio)
-        return [short(self.error), *map(figure, times)]
+        ours, theirs = figure(1e6 * self.seconds), figure(1e6 * self.rival_seconds)
+        return [ours, short(self.error), theirs, short(self.rival_error), self.rival_setting]
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,8 @@ def _outcomes(workloads: list[Workload], rounds: int) -> dict[str, Outcome]:
 
 
 def _target_rows(outcomes: dict[str, Outcome]) -> list[list[str]]:
-    def mean(label: str, ratios: dict[str, float], target: float | None) -> list[str]:
-        value = statistics.geometric_mean(ratios.values())
-        return [f"{label}: geometric mean", *(at_least(value, target) if target else [figure(value)])]
+    def mean(label: str, ratios: dict[str, float], target: float) -> list[str]:
+        return [f"{label}: geometric mean", *at_least(statistics.geometric_mean(ratios.values()), target)]
 
     def worst(label: str, ratios: dict[str, float], target: float | None) -> list[str]:
         name, value = min(ratios.items(), key=lambda item: item[1])
@@ -92,33 +91,49 @@ def _target_rows(outcomes: dict[str, Outcome]) -> list[list[str]]:
     workloads = {name: ratio for name, ratio in own.items() if name in WORKLOADS}
     slowest = max(outcomes, key=lambda name: outcomes[name].first_run)
     return [
-        mean("x heyoka, jobs as written", own, 2.5),
-        worst("x heyoka, jobs as written", own, 1.2),
-        mean("x heyoka, at 1e-12", default, 1.5),
-        worst("x heyoka, at 1e-12", default, None),
-        *([worst(f"x heyoka, of {', '.join(workloads)}", workloads, 1.5)] if workloads else []),
+        mean("x heyoka", own, 2.5),
+        worst("x heyoka", own, 1.2),
+        mean("x heyoka at 1e-12", default, 1.5),
+        worst("x heyoka at 1e-12", default, None),
+        *([worst(f"x heyoka on {', '.join(workloads)}", workloads, 1.5)] if workloads else []),
         [f"first run, s: the longest, {slowest}", *at_most(outcomes[slowest].first_run, 3)],
+    ]
+
+
+def _system_row(name: str, outcome: Outcome) -> list[str]:
+    def ratio(duel: Duel) -> str:
+        return f"**{figure(duel.ratio)}**" if duel.ratio < 1 else figure(duel.ratio)
+
+    size = str(len(variables_of(read_job(name))))
+    default = "the same" if outcome.default is outcome.own else ratio(outcome.default)
+    return [
+        name,
+        title_of(name),
+        size,
+        short(outcome.tolerance),
+        ratio(outcome.own),
+        default,
+        figure(outcome.first_run),
     ]
 
 
 def run(plan: Plan) -> str:
     workloads = plan.systems + [w.resized(WORKLOAD_MEMBERS[w.name]) for w in plan.workloads]
     outcomes = _outcomes(workloads, plan.rounds)
-    columns = ["error", "twinleap, µs", "heyoka, µs", "x heyoka"]
-    own = [[name, short(o.tolerance), *o.own.cells(), figure(o.first_run)] for name, o in outcomes.items()]
-    default = [[name, *o.default.cells()] for name, o in outcomes.items() if o.default is not o.own]
-    settings = [
-        [name, short(tolerance), duel.rival_setting, short(duel.rival_error)]
+    details = [
+        [name, short(tolerance), *duel.cells()]
         for name, o in outcomes.items()
         for tolerance, duel in {o.tolerance: o.own, DEFAULT_TOLERANCE: o.default}.items()
     ]
     return "\n\n".join(
         [
+            table(
+                ["job", "system", "variables", "tolerance", "x heyoka", "at 1e-12", "first run, s"],
+                (_system_row(name, outcome) for name, outcome in outcomes.items()),
+            ),
             target_table(_target_rows(outcomes)),
-            table(["as written", "tolerance", *columns, "first run, s"], own),
-            *([table(["at 1e-12", *columns], default)] if default else []),
-            "<details><summary>heyoka's settings and errors</summary>",
-            table(["", "twinleap's tolerance", "setting", "error"], settings),
+            "<details><summary>Each side's time for a member and its error, and heyoka's setting</summary>",
+            table(["job", "tolerance", "twinleap, µs", "error", "heyoka, µs", "error", "setting"], details),
             "</details>",
         ]
     )
