@@ -31,7 +31,9 @@ def title_of(name: str) -> str:
 
 def variables_of(job: Job) -> tuple[str, ...]:
     system = job["system"]
-    return tuple(system.get("equations") or system["coordinates"] + system["momenta"])
+    if "equations" in system:
+        return tuple(system["equations"])
+    return (*system["coordinates"], *system.get("momenta", [f"p_{q}" for q in system["coordinates"]]))
 
 
 def _axis_values(axis: Job) -> Array:

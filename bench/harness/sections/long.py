@@ -1,10 +1,11 @@
 """10,000 periods of G and K: each way to keep the error in H below a bound, at its best settings."""
 
+import functools
 from dataclasses import replace
 
 from harness.calibration import Setting, Trials, calibrate, loosest
 from harness.long_run import GRIDS, LongRun, long_run
-from harness.race import Entry, Plan, enter, time_entries
+from harness.race import Entry, Plan, enter, race, time_entries
 from harness.report import figure, note, short, table
 from harness.side import Side
 from harness.sides import heyoka_side, twinleap_side
@@ -19,8 +20,12 @@ def _best_setting(side: Side, workload: LongRun, most: int) -> Setting | None:
     bounded = side in twinleap_side.LONG_BOUNDED
     accuracy = workload.accuracy * (1 if bounded else TRIAL_PERIODS / workload.periods)
     trials = Trials(side, workload)
+    contenders = functools.partial(calibrate, side, replace(workload, periods=TRIAL_PERIODS), accuracy)
+    if any(str(leader) not in trials.known for leader in contenders()[:1]):
+        # The trials were timed minutes apart, and a race puts their times right.
+        race({side: [enter(setting) for setting in contenders()[:most]]}, rounds=0)
     found: list[Setting] = []
-    for tried in calibrate(side, replace(workload, periods=TRIAL_PERIODS), accuracy)[:most]:
+    for tried in contenders()[:most]:
         ladder = tried.method.ladder
         if bounded:  # A step that failed early on need not be tried again.
             ladder = replace(ladder, rungs=range(tried.rung, ladder.rungs.stop))
