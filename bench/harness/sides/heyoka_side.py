@@ -4,15 +4,17 @@ import copy
 import functools
 import math
 import time
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import heyoka
 import numpy as np
 
-from harness.equations import BY_HAND, SPANS, TRANSFORMED, Equations
+from harness.equations import BY_HAND, PERIOD, SPANS, TRANSFORMED, Equations
 from harness.hamiltonians import DERIVED, symbolic
-from harness.side import CORES, Ladder, Method, Run, Runner, Side, timed
+from harness.long_run import LongRun
+from harness.problem import in_batches, sweep
+from harness.side import CORES, Ladder, Method, Run, Runner, Side
 from harness.workloads import Array, Workload
 
 # The tolerance only sets the order, as ceil(1 - ln(tolerance)/2), so there are no other settings.
@@ -41,33 +43,6 @@ def _integrator(equations: Equations, tolerance: float, option: str) -> Any:
     return heyoka.taylor_adaptive_batch(symbolic(equations), state, tol=tolerance, **settings)
 
 
-def _in_batches(rows: Array, size: int, width: int) -> Array:
-    """Contiguous batches, the last one filled up with copies of the last member."""
-    count = -(-size // width)
-    members = np.minimum(np.arange(count * width), size - 1)
-    return np.ascontiguousarray(rows[:, members].reshape(len(rows), count, width).transpose(1, 0, 2))
-
-
-def _propagate(
-    integrator: Any, states: Array, parameters: Array, spans: Array, batches: Iterator[int]
-) -> None:
-    """Moves each batch on by its spans, in place, with as little Python between the calls as can be."""
-    own_state, own_parameters = integrator.state, integrator.pars
-    set_time, propagate_until = integrator.set_time, integrator.propagate_until
-    ends = spans.tolist()
-    for batch in batches:
-        own_state[:] = states[batch]
-        own_parameters[:] = parameters[batch]
-        set_time(0.0)
-        propagate_until(ends[batch])
-        states[batch] = own_state
-
-
-def _sweep(integrators: list[Any], states: Array, parameters: Array, spans: Array, threads: int) -> float:
-    batches = iter(range(len(states)))
-    return timed(lambda thread: _propagate(integrators[thread], states, parameters, spans, batches), threads)
-
-
 def _for_each_core(integrator: Any) -> list[Any]:
     return [integrator, *(copy.copy(integrator) for _ in range(CORES - 1))]
 
@@ -79,12 +54,12 @@ def _result(equations: Equations, workload: Workload, states: Array, seconds: fl
 def _prepare(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
     integrators = _for_each_core(_integrator(equations, tolerance, option))
     width = integrators[0].batch_size
-    start, parameters = (_in_batches(rows, workload.size, width) for rows in equations.start(workload))
+    start, parameters = (in_batches(rows, workload.size, width) for rows in equations.start(workload))
     spans = np.full(len(start), SPANS[workload.name])
 
     def run(threads: int) -> Run:
         states = start.copy()
-        return _result(equations, workload, states, _sweep(integrators, states, parameters, spans, threads))
+        return _result(equations, workload, states, sweep(integrators, states, parameters, spans, threads))
 
     return run
 
@@ -97,18 +72,60 @@ def _prepare_transformed(equations: Equations, workload: Workload, tolerance: fl
     finishers = _for_each_core(_integrator(plain, tolerance, option))
     width = integrators[0].batch_size
     rows = equations.start(workload)
-    start, parameters = (_in_batches(part, workload.size, width) for part in rows)
+    start, parameters = (in_batches(part, workload.size, width) for part in rows)
     first_rate = equations.rates(np, 0.0, *rows[0], *rows[1])[-1]
-    first_leg = _in_batches(span / first_rate[None, :], workload.size, width)[:, 0]
+    first_leg = in_batches(span / first_rate[None, :], workload.size, width)[:, 0]
 
     def run(threads: int) -> Run:
         states = start.copy()
-        seconds = _sweep(integrators, states, parameters, first_leg, threads)
-        seconds += _sweep(integrators, states, parameters, first_leg * (span / states[:, -1] - 1), threads)
-        seconds += _sweep(finishers, states[:, :-1], parameters, span - states[:, -1], threads)
+        seconds = sweep(integrators, states, parameters, first_leg, threads)
+        seconds += sweep(integrators, states, parameters, first_leg * (span / states[:, -1] - 1), threads)
+        seconds += sweep(finishers, states[:, :-1], parameters, span - states[:, -1], threads)
         return _result(plain, workload, states[:, :-1], seconds)
 
     return run
+
+
+def _prepare_long(equations: Equations, workload: Workload, tolerance: float, option: str) -> Runner:
+    """heyoka's tolerance is relative to its largest variable, so those that grow are given a huge unit. In a
+    new time, the mean rate over a first leg says how far to go."""
+    assert isinstance(workload, LongRun)
+    unit, span = 1e9, workload.periods * PERIOD
+
+    def rates(*values: Any) -> list[Any]:
+        pairs = zip(equations.variables, equations.rates(*values), strict=True)
+        return [rate * (1 / unit) if name in ("t", "phi", "tau") else rate for name, rate in pairs]
+
+    integrator = _integrator(replace(equations, rates=rates), tolerance, option)
+    width, transformed = integrator.batch_size, "tau" in equations.variables
+    rows = equations.start(workload)
+    start, parameters = (in_batches(part, workload.size, width) for part in rows)
+    first_leg = np.full(len(start), span)
+    if transformed:
+        first_rate = equations.rates(np, 0.0, *rows[0], *rows[1])[-1]
+        first_leg = in_batches(span / 10 / first_rate[None, :], workload.size, width)[:, 0]
+
+    def run(threads: int) -> Run:
+        states = start.copy()
+        seconds = sweep([integrator], states, parameters, first_leg, 1)
+        if transformed:
+            seconds += sweep(
+                [integrator], states, parameters, first_leg * (span / unit / states[:, -1] - 1), 1
+            )
+        result = _result(equations, workload, states, seconds)
+        return replace(result, values=result.values | dict(zip(equations.parameters, rows[1], strict=True)))
+
+    return run
+
+
+def _long_methods(transformed: bool, name: str) -> list[Method]:
+    # The forms are compared at the first option, and a small ensemble wants a narrow batch.
+    options = sorted(OPTIONS, key=lambda option: option != f"batch {heyoka.recommended_simd_size()}")
+    forms = TRANSFORMED[name] if transformed else {"Taylor": BY_HAND[name]}
+    return [
+        Method(label, ORDERS, functools.partial(_prepare_long, equations), options)
+        for label, equations in forms.items()
+    ]
 
 
 def _compile_time(method: Method, workload: Workload, tolerance: float, option: str) -> float:
@@ -138,3 +155,7 @@ def _transformed_methods(name: str) -> list[Method]:
 PLAIN = Side("heyoka", functools.partial(_plain_methods, BY_HAND), compile_time=_compile_time)
 WITH_TRANSFORMATION = Side("heyoka, transformed", _transformed_methods, compile_time=_compile_time)
 FROM_HAMILTONIAN = Side("heyoka, from H", functools.partial(_plain_methods, DERIVED))
+LONG = (
+    Side(PLAIN.name, functools.partial(_long_methods, False)),
+    Side(WITH_TRANSFORMATION.name, functools.partial(_long_methods, True)),
+)
