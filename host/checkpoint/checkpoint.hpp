@@ -22,7 +22,10 @@ struct EarlierWork {
 /// and the states of batches under way; or a nameless journal, when there is to be no resuming.
 class Checkpoint {
  public:
-  explicit Checkpoint(File scratch) : journal_(std::move(scratch)) {}
+  static constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
+
+  explicit Checkpoint(File scratch, std::uint64_t room = unlimited)
+      : journal_(std::move(scratch)), room_(room) {}
   /// Locks the folder of `output.path`, and continues or clears it. Throws InputError, and leaves it as it
   /// is, when it is in use, or holds work that the output's flags do not say to continue or discard.
   Checkpoint(const Output& output, const std::string& job, const Origin& origin, Notices& notices);
@@ -35,6 +38,8 @@ class Checkpoint {
   std::uint32_t attempt() const { return attempt_; }
   /// Infinite for a nameless journal.
   double interval() const { return interval_; }
+  /// The bytes of finished batches that may wait for an earlier one, before its device waits too.
+  std::uint64_t room() const { return room_; }
   bool is_durable() const { return !folder_.empty(); }
   bool holds_work() const { return is_durable() && holds_work_; }
   const std::filesystem::path& folder() const { return folder_; }
@@ -57,6 +62,7 @@ class Checkpoint {
   std::filesystem::path folder_;
   std::unique_ptr<FolderLock> lock_;
   Journal journal_;
+  std::uint64_t room_ = unlimited;
   EarlierWork earlier_work_;
   std::uint32_t attempt_ = 0;
   double interval_ = std::numeric_limits<double>::infinity();

@@ -16,7 +16,7 @@ namespace {
 
 /// `take` is answered by `frame` or `stop`, and `report` by `go_on` or `stop`. A rank's last message is
 /// `leave`, or one of the three failures that follow it, with a text.
-enum class Tag : int { hello, take, frame, report, go_on, stop, leave, failed, refused, cancelled };
+enum class Tag : int { hello, take, frame, report, hold_up, go_on, stop, leave, failed, refused, cancelled };
 
 void send_message(Ranks& ranks, int receiver, Tag tag, std::span<const std::byte> bytes = {}) {
   ranks.send(receiver, static_cast<int>(tag), bytes);
@@ -91,6 +91,11 @@ class FirstRank final : public Dispatcher {
 
   bool report(const Gain& gain) override { return ask(Tag::report, bytes_of(gain)).has_value(); }
 
+  void warn_of_hold_up(const std::string& warning) override {
+    const std::lock_guard lock(mutex_);
+    send_message(ranks_, 0, Tag::hold_up, text_bytes(warning));
+  }
+
   void fail(std::exception_ptr failure) override {
     const std::lock_guard lock(mutex_);
     if (!failure_) failure_ = std::move(failure);
@@ -156,7 +161,7 @@ void work_for_first_rank(Ranks& ranks, LocalRank local_rank, const std::function
                  text_bytes(fmt::format("{}\n{}\n{}\n{}\n{:d}", run_fingerprint(model, output),
                                         backend_name(pool.backend), engines.descriptions.front(),
                                         engines.targets.front(), engines.has_real_timing)));
-    work(pool.workers.front(), first);
+    work(model, pool.workers.front(), first);
   } catch (const std::exception&) {
     first.fail(std::current_exception());
   }
@@ -201,6 +206,7 @@ void OtherRanks::answer(const RankMessage& message, Dispatcher* dispatcher) {
     try {
       throw_if_failure(message);
       if (tag == Tag::frame) dispatcher->submit(frame_of(message));
+      if (tag == Tag::hold_up) dispatcher->warn_of_hold_up(bytes_text(message.bytes));
       if (tag == Tag::take) assignment = dispatcher->take(from_bytes<BatchLimits>(message.bytes));
       if (tag == Tag::report) going_on = dispatcher->report(from_bytes<Gain>(message.bytes));
     } catch (const std::exception&) {

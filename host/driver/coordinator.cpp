@@ -1,6 +1,7 @@
 #include "driver/coordinator.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace twinleap {
 namespace {
@@ -59,6 +60,7 @@ std::optional<Frame> Coordinator::take(const BatchLimits& batch_limits) {
     return stopping_ || bytes_to_write_ < longest_backlog_bytes || !to_write_.contains(next_to_write_);
   });
   if (stopping_ || (to_restore_.empty() && to_begin_.empty())) return {};
+  if (batch_limits.is_refill && bytes_to_write_ >= checkpoint_.room()) return {};
 
   Frame assignment;
   if (to_restore_.empty()) {
@@ -96,6 +98,16 @@ bool Coordinator::report(const Gain& gain) {
   achieved_.ended += gain.ended;
   achieved_.done += gain.done;
   return !stopping_;
+}
+
+void Coordinator::warn_of_hold_up(const std::string& warning) {
+  const std::lock_guard lock(mutex_);
+  if (!std::exchange(is_held_up_, true)) hold_up_ = warning;
+}
+
+std::optional<std::string> Coordinator::take_hold_up() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(hold_up_, std::nullopt);
 }
 
 void Coordinator::fail(std::exception_ptr failure) {

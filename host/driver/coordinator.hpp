@@ -18,6 +18,7 @@ class Coordinator final : public Dispatcher {
   std::optional<Frame> take(const BatchLimits& batch_limits) override;
   void submit(Frame frame) override;
   bool report(const Gain& gain) override;
+  void warn_of_hold_up(const std::string& warning) override;
   void fail(std::exception_ptr failure) override;
 
   /// Waits for the next batch to write; nothing after the last, or when the run is stopping.
@@ -26,6 +27,8 @@ class Coordinator final : public Dispatcher {
   void rethrow_failure();
 
   Progress progress();
+  /// Gives the warning once.
+  std::optional<std::string> take_hold_up();
   std::uint64_t resumed_members() const { return resumed_members_; }
 
  private:
@@ -44,6 +47,8 @@ class Coordinator final : public Dispatcher {
   std::condition_variable changed_;
   std::atomic<bool> stopping_ = false;
   std::exception_ptr failure_;
+  bool is_held_up_ = false;
+  std::optional<std::string> hold_up_;
   std::deque<SavedState> to_restore_;
   std::deque<MemberRange> to_begin_;
   std::uint64_t members_to_begin_ = 0;

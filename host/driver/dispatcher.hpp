@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <optional>
+#include <string>
 
 #include "checkpoint/frame.hpp"
 
@@ -31,6 +32,8 @@ class Dispatcher {
   virtual void submit(Frame frame) = 0;
   /// False when the run is stopping: the worker then saves its batches and returns.
   virtual bool report(const Gain& gain) = 0;
+  /// The caller hears the first of these, while the run goes on.
+  virtual void warn_of_hold_up(const std::string& warning) = 0;
   /// Stops the run. The first failure is the one that the caller hears of.
   virtual void fail(std::exception_ptr failure) = 0;
 };

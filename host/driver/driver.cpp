@@ -15,6 +15,8 @@ namespace twinleap {
 namespace {
 
 constexpr std::chrono::milliseconds callback_period(100);
+/// The temporary folder may be small, or in memory.
+constexpr std::uint64_t room_for_a_stream = 1 << 30;
 
 /// Returns the seconds that it was busy.
 double write_in_order(Coordinator& coordinator, const Checkpoint& checkpoint, Assembler& assembler) {
@@ -40,6 +42,10 @@ void supervise(const std::vector<std::function<void()>>& tasks, Coordinator& coo
       coordinator.fail(std::current_exception());
     }
   };
+  const auto pass_on_news = [&] {
+    if (const std::optional<std::string> warning = coordinator.take_hold_up()) notices.warn(*warning);
+    notices.show(coordinator.progress());
+  };
   std::vector<std::future<void>> threads;
   threads.reserve(tasks.size());
   guarded([&] {
@@ -48,18 +54,19 @@ void supervise(const std::vector<std::function<void()>>& tasks, Coordinator& coo
     for (const std::future<void>& thread : threads)
       while (thread.wait_for(callback_period) != std::future_status::ready && !coordinator.stopping()) {
         throw_if_cancelled();
-        notices.show(coordinator.progress());
+        pass_on_news();
       }
   });
   threads.clear();
   coordinator.rethrow_failure();
-  notices.show(coordinator.progress());
+  pass_on_news();
 }
 
 std::unique_ptr<Checkpoint> open_checkpoint(const Output& output, const Model& model, const Origin& origin,
                                             Notices& notices) {
   if (is_stream(output.path))
-    return std::make_unique<Checkpoint>(File::temporary(std::filesystem::temp_directory_path()));
+    return std::make_unique<Checkpoint>(File::temporary(std::filesystem::temp_directory_path()),
+                                        room_for_a_stream);
   if (std::isinf(output.checkpoint_seconds) && !output.resume && !output.restart && output.shard.count == 0)
     return std::make_unique<Checkpoint>(File::temporary(folder_of(output.path)));
   return std::make_unique<Checkpoint>(output, model.resolved_job, origin, notices);
@@ -86,7 +93,7 @@ RunSummary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWr
   });
 
   std::vector<std::function<void()>> tasks;
-  for (const Worker& worker : pool.workers) tasks.emplace_back([&] { work(worker, coordinator); });
+  for (const Worker& worker : pool.workers) tasks.emplace_back([&] { work(model, worker, coordinator); });
   double writing_seconds = 0;
   tasks.emplace_back([&] { writing_seconds = write_in_order(coordinator, checkpoint, assembler); });
   if (serve_others) tasks.emplace_back([&] { serve_others(coordinator); });

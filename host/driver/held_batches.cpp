@@ -33,6 +33,17 @@ struct Parcel {
 
 }  // namespace
 
+double HeldBatches::age_of_oldest() const {
+  double seconds = 0;
+  for (const auto& [first, batch] : batches_) seconds = std::max(seconds, batch.age.seconds());
+  return seconds;
+}
+
+Rows HeldBatches::look() {
+  await_delivery();
+  return engine_.finish().get();
+}
+
 std::size_t HeldBatches::begin(FrameHeader batch) {
   const std::vector<std::uint32_t> kept = make_room();
   batch.count = engine_.start(batch.first, batch.count, kept);
@@ -97,13 +108,14 @@ void HeldBatches::send_rows(Places kept) {
   if (parcels.empty()) return;
 
   std::future<Rows> coming = engine_.finish();
-  if (delivery_.valid()) delivery_.get();
+  await_delivery();
   delivery_ = std::async(std::launch::async,
                          [this, parcels = std::move(parcels), coming = std::move(coming)]() mutable {
                            try {
                              std::vector<Frame> frames;
                              {
                                const Rows rows = coming.get();
+                               on_rows_(rows);
                                for (const Parcel& parcel : parcels)
                                  frames.push_back(parcel.filled_from(rows));
                              }
@@ -167,8 +179,12 @@ void HeldBatches::save(double seconds, double done) {
 
 /// A batch's frames must reach the journal in order.
 void HeldBatches::submit(Frame frame) {
-  if (delivery_.valid()) delivery_.get();
+  await_delivery();
   dispatcher_.submit(std::move(frame));
+}
+
+void HeldBatches::await_delivery() {
+  if (delivery_.valid()) delivery_.get();
 }
 
 }  // namespace twinleap

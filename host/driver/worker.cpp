@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "driver/held_batches.hpp"
+#include "driver/hold_up.hpp"
 
 namespace twinleap {
 namespace {
@@ -15,11 +16,13 @@ constexpr std::size_t most_held_batches = 256;
 /// One worker's part in a run.
 class Shift {
  public:
-  Shift(const Worker& worker, Dispatcher& dispatcher)
+  Shift(const Model& model, const Worker& worker, Dispatcher& dispatcher)
       : engine_(*worker.engine),
         limits_(worker.batch_limits),
         dispatcher_(dispatcher),
-        held_(engine_, dispatcher) {}
+        patience_(worker.patience_seconds),
+        watch_(model),
+        held_(engine_, dispatcher, [this](const Rows& rows) { watch_.note_ended(rows); }) {}
 
   void run() {
     for (refill(); held_.count() > 0;) {
@@ -32,6 +35,7 @@ class Shift {
       if (std::isfinite(interval_)) held_.save(going_on ? interval_ : 0, advance.done);
       if (!going_on) return;
       if (live_ <= few()) refill();
+      look_for_hold_up();
     }
   }
 
@@ -76,9 +80,24 @@ class Shift {
     return dispatcher_.report({reported_.ended - before.ended, reported_.done - before.done});
   }
 
+  void look_for_hold_up() {
+    if (live_ == 0 || age_.seconds() < next_look_) return;
+    const double oldest = held_.age_of_oldest();
+    if (oldest < patience_) return;
+    const Rows rows = held_.look();
+    const std::optional<std::string> warning =
+        watch_.examine(rows, engine_.resident_members(), age_.seconds());
+    if (warning) dispatcher_.warn_of_hold_up(*warning);
+    // A look costs as much as a batch's rows, so they grow rarer.
+    next_look_ = warning ? HUGE_VAL : age_.seconds() + std::max(patience_, oldest / 10);
+  }
+
   Engine& engine_;
   BatchLimits limits_;
   Dispatcher& dispatcher_;
+  double patience_, next_look_ = 0;
+  Stopwatch age_;
+  HoldUpWatch watch_;
   HeldBatches held_;
   FrameHeader unbegun_;  ///< What the engine has not yet taken of the last assignment.
   double interval_ = 0;  ///< Between saves.
@@ -90,6 +109,8 @@ class Shift {
 
 }  // namespace
 
-void work(const Worker& worker, Dispatcher& dispatcher) { Shift(worker, dispatcher).run(); }
+void work(const Model& model, const Worker& worker, Dispatcher& dispatcher) {
+  Shift(model, worker, dispatcher).run();
+}
 
 }  // namespace twinleap

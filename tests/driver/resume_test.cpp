@@ -32,12 +32,6 @@ class Resuming : public FakeRun {
     fs::remove(at("r.trajectory.csv"));
   }
 
-  static std::uint64_t all_ticks() {
-    std::uint64_t ticks = 0;
-    for (std::uint64_t m = 0; m < members; ++m) ticks += FakeEngine::ticks(m);
-    return ticks;
-  }
-
   const std::string journal_name = "r.csv.checkpoint/journal";
 };
 
@@ -84,9 +78,9 @@ TEST_F(Resuming, SurvivesAnyChainOfFailuresAndLostTails) {
   std::mt19937 random(2015);
   output.resume = true;
   int failures = 0;
-  for (int chain = 0; chain < 8; ++chain) {
+  for (int chain = 0; chain < 16; ++chain) {
     for (bool whole = false; !whole;) {
-      make_workers(1 + random() % 3, 4 + random() % 20);
+      make_workers(1 + random() % 3, 4 + random() % 20, chain % 2 * (random() % 12));
       break_after(static_cast<int>(random() % 20));
       output.checkpoint_seconds = random() % 3 == 0 ? after_every_slice : 30;
       try {
@@ -104,7 +98,7 @@ TEST_F(Resuming, SurvivesAnyChainOfFailuresAndLostTails) {
     expect_whole_result();
     remove_result();
   }
-  EXPECT_GE(failures, 8);
+  EXPECT_GE(failures, 16);
 }
 
 TEST_F(Resuming, DamageIsReportedAndComputedAgain) {

@@ -4,10 +4,11 @@
 
 namespace twinleap::test {
 
-/// The reference back end on a model of its own, for tests to override.
+/// Another engine, or the reference back end on a model of its own, for tests to override.
 class WrappedEngine : public Engine {
  public:
   explicit WrappedEngine(Model model) : model_(std::move(model)), inner_(make_reference_engine(model_, 1)) {}
+  explicit WrappedEngine(std::unique_ptr<Engine> inner) : inner_(std::move(inner)) {}
 
   std::string description() const override { return "wrapped"; }
   std::string target() const override { return "wrapped"; }

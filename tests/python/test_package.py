@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -256,6 +257,19 @@ def test_warnings_are_pythons():
         job = {"system": "van_der_pol", "method": "pihajoki_method1", "step": 0.02, "until": 1}
         twinleap.run(job, backend="reference")
     assert heard[0].filename == __file__
+
+
+def test_a_member_that_holds_the_run_up_is_named_while_it_runs():
+    job = OSCILLATOR | {"until": "T", "sweep": {"T": [1, 2, 3, 1e9]}}
+    begun = time.monotonic()
+
+    def give_up(_):
+        assert time.monotonic() - begun < 120
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(twinleap.RunWarning, match=r"held up by member 3 \(T = 1e\+09\)"):
+            twinleap.run(job, backend="reference", progress=give_up)
 
 
 def test_progress_is_heard_and_shown(capsys, monkeypatch):

@@ -38,11 +38,17 @@ struct Counts {
   std::uint64_t active_lanes = 0;                  ///< Summed over the issued instructions.
   std::uint64_t global_sectors = 0;                ///< Transactions of 32 bytes.
   std::vector<std::uint64_t> by_line;              ///< What `issued` counts, by the line of the PTX.
+  /// What active_lanes would be if all the threads that the device holds were at work throughout. A block
+  /// keeps its threads until its longest warp ends, and a launch keeps the device until its last block ends.
+  std::uint64_t offered_lanes = 0;
 
   std::uint64_t instructions() const {
     return std::accumulate(issued.begin(), issued.end(), std::uint64_t{0});
   }
   double active_share() const { return static_cast<double>(active_lanes) / (32.0 * instructions()); }
+  double resident_share() const {
+    return static_cast<double>(active_lanes) / static_cast<double>(offered_lanes);
+  }
 };
 
 using TakeCounts = void(const char* kernel, Counts* counts);

@@ -41,6 +41,8 @@ class Grid {
   Grid(const Program& program, Launch& launch, const Heap& heap, Counts& counts)
       : block_{program, launch, heap, counts}, visits_(program.blocks.size()) {
     block_.shared.space = Space::shared;
+    for (std::size_t at = 0; at < visits_.size(); ++at)
+      for (const auto count : program.blocks[at].kinds) visits_[at].length += count;
     warps_a_block_ = (volume(launch.block) + warp_lanes - 1) / warp_lanes;
     // Without barriers each warp runs to its end, and the next can have its registers.
     const bool has_barriers =
@@ -50,22 +52,29 @@ class Grid {
   }
 
   void run() {
+    // When each of the device's places for a block falls free, in instructions from the launch.
+    std::vector<std::uint64_t> free_at(block_.launch.resident_threads / (warps_a_block_ * warp_lanes));
     for (block_.number = 0; block_.number < volume(block_.launch.grid); ++block_.number) {
+      std::uint64_t longest = 0;
       block_.shared.reset(block_.program.shared_bytes);
       for (unsigned number = 0; number < warps_a_block_; ++number) {
         Warp& warp = warps_[number % warps_.size()];
         begin(warp, number);
         run_paths(warp);
+        longest = std::max(longest, std::exchange(issued_, 0));
       }
       while (open_barrier())
         for (Warp& warp : warps_) run_paths(warp);
+      *std::ranges::min_element(free_at) += longest + std::exchange(issued_, 0) / warps_a_block_;
     }
     add_counts();
+    block_.counts.offered_lanes += std::ranges::max(free_at) * block_.launch.resident_threads;
   }
 
  private:
   struct Visits {
     std::uint64_t warps = 0, lanes = 0;
+    std::uint64_t length = 0;  ///< The instructions of one visit.
   };
 
   Warp make_warp() {
@@ -110,6 +119,7 @@ class Grid {
   std::uint32_t run_basic_block(Warp& warp, std::uint32_t at) {
     const BasicBlock& basic = block_.program.blocks[at];
     ++visits_[at].warps;
+    issued_ += visits_[at].length;
     visits_[at].lanes += std::popcount(warp.active);
     for (const Instruction& instruction : basic.instructions) instruction.run(instruction, warp);
 
@@ -171,6 +181,7 @@ class Grid {
 
   ThreadBlock block_;
   std::vector<Visits> visits_;
+  std::uint64_t issued_ = 0;
   unsigned warps_a_block_ = 0;
   std::vector<Warp> warps_;
 };

@@ -81,6 +81,7 @@ struct Launch {
   std::array<std::uint32_t, 3> grid, block;
   Region parameters;
   int device = 0;
+  std::uint32_t resident_threads = 0;  ///< Of that device.
 };
 
 /// Runs the grid's blocks in order, and adds to `counts`.

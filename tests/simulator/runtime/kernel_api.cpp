@@ -57,6 +57,7 @@ Launch prepare_launch(const Program& program, const Configuration& configuration
   if (configuration.shared_bytes != 0) violation("dynamic shared memory is not simulated");
 
   Launch launch{{grid.x, grid.y, grid.z}, {block.x, block.y, block.z}, {}, Platform::current_device()};
+  launch.resident_threads = multiprocessors * threads_a_multiprocessor;
   launch.parameters.space = Space::parameter;
   launch.parameters.reset(program.parameter_bytes);
   for (const Program::Parameter& parameter : program.parameters)
