@@ -22,10 +22,21 @@ Expr halved_step(Model& model, Expr step) {
   return graph.multiply(half, graph.apply(Op::select, span, graph.divide(span, steps), step));
 }
 
-/// With a scheme of order 10, which is quick there, and errs less even where both runs take the same steps.
-void tighten_tolerance(Method& method, Tolerance& tolerance) {
-  for (double* part : {&tolerance.relative, &tolerance.absolute})
+/// The finer run must err less even where the tolerance does not set the steps. An embedded pair gets shorter
+/// ones there. Any other method gives way to a scheme of order 10, which errs less at the same steps.
+void tighten_tolerance(Model& model) {
+  for (double* part : {&model.tolerance->relative, &model.tolerance->absolute})
     *part = std::max(*part / 256, std::min(*part, 1e-16));
+  Method& method = model.method;
+  if (method.scheme.tableau != nullptr) {
+    Graph& graph = model.graph;
+    const auto part_of = [&](double part, Expr length) {
+      return graph.multiply(graph.constant(part), graph.apply(Op::abs, length));
+    };
+    const Expr of_span = part_of(0.125, graph.subtract(model.until, model.from));
+    model.max_step = model.max_step ? graph.apply(Op::min, of_span, part_of(0.5, *model.max_step)) : of_span;
+    return;
+  }
   method = {.scheme = scheme_named("sofroniou10"),
             .time_transform = method.time_transform,
             .divergence_limit = method.divergence_limit};
@@ -67,7 +78,7 @@ FinerRun::FinerRun(const Model& model) : model_(model), fine_(model) {
   }
 
   if (fine_.step) fine_.step = halved_step(fine_, *fine_.step);
-  if (fine_.tolerance) tighten_tolerance(fine_.method, *fine_.tolerance);
+  if (fine_.tolerance) tighten_tolerance(fine_);
   derive_flow(fine_);  // before the precision changes, so that both runs integrate the same equations
   fine_.precision = Precision::float64;
   fine_.method.compensated = true;

@@ -36,6 +36,20 @@ TEST_F(ErrorEstimate, SeesErrorsFarBelowALooseTolerance) {
   EXPECT_NEAR(result["error"][0] / std::abs(result["x"][0] / (0.3 / 0.7) - 1), 1, 0.5);
 }
 
+TEST_F(ErrorEstimate, IsThatOfAnEmbeddedPairWhateverSetsItsSteps) {
+  for (const std::string scheme : {"dormand12", "verner9"}) {
+    const JobResult result = run_job(job({method(R"("scheme": ")" + scheme + '"'), R"j(
+      "system": {"equations": {"x": "v", "v": "-x"}}, "initial": {"x": 1, "v": 0}, "until": "T", "max_step": "longest",
+      "table": {"T": [2, 30, 30, 0], "longest": [9, 9, 1.3, 9]}, "tolerance": 1e-4, "measure": ["error"])j"}));
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      const double t = result["T"][i];
+      const double truth =
+          std::max(std::abs(result["x"][i] - std::cos(t)), std::abs(result["v"][i] + std::sin(t)));
+      EXPECT_NEAR(result["error"][i], truth, 0.2 * truth) << scheme << " " << i;
+    }
+  }
+}
+
 TEST_F(ErrorEstimate, IsNaNWhenARunFailsOrTheyEndDifferently) {
   // The second member ends just below its wall, and the finer run reaches it.
   const JobResult result =

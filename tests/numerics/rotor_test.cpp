@@ -161,7 +161,8 @@ std::vector<RotorCase> rotor_cases() {
   const std::string g = R"j("time_transform": "1 + q^2/2 + sin(t)/4")j", in_float = R"("precision": "float")";
   return {
       {"fixed", rotor_hamiltonian, R"("step": 0.06)", Reach::cuda, 1e-8},
-      {"tolerance", rotor_equations, R"("tolerance": 1e-9)", Reach::cpu, 1e-7, 0.15},
+      {"tolerance", rotor_equations, R"("tolerance": 1e-9, )" + method(R"("order": 10)"), Reach::cpu, 1e-7,
+       0.15},
       {"transformed", rotor_hamiltonian, R"("step": 0.03, )" + method(g), Reach::reference, 1e-8},
       {"transformed_by_tolerance", rotor_hamiltonian, R"("tolerance": 1e-12, )" + method(g), Reach::cuda,
        1e-9, 0.15},
