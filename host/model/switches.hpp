@@ -65,7 +65,8 @@ class SwitchFinder {
 /// Gives the stops, events, sections and turning points their surfaces. Returns the formulas whose features
 /// matter to all surfaces.
 std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches);
-/// Fills the slopes, roundings and delays of model.flow.watch, once the rates and the tangent vectors are known.
+/// Fills the slopes, roundings and delays of model.flow.watch, once the rates and the tangent vectors are
+/// known.
 void differentiate_watch(Model& model);
 
 }  // namespace twinleap

@@ -26,7 +26,8 @@ std::string network(int size, const std::string& more) {
 }
 
 void expect_loops_to_agree(const std::string& text, double tolerance) {
-  EXPECT_NE(generate_kernel(model_of(text), Device::cpu).text.find("{ if constexpr (MovesP) rate["), std::string::npos);
+  EXPECT_NE(generate_kernel(model_of(text), Device::cpu).text.find("{ if constexpr (MovesP) rate["),
+            std::string::npos);
   expect_agreement(text, tolerance, 0);
 }
 

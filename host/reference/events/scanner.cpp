@@ -73,6 +73,7 @@ std::vector<Scanner::Bound> Scanner::bounds(std::span<const double> modes, const
 /// The measures are those that the trajectory would have, had the step ended at this place.
 View Scanner::view_at(double place, const Phase& phase) {
   if (measures_read_.empty()) return lookout_.view(phase);
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): probing the segment may overwrite it
   const Phase moment = phase;
   trial_ = *before_;
   symbols_.set_modes(*before_);
