@@ -95,7 +95,10 @@ class Scanner {
   TWINLEAP_INLINE void look_at_level(int j, const Ends<Real>& distance, Real side) {
     const SurfaceKind kind = Job::surface(j);
     const Real zero(0), slack = larger(-distance.a, zero), speed = -distance.slope_b;
-    const Real depth = larger(larger(slack, noise_[j]), abs(speed) * precision_);
+    // The step's own rounding can carry an orbit back over a surface that it is leaving.
+    const Mask recedes = distance.slope_a > zero && speed < zero;
+    const Real blur = where(recedes, Real(is_precise<Real> ? 0x1p-20 : 0x1p-10), precision_);
+    const Real depth = larger(larger(slack, noise_[j]), abs(speed) * blur);
     const Real window = larger(smaller(noise_[j], speed * Real(1.0 / 32)), speed * survey_.reach(precision_));
     Mask reached = speed > zero && distance.b <= window && distance.b >= -(window + slack);
     Mask outside = !reached && distance.b < -depth;

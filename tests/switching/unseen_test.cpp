@@ -108,6 +108,15 @@ TEST(Stops, LetAnOrbitLeaveTheSurfaceOnWhichItStarts) {
               testing::Pointwise(testing::DoubleNear(1e-12), {1e-6, 3.0, 0.0, 0.0, 1000.0, 1000.0}));
 }
 
+// A long step's rounding is many times that of the surface's formula.
+TEST(Crossings, NearAPeakCountOnceInLongSteps) {
+  SKIP_UNLESS(within(Reach::reference));
+  const JobResult result = run_job(R"j({"system": {"equations": {"x": "v", "v": "-x"}}, "initial": {"x": 1, "v": 0},
+      "until": 1000, "tolerance": 1e-4, "sweep": {"c": {"from": 0.99, "to": 0.999, "count": 4}},
+      "events": {"top": {"surface": "x - c"}}, "measure": [{"count": "top"}, {"radial_period": {"radius": "x"}}]})j");
+  EXPECT_THAT(result["count_top"], Each(159));
+}
+
 TEST(Stops, AreReachedAtTheEdgeOfAFormulasDomain) {
   SKIP_UNLESS(within(Reach::cpu));
   const std::string tank = R"j("system": {"equations": {"h": "-sqrt(h)"}}, "initial": {"h": 4}, "until": 10,

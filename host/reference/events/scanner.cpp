@@ -105,7 +105,8 @@ Scanner::Findings Scanner::examine(double start, const View& a, double end, cons
     const double first = bound.distance(a), last = bound.distance(b), noise = b[j].noise;
     const double slack = std::max(0.0, -first), speed = -bound.side * b[j].slope * whole;
     const double precision = 0x1p-44 * std::max(end / whole, 0x1p-16);
-    const double depth = std::max({slack, noise, std::abs(speed) * precision});
+    const bool recedes = speed < 0 && bound.side * a[j].slope * whole > 0;  // Rounding may take it back.
+    const double depth = std::max({slack, noise, std::abs(speed) * (recedes ? 0x1p-20 : precision)});
     const double window = std::max(std::min(noise, speed / 32), speed * (step_->collapsing ? 64 : precision));
     const bool resting = !surfaces_[j].is_floor && modes[j] == 0;
     if (resting && !(last > noise && last != first)) continue;
