@@ -35,6 +35,10 @@ enum class AngleRule {
 /// Empty when the rule applies nowhere.
 std::optional<Program> add_angles(const Program& program, const FixedSymbols& fixed, AngleRule rule);
 
+/// An exponential as a power of another, where their exponents differ by a whole factor and a constant. Empty
+/// when none do.
+std::optional<Program> share_exponentials(const Program& program, const FixedSymbols& fixed);
+
 /// 1/a and 1/b from 1/(a b), for polynomials whose degrees add up to at most `degree`, and 1/a from
 /// 1/sqrt(a). Reciprocals that `known` has are left alone. Empty when nothing changes.
 std::optional<Program> share_reciprocals(const Program& program, const FixedSymbols& fixed, double degree,

@@ -98,7 +98,7 @@ class Search {
     }
   }
 
-  /// With fewer sines, cosines and reciprocals, where that pays.
+  /// With fewer sines, cosines, exponentials and reciprocals, where that pays.
   Entry with_shared_calls(Program program, Entry best) {
     const auto adopt = [&](std::optional<Program> other) {
       if (!other) return false;
@@ -110,6 +110,7 @@ class Search {
     };
     for (const AngleRule rule : {AngleRule::from_operands, AngleRule::from_others})
       adopt(add_angles(program, setting_.fixed, rule));
+    adopt(share_exponentials(program, setting_.fixed));
     for (const double degree : {setting_.single_precision ? 4.0 : 8.0, 2.0, -1.0})
       if (adopt(share_reciprocals(program, setting_.fixed, degree, setting_.known))) break;
     return best;

@@ -183,6 +183,18 @@ TEST(Optimiser, TakesLongChainsAndTowers) {
   EXPECT_LE(checked_cost(ode(tower)), 60 * 9);
 }
 
+TEST(Optimiser, TakesExponentialsFromOneAnotherUnlessTheyCancel) {
+  const auto calls = [](const std::string& rate) {
+    checked_cost(ode(rate));
+    const Optimised flow = optimise_flow(model_of(ode(rate)));
+    const std::vector<Expr> nodes = flow.graph.reachable(flow.roots);
+    return std::count_if(nodes.begin(), nodes.end(), [&](Expr e) { return flow.graph[e].op == Op::exp; });
+  };
+  EXPECT_EQ(calls("exp(-(y + 65)/80) + x*exp((7 - y)/20) + 1/(1 + exp(-(y + 35)/10))"), 1);
+  EXPECT_EQ(calls("(y + 4)/(1 - exp(-(y + 4))) + (y + 5)/(2 - 2*exp(-(y + 5))) + x*exp(-2*y)"), 2);
+  EXPECT_EQ(calls("exp(y/18) + exp(y/20) + exp(x/20) + exp(y/20 - 700)"), 4);
+}
+
 TEST(AccuracyGuard, RefusesWhatIsWrongUnstableOrOutOfRange) {
   const auto accepts = [](const char* written, const char* rewritten, bool single_precision = false) {
     Sheet sheet;
