@@ -4,13 +4,13 @@ import functools
 from dataclasses import replace
 
 from harness.calibration import Setting, Trials, calibrate, loosest
-from harness.long_run import GRIDS, LongRun, long_run
+from harness.long_run import LongRun, long_run
 from harness.race import Entry, Plan, enter, race, time_entries
 from harness.report import figure, note, short, table
 from harness.side import Side
 from harness.sides import heyoka_side, twinleap_side
 
-BOUNDS = (1e-8, 1e-12)
+BOUNDS = {"G": (1e-8, 1e-12), "K": (1e-8,)}  # K at 1e-12 would take longer than all the rest.
 TRIAL_PERIODS = 1000  # Methods are compared over these, and only the best go the whole way.
 TIMED_ONCE = 8  # Seconds from which a run is not repeated.
 SIDES = (*twinleap_side.LONG_BOUNDED, *twinleap_side.LONG_DRIFTING, *heyoka_side.LONG)
@@ -26,6 +26,8 @@ def _best_setting(side: Side, workload: LongRun, most: int) -> Setting | None:
         race({side: [enter(setting) for setting in contenders()[:most]]}, rounds=0)
     found: list[Setting] = []
     for tried in contenders()[:most]:
+        if any(setting.method.name == tried.method.name for setting in found):
+            continue  # With a slower option.
         ladder = tried.method.ladder
         if bounded:  # A step that failed early on need not be tried again.
             ladder = replace(ladder, rungs=range(tried.rung, ladder.rungs.stop))
@@ -64,8 +66,8 @@ def _setting_row(workload: LongRun, entry: Entry) -> list[str]:
 def run(plan: Plan) -> str:
     columns: dict[str, dict[Side, Entry]] = {}
     settings = []
-    for name in (workload.name for workload in plan.workloads if workload.name in GRIDS):
-        for bound in BOUNDS:
+    for name in (workload.name for workload in plan.workloads):
+        for bound in BOUNDS.get(name, ()):
             workload, label = long_run(name, bound), f"{name}, {short(bound)}"
             note(f"long run {label}")
             columns[label] = _entries(workload, plan)
