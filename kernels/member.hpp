@@ -159,9 +159,11 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
     if (writes) *cell = double(value);
     cell += batch.count;
   };
-  const int status = batch.status[place];
+  int status = batch.status[place];
   if constexpr (checks_range<Job>) {
-    if (Job::is_sound(status) && !ends_in_range(x) && writes) batch.status[place] = Job::out_of_range;
+    // This also sees live members, and may see an ended one twice, whose row must not change.
+    if (status != running && Job::is_sound(status) && !ends_in_range(x)) status = Job::out_of_range;
+    if (writes) batch.status[place] = status;
   }
   put(status == ok ? setup.until : setup.from + double(x.now.elapsed.value));
   TWINLEAP_UNROLL for (int v = 0; v < Job::variables; ++v) {
