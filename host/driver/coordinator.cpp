@@ -54,7 +54,9 @@ std::uint64_t Coordinator::share(const BatchLimits& batch_limits) const {
 
 std::optional<Frame> Coordinator::take(const BatchLimits& batch_limits) {
   // Too few members to fill every device are shared evenly, and not taken by the first to ask twice.
-  if (batch_limits.is_refill && workers_ > 1 && even_share() <= batch_limits.least) return {};
+  if (batch_limits.is_refill && workers_ > 1 &&
+      even_share() <= std::min(batch_limits.least, batch_limits.most))
+    return {};
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] {
     return stopping_ || bytes_to_write_ < longest_backlog_bytes || !to_write_.contains(next_to_write_);

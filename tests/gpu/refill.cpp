@@ -64,11 +64,11 @@ double share_at_work(std::uint64_t members, double scatter, bool refills, const 
 TEST(SimulatedRefill, ASlowMemberLeavesTheDeviceAtWork) {
   EXPECT_LT(share_at_work(17000, 0, false), 0.1);
   EXPECT_GE(share_at_work(50000, 0, true), 0.8);
-  EXPECT_GE(share_at_work(50000, 0.5, true), 0.8);
 }
 
-TEST(SimulatedRefill, SoItDoesInAJobThatRecords) {
+TEST(SimulatedRefill, SoItDoesWhenMembersDifferOrRecord) {
   if (!slow_tests()) GTEST_SKIP() << "a slow test";
+  EXPECT_GE(share_at_work(50000, 0.5, true), 0.8);
   EXPECT_GE(share_at_work(50000, 0, true, R"(, "trajectory": {"count": 2})"), 0.8);
 }
 

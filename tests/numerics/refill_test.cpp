@@ -7,8 +7,13 @@
 namespace twinleap::test {
 namespace {
 
-constexpr const char* refilled_span = R"j("until": "T", "trajectory": {"count": 5})j";
+constexpr int refilled_members = 40;
 constexpr const char* estimated = R"j("tolerance": 1e-6, "measure": ["error", "steps"])j";
+
+Model with_spans(const std::string& settings, const std::vector<double>& spans) {
+  return model_of(job({van_der_pol, settings, R"j("until": "T", "trajectory": {"count": 5})j",
+                       R"j("sweep": {"T": )j" + list(spans) + "}"}));
+}
 
 /// What the engines of one test were asked to do.
 struct RefillLog {
@@ -46,10 +51,9 @@ void expect_same_files_when_refilled(const std::string& settings) {
   // A slice of the cpu back end has many more steps than one of the others.
   const double unit = on("cpu") ? 10 : 0.1;
   std::vector<double> spans;
-  for (int member = 0; member < 40; ++member)
+  for (int member = 0; member < refilled_members; ++member)
     spans.push_back(unit * (member % 9 == 1 ? 20 + member % 5 : 1 + member % 3));
-  const Model model =
-      model_of(job({van_der_pol, settings, refilled_span, R"j("sweep": {"T": )j" + list(spans) + "}"}));
+  const Model model = with_spans(settings, spans);
   const ScratchFolder folder;
   const Options options;
   Notices notices(options);
@@ -58,7 +62,7 @@ void expect_same_files_when_refilled(const std::string& settings) {
   };
 
   WorkerPool pool;
-  pool.workers.push_back({make_engine(), {1, 40}});
+  pool.workers.push_back({make_engine(), {1, refilled_members}});
   Driver{model, pool}.to_file({folder.path() / "whole.csv"}, 1, notices);
 
   RefillLog log;
@@ -86,8 +90,9 @@ TEST(SlowMembers, KeepTheirBitsThroughRefillsAndInterruptions) { expect_same_fil
 
 TEST(SlowMembers, LeaveTheSliceOnceTheyAreAlone) {
   if (on("reference")) GTEST_SKIP() << "it waits for the slice to end";
-  const Model model =
-      model_of(job({van_der_pol, estimated, refilled_span, R"j("sweep": {"T": [1, 1e6, 2, 3]})j"}));
+  std::vector<double> spans(refilled_members, 1);
+  spans[1] = 1e6;
+  const Model model = with_spans(estimated, spans);
   const std::unique_ptr<Engine> engine = engine_factory(backend_under_test())(model);
   engine->start(0, 4);
   Advance advance;
@@ -97,9 +102,10 @@ TEST(SlowMembers, LeaveTheSliceOnceTheyAreAlone) {
   EXPECT_LT(advance.done, 3.5);
 }
 
-TEST(SlowMembers, KeepTheirBitsInFloatAtAFixedStep) {
+TEST(SlowMembers, KeepTheirBitsInFloatsAtAFixedStep) {
   if (!within(Reach::reference)) GTEST_SKIP() << "a slow test on this back end";
   expect_same_files_when_refilled(R"j("step": 0.05, "precision": "float")j");
+  expect_same_files_when_refilled(R"j("step": 0.05, "precision": "float_float")j");
 }
 
 }  // namespace

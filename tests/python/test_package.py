@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from runs import LINE, run
-from support import BUILD, OSCILLATOR, SOURCE, call, command, read_csv, run_job
+from support import BUILD, OSCILLATOR, SOURCE, call, command, read_csv, run_job, slow
 
 import twinleap
 from twinleap._job import JOB_KEYS
@@ -259,6 +259,7 @@ def test_warnings_are_pythons():
     assert heard[0].filename == __file__
 
 
+@slow
 def test_a_member_that_holds_the_run_up_is_named_while_it_runs():
     job = OSCILLATOR | {"until": "T", "sweep": {"T": [1, 2, 3, 1e9]}}
     begun = time.monotonic()
