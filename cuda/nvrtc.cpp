@@ -182,6 +182,25 @@ std::string cache_key(const std::string& source, const std::vector<std::string>&
                      source);
 }
 
+/// Of all the functions in ptxas's report.
+int spilled_bytes(const std::string& report) {
+  int bytes = 0;
+  constexpr std::string_view words = " bytes spill stores";
+  for (std::size_t end = report.find(words); end != std::string::npos; end = report.find(words, end + 1))
+    bytes += std::stoi(report.substr(report.rfind(' ', end - 1), 16));
+  return bytes;
+}
+
+/// A kernel that only just spills is compiled again, with more instructions and fewer registers.
+std::unique_ptr<Compilation> best_compilation(const std::string& source, std::vector<std::string> options) {
+  constexpr int curable = 64;
+  auto usual = std::make_unique<Compilation>(source, options);
+  if (const int spilled = spilled_bytes(usual->log()); spilled == 0 || spilled > curable) return usual;
+  options.push_back(fmt::format("--ptxas-options={}", register_thrift));
+  auto thrifty = std::make_unique<Compilation>(source, options);
+  return spilled_bytes(thrifty->log()) == 0 ? std::move(thrifty) : std::move(usual);
+}
+
 enum class Product { image, report };
 
 /// One run of the compiler gives both products, and the cache keeps both.
@@ -189,7 +208,8 @@ std::string compiled(const std::string& source, Architecture architecture, Produ
   const std::vector<std::string> options = options_for(architecture);
   const std::string image_key = cache_key(source, options), report_key = "report of " + image_key;
   return cached(wanted == Product::image ? image_key : report_key, [&] {
-    const Compilation compilation(source, options);
+    const std::unique_ptr<Compilation> best = best_compilation(source, options);
+    const Compilation& compilation = *best;
     if (architecture.ptx) return compilation.ptx();
     if (wanted == Product::report) {
       store_in_cache(image_key, compilation.cubin());

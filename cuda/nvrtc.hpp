@@ -7,6 +7,9 @@
 
 namespace twinleap::gpu {
 
+/// The option with which ptxas compiles a kernel again when it only just spills.
+constexpr const char* register_thrift = "--register-usage-level=2";
+
 struct Architecture {
   int number = 0;    ///< 80 for compute capability 8.0.
   bool ptx = false;  ///< Stop at PTX, and leave the rest to the driver.

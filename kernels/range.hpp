@@ -31,7 +31,9 @@ struct RangeDoubts {
     Job::range_doubts(member, point, leading(x.time(x.now)), of);
   }
 
-  TWINLEAP_INLINE auto magnified() const { return of[Job::state_size + Job::Measures::size] > Plain(0); }
+  TWINLEAP_INLINE MaskOf<Real> magnified() const {
+    return ThreadGroup<Job>::in_any(of[Job::state_size + Job::Measures::size] > Plain(0));
+  }
 };
 
 /// Of a step: the lanes in which a formula fails at its start, or a variable sinks out of the range. One that

@@ -28,16 +28,17 @@ class MachineCode {
  public:
   MachineCode(const std::string& source, const std::string& kernel) : kernel_(kernel) {
     const std::string ptx = gpu::compile(source, {counted_architecture, true});
-    const std::string annotated = through_file(with_line_numbers(ptx), [](const std::string& file) {
-      output_of({"ptxas", fmt::format("-arch=sm_{}", counted_architecture), "--fmad=false", "-lineinfo", file,
-                 "-o", file + ".cubin"});
-      std::filesystem::rename(file + ".cubin", file);
-      return disassembled(file);
-    });
-    blocks_ = blocks_of(annotated);
-    if (opcodes(blocks_) !=
-        opcodes(blocks_of(through_file(gpu::compile(source, {counted_architecture, false}), disassembled))))
-      throw Error("ptxas and NVRTC give different machine code; put the ptxas of twinleap's toolkit on PATH");
+    const auto real =
+        opcodes(blocks_of(through_file(gpu::compile(source, {counted_architecture, false}), disassembled)));
+    for (const char* option : {"--verbose", gpu::register_thrift}) {
+      blocks_ = blocks_of(through_file(with_line_numbers(ptx), [&](const std::string& file) {
+        output_of({"ptxas", fmt::format("-arch=sm_{}", counted_architecture), "--fmad=false", "-lineinfo",
+                   option, file, "-o", file + ".cubin"});
+        return disassembled(file + ".cubin");
+      }));
+      if (opcodes(blocks_) == real) return;
+    }
+    throw Error("ptxas and NVRTC give different machine code; put the ptxas of twinleap's toolkit on PATH");
   }
 
   /// A straight run of instructions is issued as often as most of its lines are.
@@ -92,7 +93,8 @@ class MachineCode {
     return output_of({"nvdisasm", "-c", "-g", file});
   }
 
-  static std::string through_file(const std::string& bytes, std::string (*use)(const std::string& file)) {
+  static std::string through_file(const std::string& bytes,
+                                  const std::function<std::string(const std::string& file)>& use) {
     std::string folder = std::filesystem::temp_directory_path() / "twinleap-XXXXXX";
     if (mkdtemp(folder.data()) == nullptr) throw Error("cannot make a temporary folder");
     std::ofstream(folder + "/kernel", std::ios::binary) << bytes;

@@ -136,7 +136,7 @@ Statements Declarations::rounding_of_rates(std::span<const Expr> integrands) {
   }
   for (const Expr formula : integrands) rates.push_back(rate_of_integral(formula, graph));
   const std::vector<Expr> bounds = rounding_bounds(graph, rates, doubts);
-  return writer_.write(graph, bounds, bounds.size(), look_up_in(names));
+  return writer_.write(graph, bounds, bounds.size(), look_up_in(names), nullptr, Evaluated::each_stage);
 }
 
 Statements Declarations::at_point(const Graph& graph, std::span<const Expr> roots) {
@@ -150,7 +150,8 @@ Statements Declarations::rates(SinusoidFinder* sinusoids) {
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());
   for (const PointLayout::Entry& entry : layout_.entries) roots.push_back(flow_.roots[entry.rate]);
-  return writer_.write(flow_.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids);
+  return writer_.write(flow_.graph, roots, layout_.state_size, look_up_in(stage_names()), sinusoids,
+                       Evaluated::each_stage);
 }
 
 Statements Declarations::velocities() {

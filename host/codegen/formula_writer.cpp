@@ -92,7 +92,8 @@ std::optional<Signed> signed_arithmetic(Op op, const std::array<Signed, 3>& args
 /// Emits the nodes that change along a trajectory, and chooses their instructions.
 class StatementList {
  public:
-  explicit StatementList(const Graph& graph) : graph_(graph) {}
+  StatementList(const Graph& graph, Evaluated when)
+      : graph_(graph), of_angles_(when == Evaluated::each_stage ? "stage_" : "") {}
 
   /// Choices are made group by group, so that a later group cannot change an earlier one's bits.
   void begin_group(std::span<const Expr> nodes) {
@@ -118,10 +119,11 @@ class StatementList {
     }
     if ((node.op == Op::sin || node.op == Op::cos) && angles_[node.args[0]].uses == 2) {
       std::string& both = angles_[node.args[0]].name;
-      if (both.empty()) both = define("auto", fmt::format("sincos({})", args[0].text()));
+      if (both.empty()) both = define("auto", fmt::format("{}sincos({})", of_angles_, args[0].text()));
       return {fmt::format("{}.{}", both, op_name(node.op))};
     }
     const std::string call = operation_text(node.op, {args[0].text(), args[1].text(), args[2].text()});
+    if (node.op == Op::sin || node.op == Op::cos) return {define("Real", of_angles_ + call)};
     return {define("Real", is_exponential(node.op) ? "quick_" + call : call)};
   }
 
@@ -142,6 +144,7 @@ class StatementList {
   };
 
   const Graph& graph_;
+  std::string of_angles_;  ///< What the names of sin and cos begin with.
   std::map<Expr, Angle> angles_;
   double idle_divider_ = 0;
 };
@@ -170,15 +173,20 @@ std::string FormulaWriter::constant(Expr in_setup) {
 }
 
 Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots, std::size_t leading,
-                                const Moving& moving, SinusoidFinder* sinusoids) {
+                                const Moving& moving, SinusoidFinder* sinusoids, Evaluated when) {
   std::map<Expr, Expr> hoisted;
   std::map<Expr, Signed> names;
   std::set<Expr> same_for_all;
-  StatementList list(graph);
+  StatementList list(graph, when);
   const auto name = [&](Expr e) {
     if (!hoisted.contains(e)) return names.at(e);
     list.result.fixed.push_back(hoisted[e]);
     const Node& node = setup_[hoisted[e]];
+    // A sign costs less than a register.
+    if (node.op == Op::abs) {
+      const Node& inner = setup_[node.args[0]];
+      return Signed{fmt::format("abs({})", constant(inner.op == Op::negate ? inner.args[0] : node.args[0]))};
+    }
     return node.op == Op::negate ? Signed{constant(node.args[0]), true} : Signed{constant(hoisted[e])};
   };
 
@@ -231,7 +239,7 @@ Statements FormulaWriter::write(const Graph& graph, std::span<const Expr> roots,
 }
 
 Statements FormulaWriter::write_setup(std::span<const Expr> roots, const Moving& moving) const {
-  StatementList list(setup_);
+  StatementList list(setup_, Evaluated::once_a_step);
   std::map<Expr, std::string> names;
   for (const Expr e : setup_.reachable(roots)) {
     const Node& node = setup_[e];

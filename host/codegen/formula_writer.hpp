@@ -28,6 +28,9 @@ struct Statements {
   std::string text() const;
 };
 
+/// How often formulas are evaluated.
+enum class Evaluated { once_a_step, each_stage };
+
 /// Writes formulas as C++. Whatever is fixed for a member is moved out into its constants.
 class FormulaWriter {
  public:
@@ -45,7 +48,7 @@ class FormulaWriter {
   /// The first `leading` roots come out the same to the bit whatever the others are. What `sinusoids` finds
   /// is read from a variable of that name.
   Statements write(const Graph& graph, std::span<const Expr> roots, std::size_t leading, const Moving& moving,
-                   SinusoidFinder* sinusoids = nullptr);
+                   SinusoidFinder* sinusoids = nullptr, Evaluated when = Evaluated::once_a_step);
   /// For formulas of setup(), whose inputs `moving` names.
   Statements write_setup(std::span<const Expr> roots, const Moving& moving) const;
 

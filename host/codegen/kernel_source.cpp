@@ -140,7 +140,8 @@ class JobWriter {
     const bool on_cpu = device_ == Device::cpu;
     const std::size_t size = layout_.entries.size();
     job_.constant("bool", "unrolls_stages",
-                  !on_cpu && !layout_.is_large() && rates_.cost <= dearest_unrolled_stage);
+                  !on_cpu && !layout_.is_large() &&
+                      rates_.cost * (in_pairs() ? instructions_of_a_pair : 1) <= dearest_unrolled_stage);
     job_.constant("bool", "unrolls_sums", on_cpu ? size <= most_unrolled_sums : !layout_.is_large());
     if (model_.method.scheme.family != Family::nystroem) return;
     std::vector<Target> targets = elements_of("rate", size);

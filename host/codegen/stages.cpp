@@ -193,9 +193,8 @@ void write_sequence(const std::vector<Call>& calls, int copies, ComposedStep& st
     step.body +=
         repeat.count == 1
             ? fmt::format("   {}\n", calls_text(calls, i, end, fmt::format("(stages + {})", i), copies))
-            : fmt::format(
-                  "    TWINLEAP_ROLLED for (auto* s = stages + {}; s != stages + {}; s += {}) {{{} }}\n", i,
-                  end, repeat.period, calls_text(calls, i, i + repeat.period, "s", copies));
+            : fmt::format("    TWINLEAP_ROLLED for (int i = {}; i < {}; i += {}) {{{} }}\n", i, end,
+                          repeat.period, calls_text(calls, i, i + repeat.period, "(stages + i)", copies));
     step.flow_calls += flows_among(calls, i, i + repeat.period);
     i = end;
   }
@@ -236,10 +235,11 @@ void write_extrapolation(const std::vector<Call>& calls, const Model& model, boo
   if (opening > 0) step.body += fmt::format("      move{}(x, *s++, opening);\n", flow);
   if (even) step.body += "      x.sinusoids.begin_run(s->clock);\n";
   step.body += fmt::format(
-      "      TWINLEAP_ROLLED for (int k = 0; k < n; ++k, s += {}) {{{} }}\n"
-      "      runs.add(x, *s++);\n    }}\n    runs.finish(x);\n",
+      "      TWINLEAP_ROLLED for (int k = 0; k < {0} * n; k += {0}) {{{1} }}\n"
+      "      s += {0} * n;\n      runs.add(x, *s++);\n    }}\n    runs.finish(x);\n",
       period,
-      calls_text(calls, opening, one, "s", model.method.copies, even ? " x.sinusoids.next_stage();" : ""));
+      calls_text(calls, opening, one, "(s + k)", model.method.copies,
+                 even ? " x.sinusoids.next_stage();" : ""));
   step.flow_calls = static_cast<int>(one);
 }
 

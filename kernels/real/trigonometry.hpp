@@ -166,41 +166,59 @@ TWINLEAP_INLINE Real mend(Real result, Real x, Real rounded) {
   }
 }
 
-}  // namespace trigonometry
-
-template <class Real>
-TWINLEAP_INLINE Real sin(Real x) {
-  using namespace trigonometry;
-  const Real rounded = fma(x, inverse_part<1, Real>(), Real(rounder<Real>));
-  const Real rest = reduce<1>(x, rounded - Real(rounder<Real>));
-  const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
-  return needs_library(x, rounded) ? mend<false>(result, x, rounded) : result;
+/// With `Bounded`, an angle of 2^46 or more gives NaN in place of a call of the library.
+template <bool Bounded, class Real>
+TWINLEAP_INLINE Real whole_number_in(Real rounded, Real x) {
+  if constexpr (Bounded) {
+    const bool fits = abs(from_bits(upper_half(x))) < 104;  // The upper half of 2^46, read as a float.
+    rounded = with_upper_half(rounded, fits ? upper_half(rounded) : ~0U);
+  }
+  return rounded - Real(rounder<Real>);
 }
 
-template <class Real>
-TWINLEAP_INLINE Real cos(Real x) {
-  using namespace trigonometry;
+template <bool Cosine, bool Bounded, class Real>
+TWINLEAP_INLINE Real one_of(Real x) {
   // cos x = sin(x + pi/2), with the quarter turn taken in the reduction.
-  const Real rounded = fma(x, inverse_part<1, Real>(), Real(0.5)) + Real(rounder<Real>);
-  const Real rest = reduce<1>(x, (rounded - Real(rounder<Real>)) - Real(0.5));
+  const Real rounded = Cosine ? fma(x, inverse_part<1, Real>(), Real(0.5)) + Real(rounder<Real>)
+                              : fma(x, inverse_part<1, Real>(), Real(rounder<Real>));
+  const Real whole = whole_number_in<Bounded>(rounded, x),
+             rest = reduce<1>(x, Cosine ? whole - Real(0.5) : whole);
   const Real result = sin_of_half_turn(flip(rest, to_bits(rounded)));
-  return needs_library(x, rounded) ? mend<true>(result, x, rounded) : result;
+  return !Bounded && needs_library(x, rounded) ? mend<Cosine>(result, x, rounded) : result;
 }
 
-template <class Real>
-TWINLEAP_INLINE SinCos<Real> sincos(Real x) {
-  using namespace trigonometry;
+template <bool Bounded, class Real>
+TWINLEAP_INLINE SinCos<Real> both_of(Real x) {
   const Real rounded = fma(x, inverse_part<2, Real>(), Real(rounder<Real>));
-  const SinCos<Real> near = sincos_of_quarter_turn(reduce<2>(x, rounded - Real(rounder<Real>)));
-  const SinCos<Real> result = turned(near, rounded);
-  if (!needs_library(x, rounded)) return result;
+  const SinCos<Real> result =
+      turned(sincos_of_quarter_turn(reduce<2>(x, whole_number_in<Bounded>(rounded, x))), rounded);
+  if (Bounded || !needs_library(x, rounded)) return result;
   return {mend<false>(result.sin, x, rounded), mend<true>(result.cos, x, rounded)};
 }
+
+}  // namespace trigonometry
+
+// clang-format off
+template <class Real> TWINLEAP_INLINE Real sin(Real x) { return trigonometry::one_of<false, false>(x); }
+template <class Real> TWINLEAP_INLINE Real cos(Real x) { return trigonometry::one_of<true, false>(x); }
+template <class Real> TWINLEAP_INLINE SinCos<Real> sincos(Real x) { return trigonometry::both_of<false>(x); }
+
+// For the rates. On a GPU, a branch at each stage would cost a third more instructions. So in double, these
+// give up on an angle above 7e13, whose last bit is worth a degree.
+template <class Real> TWINLEAP_INLINE Real stage_sin(Real x) { return sin(x); }
+template <class Real> TWINLEAP_INLINE Real stage_cos(Real x) { return cos(x); }
+template <class Real> TWINLEAP_INLINE SinCos<Real> stage_sincos(Real x) { return sincos(x); }
+#ifdef __CUDACC__
+TWINLEAP_INLINE double stage_sin(double x) { return trigonometry::one_of<false, true>(x); }
+TWINLEAP_INLINE double stage_cos(double x) { return trigonometry::one_of<true, true>(x); }
+TWINLEAP_INLINE SinCos<double> stage_sincos(double x) { return trigonometry::both_of<true>(x); }
+#endif
+// clang-format on
 
 /// The bits of sincos, and quicker for an angle that is nearly always below pi/4.
 template <class Real>
 TWINLEAP_INLINE SinCos<Real> sincos_of_small(Real x) {
-  return rarely(abs(x) > Real(0.78)) ? sincos(x) : trigonometry::sincos_of_quarter_turn(x);
+  return rarely(abs(x) > Real(0.78125)) ? stage_sincos(x) : trigonometry::sincos_of_quarter_turn(x);
 }
 
 template <class Real>

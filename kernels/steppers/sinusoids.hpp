@@ -12,7 +12,7 @@ class Sinusoid {
   /// sin or cos of an angle that is `phase` at the step's start, and grows by `turn` over the step.
   template <bool Cosine>
   TWINLEAP_INLINE void begin_step(Real phase, Real turn) {
-    const SinCos<Real> start = sincos(phase);
+    const SinCos<Real> start = stage_sincos(phase);
     value_ = start_ = Cosine ? start.cos : start.sin;
     slope_ = Cosine ? -start.sin : start.cos;
     turn_ = turn;

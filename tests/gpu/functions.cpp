@@ -57,6 +57,22 @@ void expect_the_c_librarys_values(const std::string& precision) {
 }
 
 TEST(CudaFunctions, AgreeWithTheCLibraryInDouble) { expect_the_c_librarys_values<double>("double"); }
+
+TEST(CudaFunctions, AnAngleInTheRatesIsPreciseUpTo7e13AndThenGivesAStatus) {
+  const JobResult result = run_model(model_of(R"j({
+    "system": {"equations": {"a": "1e-30", "b": "2e-30", "c": "3e-30", "s": "sin(a)", "t1": "cos(b)", "u": "sin(c)*cos(c)"}},
+    "initial": {"a": "x", "b": "x", "c": "x", "s": 0, "t1": 0, "u": 0}, "until": 1, "step": 1, "method": "leapfrog",
+    "sweep": {"x": [2.5, -3.1e9, 5e12, -6.9e13, 7.1e13, -1e300]}})j"),
+                                     "cuda");
+  for (std::size_t m = 0; m < 4; ++m) {
+    const double x = result["x"][m];
+    EXPECT_NEAR(result["s"][m], std::sin(x), 1e-15) << x;
+    EXPECT_NEAR(result["t1"][m], std::cos(x), 1e-15) << x;
+    EXPECT_NEAR(result["u"][m], std::sin(x) * std::cos(x), 1e-15) << x;
+  }
+  EXPECT_EQ(result.count("nonfinite"), 2);
+}
+
 TEST(CudaFunctions, AgreeWithTheCLibraryInFloat) { expect_the_c_librarys_values<float>("float"); }
 
 }  // namespace

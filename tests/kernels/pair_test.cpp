@@ -22,14 +22,14 @@ long double exactly(TwoFloats x) {
 struct PairFunction {
   const char* name;
   TwoFloats (*ours)(TwoFloats, TwoFloats);
-  PairPack (*packed)(PairPack, PairPack);
+  PairPack (*packed)(const PairPack&, const PairPack&);
   long double (*truth)(long double, long double);
 };
 
 // clang-format off
 #define TWINLEAP_FUNCTION(formula)                                              \
   PairFunction{#formula, [](TwoFloats x, [[maybe_unused]] TwoFloats y) { return formula; }, \
-               [](PairPack x, [[maybe_unused]] PairPack y) { return formula; },             \
+               [](const PairPack& x, [[maybe_unused]] const PairPack& y) { return formula; }, \
                [](long double x, [[maybe_unused]] long double y) { using namespace std; return formula; }}
 #define TWINLEAP_OF_ONE(name) TWINLEAP_FUNCTION(name(x)),
 #define TWINLEAP_OF_TWO(name) TWINLEAP_FUNCTION(name(x, y)),
