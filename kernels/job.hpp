@@ -141,6 +141,7 @@ concept DescribesTableau = requires {
 template <class Job>
 concept DescribesMeasures = requires {
   typename Job::Measures;                     // A List.
+  { Job::measure_columns } -> Constant<int>;
   { Job::has_transient } -> Constant<bool>;
   { Job::unbent_vectors } -> Constant<int>;   // How many tangent vectors an alignment index reads.
   { Job::counts_evaluations } -> Constant<bool>;

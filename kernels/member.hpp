@@ -172,8 +172,12 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
   // A member that could not start has measured nothing, not an error of 0.
   const bool started = int(setup.status) == running;
   Job::Measures::each([&](auto measure) {
-    const bool known = started || !measure.waits_for_transient;
-    put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
+    if constexpr (decltype(measure)::columns > 1) {
+      TWINLEAP_UNROLL for (int c = 0; c < measure.columns; ++c) put(measure.value(x, x.now, c));
+    } else {
+      const bool known = started || !measure.waits_for_transient;
+      put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
+    }
   });
   put(x.roughness);
   batch.steps[place] = float(Job::adaptive ? x.steps.value + x.rejected.value : x.accepted_steps());

@@ -59,7 +59,7 @@ struct Moment {
   /// Row j has the coordinates, in the orthonormal vectors, of unit vector j had it never been
   /// orthogonalised.
   Real unbent[room_for<Job::unbent_vectors>][room_for<Job::unbent_vectors>];
-  Real kept[room_for<Job::Measures::size>][slots_of_a_measure];
+  Real kept[room_for<Job::measure_columns>][slots_of_a_measure];
 
   template <class Visitor, class... Moments>
   static TWINLEAP_INLINE constexpr void zip_measures(Visitor visit, Moments&... m) {
@@ -72,7 +72,9 @@ struct Moment {
       TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) visit(m.unbent[j][i]...);
     }
     Job::Measures::each([&](auto measure) {
-      TWINLEAP_UNROLL for (int i = 0; i < measure.slots; ++i) visit(m.kept[measure.index][i]...);
+      TWINLEAP_UNROLL for (int c = 0; c < measure.columns; ++c) {
+        TWINLEAP_UNROLL for (int i = 0; i < measure.slots; ++i) visit(m.kept[measure.index + c][i]...);
+      }
     });
   }
 

@@ -55,8 +55,8 @@ std::string Declarations::declare(const Graph& graph, Expr root) {
                   assign(code, std::array{Target{"const Real value"}})));
 }
 
-std::string Declarations::assign(const Statements& code, std::span<const Target> targets, Use use) const {
-  const std::size_t most_straight = use == Use::seldom ? 200 : 1000;
+std::string Declarations::assign(const Statements& code, std::span<const Target> targets, Calls calls) const {
+  const std::size_t most_straight = calls == Calls::few ? 200 : 1000;
   return assignments(code, targets, layout_.is_large() ? most_straight : SIZE_MAX);
 }
 

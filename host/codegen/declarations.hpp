@@ -35,10 +35,10 @@ class Declarations {
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
 
-  enum class Use : std::uint8_t { every_step, seldom };
+  enum class Calls : std::uint8_t { many, few };
   /// The C++ that gives the results to the targets. In a large system, long code becomes loops.
   std::string assign(const Statements& code, std::span<const Target> targets,
-                     Use use = Use::every_step) const;
+                     Calls calls = Calls::many) const;
 
   /// A copy of the model's graph that may grow.
   Graph& setup() { return writer_.setup(); }

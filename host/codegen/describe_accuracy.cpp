@@ -42,7 +42,7 @@ void describe_accuracy(const Model& model, const PointLayout& layout, std::span<
       "  static TWINLEAP_INLINE void rounding_of_rates(const X& x, const Real* z, Real t, const Real* "
       "doubts,\n"
       "                                                Real* bounds) {\n" +
-      declarations.assign(code, elements_of("bounds", code.results.size()), Declarations::Use::seldom);
+      declarations.assign(code, elements_of("bounds", code.results.size()), Declarations::Calls::few);
   job.text += "  }\n";
 }
 

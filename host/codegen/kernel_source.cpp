@@ -226,6 +226,7 @@ class JobWriter {
     job_.constant("int", "recordings", model_.recordings.size());
     job_.constant("int", "unbent_vectors", unbent_vectors());
     job_.constant("int", "schedules", observers_.schedules);
+    job_.constant("int", "measure_columns", model_.measures.size());
     job_.list("Measures", observers_.measures);
     job_.list("Timers", observers_.timers);
     job_.list("Listeners", observers_.listeners);
@@ -296,7 +297,7 @@ class JobWriter {
     job_.text +=
         "  template <class Start, class Real = double>\n"
         "  static TWINLEAP_INLINE void set_up(const double* inputs, Start& start) {\n" +
-        declarations_.assign(code, targets, Declarations::Use::seldom);
+        declarations_.assign(code, targets, Declarations::Calls::few);
     job_.text += "  }\n";
   }
 

@@ -31,6 +31,24 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
   return fmt::vformat(pattern, fields);
 }
 
+struct VariableRun {
+  std::size_t first = 0, count = 0;
+};
+
+/// The neighbouring variables whose largest sizes are the measures from `index` on. They all move.
+VariableRun sized_variables(const Model& model, const PointLayout& layout, std::size_t index) {
+  const auto is_size_of = [&](std::size_t m, std::size_t v) {
+    return m < model.measures.size() && v < model.variables.size() &&
+           model.measures[m].kind == MeasureKind::largest_size &&
+           model.measures[m].formula == model.variables[v].symbol &&
+           layout.place_of(model.variables[v].symbol) >= 0;
+  };
+  VariableRun run;
+  while (run.first < model.variables.size() && !is_size_of(index, run.first)) ++run.first;
+  while (is_size_of(index + run.count, run.first + run.count)) ++run.count;
+  return run;
+}
+
 std::string_view sense_name(Direction direction) {
   return direction == Direction::rising    ? "Sense::rising"
          : direction == Direction::falling ? "Sense::falling"
@@ -78,7 +96,13 @@ Observers::Observers(const Model& model, const PointLayout& layout, Declarations
   const Watch& watch = model.flow.watch;
   for (std::size_t i = 0; i < model.measures.size(); ++i) {
     headers.insert(model.measures[i].kind->header);
-    measures.push_back(declarations.measure(i, measure_type(model, i, declarations, integrands)));
+    if (const VariableRun run = sized_variables(model, layout, i); run.count > 1) {
+      measures.push_back(fmt::format("LargestSizes<{}, {}, {}>", i, run.first, run.count));
+      i += run.count - 1;
+      measures.resize(i + 1);
+    } else {
+      measures.push_back(declarations.measure(i, measure_type(model, i, declarations, integrands)));
+    }
   }
   for (const auto& [m, surface] : watch.of_measures) {
     const Measure& measure = model.measures[m];
@@ -86,6 +110,7 @@ Observers::Observers(const Model& model, const PointLayout& layout, Declarations
                                     sense_name(measure.kind->turns.value()), measures[m],
                                     declarations.formula(measure.formula)));
   }
+  std::erase(measures, "");
   if (model.flow.elapsed) timers.emplace_back("Landing");
   if (!model.graph.is_zero(model.transient)) timers.emplace_back("TransientEnd");
   for (std::size_t r = 0; r < model.recordings.size(); ++r) {

@@ -81,6 +81,29 @@ struct LargestSize : Measure<Index, 1> {
   }
 };
 
+/// The same for a run of variables that move. One type for each would be slow to compile in a large system.
+template <int Index, int FirstVariable, int Count>
+struct LargestSizes : Measure<Index, 1> {
+  static constexpr bool waits_for_transient = false;
+  static constexpr int columns = Count;
+
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
+    TWINLEAP_UNROLL for (int c = 0; c < Count; ++c) {
+      auto& size = at.kept[Index + c][0];
+      size = larger(abs(at.point[X::Job::place_of(FirstVariable + c)]), size);
+    }
+  }
+  template <class X, class Tried>
+  static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
+    begin(x, trial.end);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at, int column) {
+    return at.kept[Index + column][0];
+  }
+};
+
 /// Roughly the mean magnitude, from the ends of steps.
 template <int Index, class Formula>
 struct MeanSize : Measure<Index, 1> {

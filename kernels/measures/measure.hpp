@@ -11,6 +11,8 @@ template <int Index, int Slots = 0>
 struct Measure {
   static_assert(Slots <= slots_of_a_measure);
   static constexpr int index = Index, slots = Slots;
+  /// With more, it stands for that many measures in a row, and its `value` takes the number of one.
+  static constexpr int columns = 1;
   static constexpr bool waits_for_transient = true, counts_turns = false;
 
   /// The measures start at this moment.
