@@ -24,7 +24,7 @@ void grow(const Tree& stem, const std::vector<Tree>& branches, std::size_t first
   }
 }
 
-/// Butcher's trees up to the scheme's order, or Nystroem's (Hairer, Norsett and Wanner 1993, II.2 and II.14).
+/// Butcher's trees up to the scheme's order, or Nystroem's.
 std::vector<Tree> trees_of(const Scheme& scheme) {
   const Tableau& tableau = *scheme.tableau;
   const bool is_nystroem = scheme.family == Family::nystroem;

@@ -51,6 +51,7 @@ void expect_same_files_when_refilled(const std::string& settings) {
   // A slice of the cpu back end has many more steps than one of the others.
   const double unit = on("cpu") ? 10 : 0.1;
   std::vector<double> spans;
+  spans.reserve(refilled_members);
   for (int member = 0; member < refilled_members; ++member)
     spans.push_back(unit * (member % 9 == 1 ? 20 + member % 5 : 1 + member % 3));
   const Model model = with_spans(settings, spans);
