@@ -86,7 +86,9 @@ class HandWrittenKernel {
     std::vector<double> numbers = start_;
     const gpu::DeviceArray<double> state = gpu::upload<double>(numbers, stream.get());
     const gpu::DeviceArray<int> status = gpu::device_array<int>(warp_members);
-    library_.kernel(name_).launch(stream.get(), warp_members, state.get(), status.get(), warp_members, steps);
+    const gpu::Kernel kernel = library_.kernel(name_);
+    const gpu::StackBudget stacks(kernel.stack_bytes(), 0);  // The driver would keep what a launch adds.
+    kernel.launch(stream.get(), warp_members, state.get(), status.get(), warp_members, steps);
     gpu::copy(numbers.data(), state.get(), numbers.size(), stream.get());
     gpu::wait_for(stream.get());
     return numbers;

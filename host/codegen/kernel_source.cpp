@@ -316,7 +316,8 @@ class JobWriter {
 
   std::string text() const {
     const bool on_cpu = device_ == Device::cpu;
-    std::string definitions = layout_.is_large() ? "#define TWINLEAP_LARGE_STATE\n" : "";
+    std::string definitions =
+        layout_.is_large() ? fmt::format("#define TWINLEAP_LARGE_STATE {}\n", layout_.entries.size()) : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";
     std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
     if (in_pairs()) includes += "#include \"kernels/real/pair_functions.hpp\"\n";

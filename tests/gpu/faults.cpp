@@ -46,7 +46,7 @@ TEST(SimulatedMemory, NoRoomForOneMemberIsAnError) {
 
 /// So many variables that the state cannot stay in registers.
 std::string long_chain() {
-  constexpr int size = 64;
+  constexpr int size = 130;
   std::vector<std::string> rates, starts;
   for (int i = 0; i < size; ++i) {
     rates.push_back(fmt::format(R"("x{}": "x{}")", i, (i + 1) % size));
@@ -72,7 +72,7 @@ TEST(SimulatedMemory, StacksAreCountedFirstAndGivenBack) {
   const auto engine = make_cuda_engine(model, 0);
   const std::size_t planned = engine->batch_size();
   EXPECT_EQ(run_engine(model, *engine).count("ok"), 1);
-  EXPECT_LT(planned * 2 * 64 * sizeof(double), stacks / 4);  // states and rows, in half of what is left
+  EXPECT_LT(planned * 2 * 130 * sizeof(double), stacks / 4);  // states and rows, in half of what is left
 }
 
 TEST(SimulatedMemory, NoThreadMayHaveHalfAMegabyteOfStack) {
