@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "bench/gpu/profile.hpp"
+#include "cuda/stack_budget.hpp"
 #include "job/read_job.hpp"
 
 namespace twinleap::bench {

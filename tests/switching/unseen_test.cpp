@@ -111,7 +111,8 @@ TEST(Stops, LetAnOrbitLeaveTheSurfaceOnWhichItStarts) {
 // A long step's rounding is many times that of the surface's formula.
 TEST(Crossings, NearAPeakCountOnceInLongSteps) {
   SKIP_UNLESS(within(Reach::reference));
-  const JobResult result = run_job(R"j({"system": {"equations": {"x": "v", "v": "-x"}}, "initial": {"x": 1, "v": 0},
+  const JobResult result =
+      run_job(R"j({"system": {"equations": {"x": "v", "v": "-x"}}, "initial": {"x": 1, "v": 0},
       "until": 1000, "tolerance": 1e-4, "sweep": {"c": {"from": 0.99, "to": 0.999, "count": 4}},
       "events": {"top": {"surface": "x - c"}}, "measure": [{"count": "top"}, {"radial_period": {"radius": "x"}}]})j");
   EXPECT_THAT(result["count_top"], Each(159));
