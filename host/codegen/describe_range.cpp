@@ -140,9 +140,7 @@ void describe_range(const Model& model, const PointLayout& layout, Declarations&
   job.text +=
       "  template <class X, class Real>\n"
       "  static TWINLEAP_INLINE void range_doubts(const X& x, const Real* z, Real t, Real* doubts) {\n" +
-      code.text();
-  for (std::size_t i = 0; i < code.results.size(); ++i)
-    job.text += fmt::format("    doubts[{}] = {};\n", i, code.results[i]);
+      declarations.assign(code, elements_of("doubts", code.results.size()));
   job.text += "  }\n";
 }
 

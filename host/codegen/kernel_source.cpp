@@ -316,8 +316,11 @@ class JobWriter {
 
   std::string text() const {
     const bool on_cpu = device_ == Device::cpu;
+    // In instructions, of a loop over the point that does one operation a place.
+    const double loop_length =
+        static_cast<double>(layout_.entries.size()) * (in_pairs() ? instructions_of_a_pair : 1);
     std::string definitions =
-        layout_.is_large() ? fmt::format("#define TWINLEAP_LARGE_STATE {}\n", layout_.entries.size()) : "";
+        layout_.is_large() ? fmt::format("#define TWINLEAP_LARGE_STATE {:.0f}\n", loop_length) : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";
     std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
     if (in_pairs()) includes += "#include \"kernels/real/pair_functions.hpp\"\n";

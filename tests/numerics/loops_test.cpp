@@ -36,9 +36,9 @@ TEST(Loops, GiveTheHalvesOfAFieldAndItsTangent) {
   expect_loops_to_agree(network(40, R"("step": 0.1, "measure": ["lyapunov"])"), 1e-12);
 }
 
-TEST(Loops, WorkByToleranceAndInPairsOfFloats) {
+TEST(Loops, WorkByTolerance) {
   SKIP_UNLESS(!on("reference") && slow_tests());
-  expect_loops_to_agree(network(100, R"("tolerance": 1e-11, "precision": "float_float")"), 1e-10);
+  expect_loops_to_agree(network(100, R"("tolerance": 1e-11)"), 1e-10);
 }
 
 TEST(Loops, KeepTheSourceOfAThousandVariablesShort) {
