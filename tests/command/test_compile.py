@@ -89,15 +89,16 @@ def test_every_shipped_job_assembles(twinleap, job):
     assert architecture_of(twinleap / f"{job.stem}.sm_90.cubin") == 90
 
 
-@pytest.mark.parametrize(("size", "most_stack"), [(8, 512), pytest.param(40, 16384, marks=slow)])
-def test_a_whole_spectrum_fits_the_stack(twinleap, size, most_stack):
+@pytest.mark.parametrize(
+    ("size", "tolerance", "most_stack"), [(8, 1e-12, 512), pytest.param(40, 1e-9, 16384, marks=slow)]
+)
+def test_a_whole_spectrum_fits_the_stack(twinleap, size, tolerance, most_stack):
     ring = {
         f"x{i}": f"(x{(i + 1) % size} - x{(i - 2) % size})*x{(i - 1) % size} - x{i} + 8" for i in range(size)
     }
     start = {name: i for i, name in enumerate(ring)}
-    twinleap.job(
-        {"system": {"equations": ring}, "initial": start, "until": 1, "measure": ["lyapunov_spectrum"]}
-    )
+    job = {"system": {"equations": ring}, "initial": start, "until": 1, "tolerance": tolerance}
+    twinleap.job(job | {"measure": ["lyapunov_spectrum"]})
     report = twinleap("compile", "job.json", "--arch", "sm_90").stdout
     for kernel in ("start", "advance", "finish"):
         assert resources(report, f"twinleap_{kernel}")[1] <= most_stack
