@@ -53,12 +53,12 @@ class JobWriter {
     source.text = text();
     source.real_bytes = number_type(model_.precision).bytes;
     source.events = model_.flow.watch.surfaces.size() + observers_.timers.size();
-    source.field_cost = rates_.cost + static_cast<double>(layout_.entries.size());
+    source.field_cost =
+        (rates_.cost + static_cast<double>(layout_.entries.size())) * instructions_an_operation();
     source.places = layout_.entries.size() + sinusoids_.count();
     source.field_values = rates_.definitions.size();
     source.keeps_stages = model_.method.scheme.tableau != nullptr;
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
-    if (in_pairs()) source.field_cost *= instructions_of_a_pair;
     source.step_cost = (rounds * step_.flows + 2) * source.field_cost + 30;
     for (const Recording& recording : model_.recordings) {
       source.record_width = std::max(source.record_width, 3 + recording.columns.size());
@@ -79,6 +79,7 @@ class JobWriter {
     return step && std::abs(*step) < largest ? step : std::nullopt;
   }
   bool in_pairs() const { return model_.precision == Precision::float_float; }
+  double instructions_an_operation() const { return in_pairs() ? instructions_of_a_pair : 1; }
   bool measures(MeasureKind kind) const {
     return std::any_of(model_.measures.begin(), model_.measures.end(),
                        [&](const Measure& measure) { return measure.kind == kind; });
@@ -141,7 +142,7 @@ class JobWriter {
     const std::size_t size = layout_.entries.size();
     job_.constant("bool", "unrolls_stages",
                   !on_cpu && !layout_.is_large() &&
-                      rates_.cost * (in_pairs() ? instructions_of_a_pair : 1) <= dearest_unrolled_stage);
+                      rates_.cost * instructions_an_operation() <= dearest_unrolled_stage);
     job_.constant("bool", "unrolls_sums", on_cpu ? size <= most_unrolled_sums : !layout_.is_large());
     if (model_.method.scheme.family != Family::nystroem) return;
     std::vector<Target> targets = elements_of("rate", size);
@@ -317,8 +318,7 @@ class JobWriter {
   std::string text() const {
     const bool on_cpu = device_ == Device::cpu;
     // In instructions, of a loop over the point that does one operation a place.
-    const double loop_length =
-        static_cast<double>(layout_.entries.size()) * (in_pairs() ? instructions_of_a_pair : 1);
+    const double loop_length = static_cast<double>(layout_.entries.size()) * instructions_an_operation();
     std::string definitions =
         layout_.is_large() ? fmt::format("#define TWINLEAP_LARGE_STATE {:.0f}\n", loop_length) : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";

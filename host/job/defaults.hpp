@@ -18,7 +18,8 @@ inline constexpr std::string_view second_order_pair = "dormand12", pair = "verne
 /// Than the model's extrapolation. It needs fewer evaluations of the field, and more arithmetic between them.
 bool pair_is_quicker(const Model& model);
 double tolerance(Precision precision);
-/// By tolerance, extrapolation needs about half the evaluations of the other schemes at equal error.
+/// By tolerance, extrapolation needs about half the evaluations of a composition or a splitting at equal
+/// error.
 int extrapolation_order(const Tolerance& tolerance);
 /// The tightest tolerance that plain sums can meet. Below it the gap between the copies is rounding, which no
 /// shorter step reduces; a higher order amplifies that, and aims further below the tolerance.

@@ -5,8 +5,7 @@
 namespace twinleap::reference {
 
 ExtendedSpace::ExtendedSpace(const Model& model, Symbols& symbols)
-    : Stepper(model),
-      field_(model, symbols),
+    : Stepper(model, symbols),
       sequences_(spell_out(model.method, field_.has_momenta())),
       iteration_(model, symbols),
       tableau_(sequences_.size()) {}

@@ -9,11 +9,6 @@ class ExtendedSpace final : public Stepper {
  public:
   ExtendedSpace(const Model& model, Symbols& symbols);
 
-  void set_member(double from, double omega) override {
-    from_ = from;
-    field_.set_member(from, omega);
-  }
-
  private:
   StepOutcome move(double length, Phase& phase) override;
   void run_scheme(double length, Phase& phase);
@@ -22,7 +17,6 @@ class ExtendedSpace final : public Stepper {
   void measure_gaps(Phase& phase);
   void couple(Phase& phase);
 
-  Field field_;
   std::vector<Operators> sequences_;
   Iteration iteration_;
   std::vector<double> before_extrapolation_;

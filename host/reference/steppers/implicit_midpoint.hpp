@@ -8,12 +8,7 @@ namespace twinleap::reference {
 class ImplicitMidpoint final : public Stepper {
  public:
   ImplicitMidpoint(const Model& model, Symbols& symbols)
-      : Stepper(model), field_(model, symbols), iteration_(model, symbols) {}
-
-  void set_member(double from, double omega) override {
-    from_ = from;
-    field_.set_member(from, omega);
-  }
+      : Stepper(model, symbols), iteration_(model, symbols) {}
 
  private:
   StepOutcome move(double length, Phase& phase) override {
@@ -34,7 +29,6 @@ class ImplicitMidpoint final : public Stepper {
     return outcome;
   }
 
-  Field field_;
   Iteration iteration_;
 };
 

@@ -5,10 +5,9 @@
 namespace twinleap::reference {
 
 RungeKutta::RungeKutta(const Model& model, Symbols& symbols)
-    : Stepper(model),
+    : Stepper(model, symbols),
       tableau_(*model.method.scheme.tableau),
       is_nystroem_(model.method.scheme.family == Family::nystroem),
-      field_(model, symbols),
       rates_(tableau_.nodes.size(), Values(errors_.size())) {
   const std::vector<Component> components = all_components(model.flow);
   for (std::size_t i = 0; is_nystroem_ && i < components.size(); ++i) {

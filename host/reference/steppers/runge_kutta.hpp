@@ -1,6 +1,5 @@
 #pragma once
 
-#include "reference/steppers/field.hpp"
 #include "reference/steppers/stepper.hpp"
 
 namespace twinleap::reference {
@@ -9,11 +8,6 @@ namespace twinleap::reference {
 class RungeKutta final : public Stepper {
  public:
   RungeKutta(const Model& model, Symbols& symbols);
-
-  void set_member(double from, double omega) override {
-    from_ = from;
-    field_.set_member(from, omega);
-  }
 
  private:
   using Values = std::vector<double>;
@@ -28,7 +22,6 @@ class RungeKutta final : public Stepper {
 
   const Tableau& tableau_;
   bool is_nystroem_;
-  Field field_;
   std::vector<std::size_t> coordinates_;  ///< Those that the stages' rates do not move.
   Values start_;                          ///< The offsets.
   std::vector<Values> rates_;

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "reference/symbols.hpp"
+#include "reference/steppers/field.hpp"
 
 namespace twinleap::reference {
 
@@ -14,13 +14,17 @@ struct StepOutcome {
 /// One step of the model's method.
 class Stepper {
  public:
-  explicit Stepper(const Model& model)
+  Stepper(const Model& model, Symbols& symbols)
       : model_(model),
+        field_(model, symbols),
         errors_(Phase(model).point.size()),
         first_integral_(all_components(model.flow).size()) {}
   virtual ~Stepper() = default;
 
-  virtual void set_member(double from, double omega) = 0;
+  void set_member(double from, double omega) {
+    from_ = from;
+    field_.set_member(from, omega);
+  }
   /// Component i starts afresh from phase.point[i].
   void restart(Phase& phase, std::size_t i) const;
   /// The length is in the new time, under a transformation. `end` is not `start`.
@@ -35,6 +39,7 @@ class Stepper {
   double land(Phase& phase, std::size_t i, double offset) const;
 
   const Model& model_;
+  Field field_;
   double from_ = 0;
   std::vector<double> errors_;
   std::size_t first_integral_;
