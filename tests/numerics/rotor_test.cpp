@@ -1,6 +1,7 @@
 // Steps, events, measures and tangent vectors against a closed form. H = (1 + cos(t)/2) I^2/2, with
 // I = (q^2 + p^2)/2, turns the point (q, p) clockwise on its circle at the rate (1 + cos(t)/2) I.
 #include <numbers>
+#include <numeric>
 
 #include "numerics/compare.hpp"
 #include "numerics/jobs.hpp"
@@ -148,6 +149,23 @@ TEST_P(ExactRotor, AgreesWithTheReference) {
   expect_agreement(text, same_steps ? (in_float ? tolerance : 1e-11) : 1e-2, GetParam().count_tolerance);
 }
 
+// Starts that differ in their last digits take 17 to 21 tries each, on any one back end.
+TEST(RotorWork, AgreesWithTheReferenceOnAverage) {
+  SKIP_UNLESS(!on("reference"));
+  const std::string text =
+      job({rotor_hamiltonian, method(R"j("time_transform": "1 + q^2/2 + sin(t)/4")j"), R"j(
+    "sweep": {"R": {"from": 1.3, "to": 1.300000000001, "count": 64}}, "initial": {"q": "R", "p": 0},
+    "from": -1, "until": 9, "transient": 0.7, "stop": {"hit": "q < -R/2"}, "tolerance": 1e-12,
+    "measure": [{"mean": "cos(t)*(q^2 + p^2)", "name": "drive"}, "lyapunov_spectrum", "steps", "evaluations"])j"});
+  const JobResult got = run_job(text), expected = run_job(text, "reference");
+  for (const char* count : {"steps", "evaluations"}) {
+    const auto total = [&](const JobResult& result) {
+      return std::accumulate(result[count].begin(), result[count].end(), 0.0);
+    };
+    EXPECT_NEAR(total(got) / total(expected), 1, 0.08) << count;
+  }
+}
+
 TEST(FloatRotor, TheRoundingOfATangentVectorCostsNoSteps) {
   SKIP_UNLESS(within(Reach::cpu));
   const auto steps = [](const std::string& measures) {
@@ -164,8 +182,9 @@ std::vector<RotorCase> rotor_cases() {
       {"tolerance", rotor_equations, R"("tolerance": 1e-9, )" + method(R"("order": 10)"), Reach::cpu, 1e-7,
        0.15},
       {"transformed", rotor_hamiltonian, R"("step": 0.03, )" + method(g), Reach::reference, 1e-8},
+      // Here rounding helps to choose the steps, so RotorWork compares the counts, over many members.
       {"transformed_by_tolerance", rotor_hamiltonian, R"("tolerance": 1e-12, )" + method(g), Reach::cuda,
-       1e-9, 0.15},
+       1e-9, HUGE_VAL},
       {"transformed_equations", rotor_equations, R"("step": 0.03, )" + method(g + R"(, "partition": ["p"])"),
        Reach::reference, 1e-8},
       {"symmetric", rotor_hamiltonian, R"("step": 0.06, )" + method(R"("coupling": "symmetric")"),
