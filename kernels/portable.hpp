@@ -25,7 +25,7 @@
 #endif
 
 // Unrolled loops over the variables keep them in registers. A large state lives in memory anyway.
-#if defined(TWINLEAP_LARGE_STATE) && defined(__CUDACC__) && TWINLEAP_LARGE_STATE > 128
+#if defined(TWINLEAP_LARGE_STATE) && defined(__CUDACC__) && TWINLEAP_LARGE_STATE > 64
 #define TWINLEAP_UNROLL _Pragma("unroll 4")  // Left to itself, NVRTC unrolls hundreds of rounds.
 #elif defined(TWINLEAP_LARGE_STATE)
 #define TWINLEAP_UNROLL

@@ -40,7 +40,13 @@ constexpr bool has_pieces = !Job::adaptive && Job::surfaces + Job::features_of_r
 template <class Job>
 constexpr int floor_count = Job::adapts_floors ? Job::state_size + Job::integrals : 0;
 
-constexpr int slots_of_a_measure = 6;
+/// The most numbers that any of the job's measures keeps.
+template <class... Measures>
+TWINLEAP_INLINE constexpr int most_slots(List<Measures...> /*measures*/) {
+  int most = 1;
+  ((most = Measures::slots > most ? Measures::slots : most), ...);
+  return most;
+}
 
 /// The state at one time, with the measures up to then.
 template <class Job, class Real>
@@ -59,7 +65,7 @@ struct Moment {
   /// Row j has the coordinates, in the orthonormal vectors, of unit vector j had it never been
   /// orthogonalised.
   Real unbent[room_for<Job::unbent_vectors>][room_for<Job::unbent_vectors>];
-  Real kept[room_for<Job::measure_columns>][slots_of_a_measure];
+  Real kept[room_for<Job::measure_columns>][most_slots(typename Job::Measures{})];
 
   template <class Visitor, class... Moments>
   static TWINLEAP_INLINE constexpr void zip_measures(Visitor visit, Moments&... m) {

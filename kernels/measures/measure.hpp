@@ -9,7 +9,6 @@ namespace twinleap::kernels {
 /// `value(trajectory, moment)`, and replaces what it needs of the rest.
 template <int Index, int Slots = 0>
 struct Measure {
-  static_assert(Slots <= slots_of_a_measure);
   static constexpr int index = Index, slots = Slots;
   /// With more, it stands for that many measures in a row, and its `value` takes the number of one.
   static constexpr int columns = 1;

@@ -90,7 +90,8 @@ def test_every_shipped_job_assembles(twinleap, job):
 
 
 @pytest.mark.parametrize(
-    ("size", "tolerance", "most_stack"), [(8, 1e-12, 512), pytest.param(40, 1e-9, 16384, marks=slow)]
+    ("size", "tolerance", "most_stack"),
+    [(8, 1e-12, 512), (40, 1e-12, 16384), pytest.param(40, 1e-9, 16384, marks=slow)],
 )
 def test_a_whole_spectrum_fits_the_stack(twinleap, size, tolerance, most_stack):
     ring = {
