@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "backend/finer_run.hpp"
+#include "support/side_by_side.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -24,8 +25,17 @@ void show_unfinished(const RowLayout& layout, const Rows& fine, Rows& rows) {
 /// Two engines that hold the same members in the same places.
 class ErrorEstimatingEngine final : public Engine {
  public:
-  ErrorEstimatingEngine(const Model& model, const EngineFactory& factory)
-      : model_(model), finer_run_(model), run_{factory(model)}, fine_{factory(finer_run_.model())} {}
+  ErrorEstimatingEngine(const Model& model, const EngineFactory& factory, Compiling compiling)
+      : model_(model), finer_run_(model) {
+    const auto make_run = [&] { run_.engine = factory(model); };
+    const auto make_fine = [&] { fine_.engine = factory(finer_run_.model()); };
+    if (compiling == Compiling::side_by_side) {
+      run_side_by_side(make_run, make_fine);
+    } else {
+      make_run();
+      make_fine();
+    }
+  }
 
   std::string description() const override { return run_.engine->description(); }
   std::string target() const override { return run_.engine->target(); }
@@ -127,9 +137,11 @@ class ErrorEstimatingEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> with_error_estimate(const Model& model, const EngineFactory& factory) {
+std::unique_ptr<Engine> with_error_estimate(const Model& model, const EngineFactory& factory,
+                                            Compiling compiling) {
   for (const Measure& measure : model.measures)
-    if (measure.kind == MeasureKind::error) return std::make_unique<ErrorEstimatingEngine>(model, factory);
+    if (measure.kind == MeasureKind::error)
+      return std::make_unique<ErrorEstimatingEngine>(model, factory, compiling);
   return factory(model);
 }
 

@@ -41,8 +41,8 @@ Backend asked_backend(const Options& options) {
 }
 
 Worker make_worker(const Model& model, const Options& options, const EngineFactory& factory,
-                   std::uint64_t least) {
-  Worker worker{with_error_estimate(model, factory)};
+                   std::uint64_t least, Compiling compiling = Compiling::in_turn) {
+  Worker worker{with_error_estimate(model, factory, compiling)};
   // A batch that leaves a large device partly idle would cost more than its memory saves.
   const std::size_t fitting = std::max(most_batch_bytes / (RowLayout(model).columns * sizeof(double)), least);
   const std::size_t most =
@@ -105,7 +105,8 @@ WorkerPool host_pool(const Model& model, const Options& options, Backend backend
   if (options.threads == 0 && local_rank) threads = std::min(threads, local_rank->cores);
   WorkerPool pool{backend};
   pool.workers.push_back(make_worker(model, options, engine_factory(backend, threads, 0),
-                                     threads * (backend == Backend::cpu ? members_per_cpu_thread : 1)));
+                                     threads * (backend == Backend::cpu ? members_per_cpu_thread : 1),
+                                     threads > 1 ? Compiling::side_by_side : Compiling::in_turn));
   return pool;
 }
 
