@@ -59,6 +59,7 @@ class Usage:
     seconds: float
     processor_seconds: float  # The compiler's too.
     megabytes: float  # The largest resident set.
+    result_bytes: int
 
 
 def run_command(
@@ -85,7 +86,7 @@ def run_command(
         _checked(command, environment)
         seconds = time.perf_counter() - begin
         user, system, kibibytes = map(float, usage.read_text().split())
-        return Usage(seconds, user + system, kibibytes * 1024 / 1e6)
+        return Usage(seconds, user + system, kibibytes * 1024 / 1e6, Path(folder, output).stat().st_size)
 
 
 def first_run_seconds(job: Job, cache: str | None = None) -> float:

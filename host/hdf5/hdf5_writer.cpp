@@ -30,6 +30,7 @@ class Writer final : public ResultWriter {
       : model_(model), pending_(path) {
     if (!std::filesystem::is_regular_file(pending_.path()))
       throw InputError(fmt::format("{}: HDF5 needs a regular file; name one, or write CSV", path.string()));
+    on_disk_ = pending_.open();
     guarded([&] {
       file_ = Handle(H5Fcreate(pending_.path().c_str(), H5F_ACC_TRUNC, creation_properties(H5P_FILE_CREATE),
                                file_access()));
@@ -42,6 +43,7 @@ class Writer final : public ResultWriter {
 
   void write(const Rows& rows) override {
     guarded([&] { contents_->members.write(rows); });
+    on_disk_.begin_sync();  // Else the disk would get all of it at the end, with the run waiting.
   }
 
   void write(std::size_t recording, const Records& records) override {
@@ -55,6 +57,8 @@ class Writer final : public ResultWriter {
       contents_.reset();
       checked(H5Fclose(file_.release()));
     });
+    on_disk_.sync();
+    on_disk_.close();
     pending_.commit();
     return {pending_.destination()};
   }
@@ -82,6 +86,7 @@ class Writer final : public ResultWriter {
 
   const Model& model_;
   PendingFile pending_;
+  File on_disk_;
   Handle file_;
   std::optional<Contents> contents_;
 };

@@ -2,7 +2,10 @@
 
 import functools
 import os
+import tempfile
+import time
 
+from harness.paths import RESULTS
 from harness.programs import run_command, run_engine
 from harness.race import Plan, best_of
 from harness.report import at_least, at_most, figure, target_table
@@ -35,6 +38,42 @@ def _size_rows() -> list[list[str]]:
     return rows
 
 
+def _plain_write_seconds(size: int) -> float:
+    piece = bytes(4 << 20)
+    with tempfile.TemporaryFile(dir=RESULTS, buffering=0) as file:
+        begin = time.perf_counter()
+        for done in range(0, size, len(piece)):
+            file.write(memoryview(piece)[: size - done])
+        os.fsync(file.fileno())
+        return time.perf_counter() - begin
+
+
+def _writing_rows() -> list[list[str]]:
+    """Members of one step, on one thread, leave the other core to the writer."""
+    members = 10**7
+    job = _geodesics(members, 1) | {"method": "leapfrog"}
+    command = functools.partial(run_command, job, "--threads", "1", output="result.h5")
+    size = command().result_bytes
+    times = best_of(
+        {
+            "command": lambda: command().seconds,
+            "computing": lambda: members * run_engine(job).seconds,
+            "plain": lambda: _plain_write_seconds(size),
+        },
+        rounds=5,
+    )
+    return [
+        [
+            "HDF5: what journal and writer add to a member of one step, ns",
+            figure(1e9 * (times["command"] - times["computing"]) / members),
+        ],
+        [
+            "HDF5: that time, over a plain write of the result's bytes",
+            *at_most((times["command"] - times["computing"]) / times["plain"], 3),
+        ],
+    ]
+
+
 def _parallel_rows() -> list[list[str]]:
     job = _geodesics(250_000, 4000)  # Long enough to dwarf the half second that MPI takes to start.
     mpirun = ["mpirun", *(["--allow-run-as-root"] if os.geteuid() == 0 else []), "-n"]
@@ -52,4 +91,4 @@ def _parallel_rows() -> list[list[str]]:
 
 
 def run(plan: Plan) -> str:
-    return target_table(_size_rows() + (_parallel_rows() if CORES > 1 else []))
+    return target_table(_size_rows() + _writing_rows() + (_parallel_rows() if CORES > 1 else []))

@@ -21,7 +21,7 @@ SCHEMES = {
         ("blanes_moan6", {"scheme": "blanes_moan6"}, 6),
         ("sofroniou10", {"scheme": "sofroniou10"}, 10),
     ],
-    "tolerance": EXTRAPOLATIONS,
+    "tolerance": [*EXTRAPOLATIONS, ("verner9", {"scheme": "verner9"}, 9)],
 }
 
 # For each g, the length of the run in the new time if the orbit were Newtonian.
