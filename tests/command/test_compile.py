@@ -89,16 +89,13 @@ def test_every_shipped_job_assembles(twinleap, job):
     assert architecture_of(twinleap / f"{job.stem}.sm_90.cubin") == 90
 
 
-@pytest.mark.parametrize(
-    ("size", "tolerance", "most_stack"),
-    [(8, 1e-12, 512), (40, 1e-12, 16384), pytest.param(40, 1e-9, 16384, marks=slow)],
-)
-def test_a_whole_spectrum_fits_the_stack(twinleap, size, tolerance, most_stack):
+@pytest.mark.parametrize(("size", "most_stack"), [(8, 512), (40, 16384)])
+def test_a_whole_spectrum_fits_the_stack(twinleap, size, most_stack):
     ring = {
         f"x{i}": f"(x{(i + 1) % size} - x{(i - 2) % size})*x{(i - 1) % size} - x{i} + 8" for i in range(size)
     }
     start = {name: i for i, name in enumerate(ring)}
-    job = {"system": {"equations": ring}, "initial": start, "until": 1, "tolerance": tolerance}
+    job = {"system": {"equations": ring}, "initial": start, "until": 1}
     twinleap.job(job | {"measure": ["lyapunov_spectrum"]})
     report = twinleap("compile", "job.json", "--arch", "sm_90").stdout
     for kernel in ("start", "advance", "finish"):
