@@ -103,6 +103,7 @@ concept DescribesRange = requires {
 };
 
 /// Read by every stepper, which also calls `rates<MovesQ, MovesP>(trajectory, z, t, sinusoids, rate)`.
+/// For steppers/differentiated.hpp that has a further argument, for the rates' derivatives along the orbit.
 template <class Job>
 concept DescribesStep = requires {
   typename Job::Stepper;                      // From steppers/.

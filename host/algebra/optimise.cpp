@@ -185,6 +185,33 @@ Optimised optimise_flow(const Model& model) {
   return extract_program(result.graph, result.roots);
 }
 
+Optimised with_accelerations(const Model& model, const Optimised& flow) {
+  SearchSetting setting = search_setting(model);
+  const std::size_t state = model.flow.state.size(), rates = flow.roots.size();
+  const auto add_accelerations = [&](const Program& known, std::size_t first, std::size_t count) {
+    Program cheap = flow;
+    const std::vector<Expr> derived =
+        accelerations_of(model, cheap.graph, std::span(flow.roots).first(first + count));
+    const Program written =
+        extract_program(model.graph, std::span(model.flow.accelerations).subspan(first, count));
+    setting.known = known;
+    return cheapest_program(
+        written, std::array{extract_program(cheap.graph, std::span(derived).subspan(first))}, setting);
+  };
+  // The state's come first and see no tangent vector, which so has no say in their bits.
+  Program result =
+      add_accelerations(extract_program(flow.graph, std::span(flow.roots).first(state)), 0, state);
+  const std::vector<Expr> of_tangents =
+      copy_formulas(flow.graph, std::span(flow.roots).subspan(state), result.graph);
+  result.roots.insert(result.roots.begin() + static_cast<long>(state), of_tangents.begin(),
+                      of_tangents.end());
+  if (rates > state) {
+    result = add_accelerations(result, state, model.variables.size());
+    add_other_tangents(model, result);
+  }
+  return extract_program(result.graph, result.roots);
+}
+
 Optimised optimise_formulas(const Model& model, std::span<const Expr> roots) {
   // A short formula is often a plane or a threshold, whose zeros must stay exactly where the user put them.
   constexpr double short_formula = 10;

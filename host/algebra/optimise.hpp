@@ -20,6 +20,9 @@ struct Optimised {
 /// The state's rates come out the same to the bit with and without tangent vectors.
 Optimised optimise_flow(const Model& model);
 
+/// The roots of optimise_flow's result as they are, then model.flow.accelerations.
+Optimised with_accelerations(const Model& model, const Optimised& flow);
+
 /// Other formulas of the model, each rewritten on its own.
 Optimised optimise_formulas(const Model& model, std::span<const Expr> roots);
 

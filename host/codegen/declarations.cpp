@@ -154,6 +154,15 @@ Statements Declarations::rates(SinusoidFinder* sinusoids) {
                        Evaluated::each_stage);
 }
 
+Statements Declarations::rates_and_accelerations() {
+  const Optimised both = with_accelerations(model_, flow_);
+  std::vector<Expr> roots;
+  for (const PointLayout::Entry& entry : layout_.entries)
+    roots.insert(roots.end(), {both.roots[entry.rate], both.roots[flow_.roots.size() + entry.rate]});
+  return writer_.write(both.graph, roots, 2 * layout_.state_size, look_up_in(stage_names()), nullptr,
+                       Evaluated::each_stage);
+}
+
 Statements Declarations::velocities() {
   std::vector<Expr> roots;
   for (const PointLayout::Entry& entry : layout_.entries)

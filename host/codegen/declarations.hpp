@@ -24,7 +24,9 @@ class Declarations {
 
   /// The flow's rates from `z` and `t`, in the layout's order. `sinusoids` may be null.
   Statements rates(SinusoidFinder* sinusoids);
-  /// Those of the coordinates alone, for a second-order system.
+  /// For a differentiated pair: each of those rates, followed by its acceleration.
+  Statements rates_and_accelerations();
+  /// The rates of the coordinates alone, for a second-order system.
   Statements velocities();
   /// The rate of a formula's integral by the time, likewise.
   Statements integrand(Expr formula);

@@ -9,11 +9,13 @@ std::vector<std::vector<double>> rows_of(const Scheme& scheme) {
   const Tableau& tableau = *scheme.tableau;
   std::vector<std::vector<double>> rows = tableau.rows;
   rows.insert(rows.end(), {tableau.weights, tableau.errors});
-  if (scheme.family != Family::nystroem) return rows;
+  if (scheme.family == Family::runge_kutta) return rows;
   for (std::size_t s = 1; s < tableau.nodes.size(); ++s) {
     for (double& weight : rows[s]) weight /= tableau.nodes[s];
   }
-  for (std::vector<double> row : {tableau.weights, tableau.errors}) {
+  std::vector<double> embedded = tableau.weights;
+  for (std::size_t s = 0; s < embedded.size(); ++s) embedded[s] -= tableau.errors[s];
+  for (std::vector<double> row : {tableau.weights, tableau.errors, embedded}) {
     for (std::size_t s = 0; s < row.size(); ++s) row[s] *= 1 - tableau.nodes[s];
     rows.push_back(std::move(row));
   }

@@ -30,7 +30,8 @@ class JobWriter {
         timing_(model, declarations_.setup()),
         sinusoids_(model.graph[model.time].symbol),
         stages_(model),
-        rates_(declarations_.rates(stages_.are_even() ? &sinusoids_ : nullptr)),
+        rates_(is_differentiated() ? declarations_.rates_and_accelerations()
+                                   : declarations_.rates(stages_.are_even() ? &sinusoids_ : nullptr)),
         observers_(model, layout_, declarations_),
         only_step_(find_only_step()),
         step_(stages_.compose(only_step_.value_or(0))) {}
@@ -78,6 +79,7 @@ class JobWriter {
     constexpr double largest = 1e30;  // the table is a constant expression, which must not overflow in float
     return step && std::abs(*step) < largest ? step : std::nullopt;
   }
+  bool is_differentiated() const { return model_.method.scheme.family == Family::differentiated; }
   bool in_pairs() const { return model_.precision == Precision::float_float; }
   double instructions_an_operation() const { return in_pairs() ? instructions_of_a_pair : 1; }
   bool measures(MeasureKind kind) const {
@@ -242,15 +244,18 @@ class JobWriter {
         "  static TWINLEAP_INLINE void begin_sinusoids(const X& x, Real t, Real h, W& sinusoids) {{\n{}  "
         "}}\n",
         sinusoids_.beginnings());
-    std::vector<Target> targets = elements_of("rate", layout_.entries.size());
-    for (std::size_t i = 0; i < targets.size(); ++i)
-      targets[i].condition = layout_.entries[i].component->side == Side::coordinate ? "MovesQ" : "MovesP";
+    std::vector<Target> targets;
+    for (std::size_t i = 0; i < layout_.entries.size(); ++i) {
+      const char* condition = layout_.entries[i].component->side == Side::coordinate ? "MovesQ" : "MovesP";
+      targets.push_back({fmt::format("rate[{}]", i), condition});
+      if (is_differentiated()) targets.push_back({fmt::format("acceleration[{}]", i), condition});
+    }
     job_.text += fmt::format(
         "  template <bool MovesQ, bool MovesP, class X, class Real, class W>\n"
         "  static {} void rates(const X& x, const Real* z, const Real& t, const W& sinusoids,\n"
-        "                       Real* __restrict rate) {{\n{}",
+        "                       Real* __restrict rate{}) {{\n{}",
         rates_.cost * step_.flow_calls > most_inlined_instructions ? "TWINLEAP_OUTLINE" : "TWINLEAP_INLINE",
-        declarations_.assign(rates_, targets));
+        is_differentiated() ? ", Real* __restrict acceleration" : "", declarations_.assign(rates_, targets));
     std::size_t place = layout_.entries.size();
     for (const Expr integrand : observers_.integrands) {
       const std::array target{Target{fmt::format("rate[{}]", place++)}};

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <unordered_set>
 
+#include "formula/fragile_slopes.hpp"
 #include "formula/vanishing_roots.hpp"
 
 namespace twinleap {
@@ -19,7 +20,10 @@ struct Guarded {
 /// The chain rule, for the nodes that depend on some symbols.
 class ChainRule {
  public:
-  ChainRule(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols) : g_(graph) {
+  /// Without `takes_limits`, a root's slope at 0 is left as it comes, for the caller to deal with.
+  ChainRule(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols,
+            bool takes_limits = true)
+      : g_(graph), takes_limits_(takes_limits) {
     for (const Expr s : symbols) active_.insert(s.id);
     for (const Expr e : graph.reachable(roots)) {
       const auto& args = graph[e].args;
@@ -27,7 +31,7 @@ class ChainRule {
       active_.insert(e.id);
       operations_.push_back(e);
     }
-    roots_ = vanishing_roots(graph, roots, active_);
+    if (takes_limits) roots_ = vanishing_roots(graph, roots, active_);
   }
 
   std::size_t steep_roots() const { return roots_.steep; }
@@ -64,7 +68,7 @@ class ChainRule {
     if (g_.is_zero(d.value)) return {};
     const Node node = node_of(e);
     // The first derivative was a limit there, so its formula says nothing of the second.
-    if (is_off_zero(node) && i == 1)
+    if (takes_limits_ && is_off_zero(node) && i == 1)
       return {g_.apply(Op::select, node.args[0], d.value, number(NAN)), d.guard};
     if (node.op == Op::select) return i == 0 ? Guarded{} : branch(d, node.args[0], i == 1);
     if (node.op == Op::min || node.op == Op::max)
@@ -142,7 +146,8 @@ class ChainRule {
       case Op::power:
         if (i == 1) return g_.multiply(d, power_by_exponent(e, a));
         // A lower power may underflow where this one does not.
-        if (g_[b].value < 0) return g_.multiply(g_.multiply(g_.divide(d, a), e), b);
+        if (g_[b].value < 0 || (!takes_limits_ && !is_whole_power(g_, node)))
+          return g_.multiply(g_.multiply(g_.divide(d, a), e), b);
         return g_.multiply(d, power_by_base(off_zero_if_tame(e, a), b));
       case Op::atan2: {
         const Expr scaled = g_.divide(d, g_.add(square(a), square(b)));
@@ -165,10 +170,30 @@ class ChainRule {
   static constexpr double stand_in = 1 + 0x1p-20;  ///< Odd enough to be known again.
 
   Graph& g_;
+  bool takes_limits_;
   std::unordered_set<std::uint32_t> active_;
   std::vector<Expr> operations_;
   VanishingRoots roots_;
 };
+
+/// Forward mode. mend(e, change) has the last word on each operation's change.
+template <class Mend>
+std::vector<Expr> forward(ChainRule& rule, std::span<const Expr> roots, std::span<const Expr> symbols,
+                          std::span<const Expr> direction, const Mend& mend) {
+  std::unordered_map<std::uint32_t, Guarded> change;
+  for (std::size_t i = 0; i < symbols.size(); ++i) change[symbols[i].id] = {direction[i]};
+  for (const Expr e : rule.operations()) {
+    const Node node = rule.node_of(e);
+    Guarded total;
+    for (int i = 0; i < arity(node.op); ++i)
+      if (rule.is_active(node.args[i])) total = rule.sum(total, rule.through(e, i, change[node.args[i].id]));
+    change[e.id] = mend(e, total);
+  }
+  std::vector<Expr> result;
+  result.reserve(roots.size());
+  for (const Expr root : roots) result.push_back(rule.unguarded(change[root.id]));
+  return result;
+}
 
 }  // namespace
 
@@ -193,19 +218,19 @@ std::vector<Expr> gradient(Graph& graph, Expr f, std::span<const Expr> symbols) 
 std::vector<Expr> directional_derivative(Graph& graph, std::span<const Expr> roots,
                                          std::span<const Expr> symbols, std::span<const Expr> direction) {
   ChainRule rule(graph, roots, symbols);
-  std::unordered_map<std::uint32_t, Guarded> change;
-  for (std::size_t i = 0; i < symbols.size(); ++i) change[symbols[i].id] = {direction[i]};
-  for (const Expr e : rule.operations()) {
-    const Node node = rule.node_of(e);
-    Guarded total;
-    for (int i = 0; i < arity(node.op); ++i)
-      if (rule.is_active(node.args[i])) total = rule.sum(total, rule.through(e, i, change[node.args[i].id]));
-    change[e.id] = total;
-  }
-  std::vector<Expr> result;
-  result.reserve(roots.size());
-  for (const Expr root : roots) result.push_back(rule.unguarded(change[root.id]));
-  return result;
+  return forward(rule, roots, symbols, direction, [](Expr, const Guarded& change) { return change; });
+}
+
+std::vector<Expr> finite_derivative(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols,
+                                    std::span<const Expr> direction, double largest) {
+  ChainRule rule(graph, roots, symbols, false);
+  const std::unordered_set<std::uint32_t> fragile = fragile_slopes(graph, roots, rule.operations());
+  return forward(rule, roots, symbols, direction, [&](Expr e, Guarded change) {
+    if (!fragile.contains(e.id)) return change;
+    const Expr fits = graph.apply(Op::less, graph.apply(Op::abs, change.value), graph.constant(largest));
+    change.value = graph.apply(Op::select, fits, change.value, {});
+    return change;
+  });
 }
 
 std::size_t steep_root_count(Graph& graph, std::span<const Expr> roots, std::span<const Expr> symbols) {

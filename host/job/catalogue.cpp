@@ -25,7 +25,7 @@ std::string describe_scheme(const Scheme& scheme) {
     case Family::splitting: return fmt::format("order {}, a splitting of {} stages", scheme.order, count / 2);
     case Family::implicit_midpoint: return "order 2, implicit, on one copy";
     case Family::runge_kutta: return fmt::format("order {}, a Runge-Kutta pair", scheme.order);
-    case Family::nystroem: return fmt::format("order {}, a Nystroem pair, for x'' = f(x, t)", scheme.order);
+    case Family::nystroem: return fmt::format("order {}, a Nystroem pair", scheme.order);
     default: return fmt::format("any even order, {} by default", scheme.order);
   }
 }

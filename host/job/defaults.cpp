@@ -14,16 +14,26 @@ double strictness(const Tolerance& tolerance) {
 
 }  // namespace
 
-bool pair_is_quicker(const Model& model) {
-  // Fitted to the benchmark's systems. Extrapolation's order rises at tight tolerances, and the pair's
-  // cannot.
-  const double more_evaluations = strictness(*model.tolerance) > 1e-11 ? 1.55 : 1.35;
-  constexpr double sums_of_pair = 6.5, sums_of_extrapolation = 1.7, carried_sinusoid = 3,
-                   evaluated_sinusoid = 18;
+Scheme quickest_scheme(const Model& model) {
+  // The work for a span, in which `verner9` evaluates the field once. The figures are fitted to the
+  // benchmark's systems, at equal error. A higher order gains as the tolerance tightens.
+  const double strict = strictness(*model.tolerance);
   const FieldCost cost = rough_field_cost(model);
-  return (cost.operations + carried_sinusoid * cost.sinusoids + sums_of_extrapolation * cost.places) *
-             more_evaluations >
-         cost.operations + evaluated_sinusoid * cost.sinusoids + sums_of_pair * cost.places;
+  const double extrapolation =
+      (cost.operations + 3 * cost.sinusoids + 1.7 * cost.places) * (strict > 1e-11 ? 1.55 : 1.35);
+  const double pair = cost.operations + 18 * cost.sinusoids + 6.5 * cost.places;
+  const double differentiated =
+      (cost.operations + cost.slopes + 30 * cost.sinusoids + 10 * cost.places) / (strict > 1e-6    ? 1.6
+                                                                                  : strict > 1e-11 ? 2.2
+                                                                                                   : 2.5);
+  // The derivative takes time to compile, and may leave the range of floats. Switches cut its long steps.
+  constexpr double most_places = 48, most_operations = 2000;
+  const bool may_differentiate = model.precision == Precision::float64 && !cost.has_switches &&
+                                 cost.places <= most_places && cost.operations <= most_operations;
+  // Beside the pair's stages it must gain clearly, since a GPU's registers then no longer hold it.
+  const double rival = extrapolation < pair ? extrapolation : pair / (cost.places > 4 ? 1.2 : 1);
+  if (may_differentiate && differentiated < rival) return scheme_named(second_order_pair);
+  return pair < extrapolation ? scheme_named("verner9") : model.method.scheme;
 }
 
 double tolerance(Precision precision) { return precision == Precision::float32 ? 1e-6 : 1e-12; }

@@ -12,11 +12,11 @@ inline constexpr double max_steps = 1e8;                       ///< When their n
 inline constexpr std::string_view splitting = "blanes_moan6";  ///< At a fixed step.
 /// Where the method rules out both a splitting and extrapolation.
 inline constexpr std::string_view composition = "kahan_li6";
-/// By tolerance: for a second-order system, and for another where `pair_is_quicker`.
-inline constexpr std::string_view second_order_pair = "dormand12", pair = "verner9";
+inline constexpr std::string_view second_order_pair = "dormand12";  ///< By tolerance.
 
-/// Than the model's extrapolation. It needs fewer evaluations of the field, and more arithmetic between them.
-bool pair_is_quicker(const Model& model);
+/// By tolerance, for a system of first order: the model's extrapolation, or an embedded pair. These need
+/// fewer evaluations of the field, and more arithmetic between them.
+Scheme quickest_scheme(const Model& model);
 double tolerance(Precision precision);
 /// By tolerance, extrapolation needs about half the evaluations of a composition or a splitting at equal
 /// error.

@@ -131,29 +131,23 @@ bool leaves_the_scheme(const Field& method) {
                       [&](const char* key) { return static_cast<bool>(method[key]); });
 }
 
-/// Why a Nystroem pair cannot take a second-order system; empty when it can.
-std::string_view obstacle_to_nystroem(const Model& model) {
-  if (model.method.time_transform) return "a time transformation makes the system one of first order";
+/// A time transformation makes a system one of first order, and a mean needs momenta within the step.
+std::optional<std::vector<Side>> sides_for_nystroem(const Model& model) {
   const bool has_means = std::any_of(model.measures.begin(), model.measures.end(), is_a_mean);
-  return has_means ? "it has no momenta within a step, from which to take a mean" : "";
+  return model.method.time_transform || has_means ? std::nullopt : second_order_sides(model);
 }
 
-/// Takes an embedded pair where the job leaves that open and it pays, and fits the sides to a Nystroem pair.
+/// Takes an embedded pair where the job leaves that open and it pays, and fits a Nystroem pair to the system.
 void settle_scheme(Model& model, const Field& field) {
   Method& method = model.method;
   const bool is_open = model.tolerance && leaves_the_scheme(field);
   if (!is_open && method.scheme.family != Family::nystroem) return;
-  const std::string_view obstacle = obstacle_to_nystroem(model);
-  if (const auto sides = obstacle.empty() ? second_order_sides(model) : std::nullopt) {
+  if (const auto sides = sides_for_nystroem(model)) {
     for (std::size_t i = 0; i < sides->size(); ++i) model.variables[i].side = (*sides)[i];
     method.scheme = scheme_named(defaults::second_order_pair);
-  } else if (!is_open) {
-    field["scheme"].refuse(
-        fmt::format("'{}' does not fit this job: {}", method.scheme.name,
-                    obstacle.empty() ? "it needs the form x' = v, v' = f(x, t), with no v in f" : obstacle),
-        fmt::format("use '{}', or leave the scheme out", defaults::pair));
-  } else if (defaults::pair_is_quicker(model)) {
-    method.scheme = scheme_named(defaults::pair);
+  } else {
+    if (is_open) method.scheme = defaults::quickest_scheme(model);
+    if (method.scheme.family == Family::nystroem) method.scheme.family = Family::differentiated;
   }
   if (!method.scheme.is_extended()) method.copies = 1;
 }

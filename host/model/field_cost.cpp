@@ -25,6 +25,13 @@ double guessed_cost(const Graph& graph, const Node& node) {
   }
 }
 
+/// A function's slope mostly comes from its value.
+double guessed_slope_cost(const Node& node, double cost) {
+  return cost > 2 ? 5 : node.op == Op::multiply || node.op == Op::divide ? 2.5 * cost : 1.5 * cost;
+}
+
+bool is_a_switch(Op op) { return (op >= Op::abs && op <= Op::ceil) || (op >= Op::min && op != Op::fma); }
+
 }  // namespace
 
 FieldCost rough_field_cost(const Model& model) {
@@ -45,7 +52,10 @@ FieldCost rough_field_cost(const Model& model) {
     if (reads[e.id] == time && (node.op == Op::sin || node.op == Op::cos)) {
       ++cost.sinusoids;
     } else if (reads[e.id] != nothing) {
-      cost.operations += guessed_cost(graph, node) + (reads[e.id] == state ? 0.5 * vectors : 0);
+      const double own = guessed_cost(graph, node), of_vectors = reads[e.id] == state ? 0.5 * vectors : 0;
+      cost.operations += own + of_vectors;
+      cost.slopes += guessed_slope_cost(node, own) + 2 * of_vectors;
+      cost.has_switches = cost.has_switches || is_a_switch(node.op);
     }
   }
   return cost;

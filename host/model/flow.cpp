@@ -86,6 +86,15 @@ void add_tangents(Model& model, SwitchFinder& switches) {
   }
 }
 
+void add_accelerations(Model& model) {
+  std::vector<Expr> rates;
+  for (const Component& component : model.flow.state) rates.push_back(component.rate);
+  for (const std::vector<Component>& tangent : model.flow.tangents) {
+    for (const Component& component : tangent) rates.push_back(component.rate);
+  }
+  model.flow.accelerations = accelerations_of(model, model.graph, rates);
+}
+
 using Reader = SwitchFinder::Reader;
 
 /// Fills the flow's rates and the means' integrands. Returns the formulas that they come from.
@@ -187,6 +196,20 @@ std::vector<Expr> along_orbit(Model& model, std::span<const Expr> formulas, std:
   return directional_derivative(model.graph, formulas, symbols, changes);
 }
 
+std::vector<Expr> accelerations_of(const Model& model, Graph& graph, std::span<const Expr> rates) {
+  const Flow& flow = model.flow;
+  std::vector<Expr> symbols, changes(rates.begin(), rates.end());
+  const auto add = [&](Expr symbol) { symbols.push_back(graph.symbol(model.graph[symbol].symbol)); };
+  for (const Component& component : flow.state) add(component.symbol);
+  for (std::size_t k = 0; symbols.size() < rates.size(); ++k) {
+    for (const Component& component : flow.tangents[k]) add(component.symbol);
+  }
+  add(model.time);
+  changes.push_back(flow.elapsed ? rates[*flow.elapsed] : graph.constant(1));
+  const double largest = number_type(model.precision).has_float_range ? 1e38 : 1e308;
+  return finite_derivative(graph, rates, symbols, changes, largest);
+}
+
 bool cuts_steps(const Model& model) {
   const std::vector<Surface>& surfaces = model.flow.watch.surfaces;
   return std::any_of(surfaces.begin(), surfaces.end(), [](const Surface& s) { return s.cuts || s.resets; });
@@ -211,6 +234,7 @@ void derive_flow(Model& model) {
     flow.state[i].conserved = model.graph.is_zero(flow.state[i].rate) && !rotated && !reset;
   }
   add_tangents(model, switches);
+  if (model.method.scheme.family == Family::differentiated) add_accelerations(model);
   differentiate_watch(model);
   differentiate_resets(model);
   flow.scales = find_scales(model);

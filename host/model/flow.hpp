@@ -40,6 +40,8 @@ struct Flow {
   std::optional<Expr> generator;       ///< H or K, when the variables' rates are its Hamilton's equations.
   /// A component for each of Model::variables, with the rate g J w. They start orthonormal.
   std::vector<std::vector<Component>> tangents;
+  /// For a differentiated pair: the derivative along the orbit of each rate, the tangent vectors' too.
+  std::vector<Expr> accelerations;
   Watch watch;
   Scales scales;
   /// For each event and each variable, the first tangent vector's component after it; see Surface::delay.
@@ -61,6 +63,9 @@ std::vector<Expr> of_variables(const Model& model, Expr Variable::*part);
 std::vector<Expr> hamiltons_equations(Model& model, Expr hamiltonian);
 /// The formulas' derivatives by the time, when Model::variables change at these rates.
 std::vector<Expr> along_orbit(Model& model, std::span<const Expr> formulas, std::span<const Expr> rates);
+/// The derivatives along the orbit of some form of the state's rates, and of those of its first tangent
+/// vectors. `graph` has the model's numbers for its symbols.
+std::vector<Expr> accelerations_of(const Model& model, Graph& graph, std::span<const Expr> rates);
 /// Whether a step can end before its planned length, and the trajectory go on.
 bool cuts_steps(const Model& model);
 /// A formula of the variables and the time, as it is at the start: of the inputs alone.

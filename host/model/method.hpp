@@ -11,7 +11,16 @@
 
 namespace twinleap {
 
-enum class Family { composition, splitting, implicit_midpoint, extrapolation, runge_kutta, nystroem };
+/// A Nystroem pair becomes `differentiated` on a system that is not of second order.
+enum class Family {
+  composition,
+  splitting,
+  implicit_midpoint,
+  extrapolation,
+  runge_kutta,
+  nystroem,
+  differentiated
+};
 
 struct Scheme {
   std::string_view name, source;

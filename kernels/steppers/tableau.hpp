@@ -15,7 +15,7 @@ struct Index {
 template <class Job, class Real>
 struct StageRates {
   static_assert(DescribesTableau<Job>);
-  enum Sum { change = Job::stages, error, position, position_error };
+  enum Sum { change = Job::stages, error, position, position_error, embedded_position };
 
   Real rates[Job::stages][carried_size<Job>];
 

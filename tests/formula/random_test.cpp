@@ -127,5 +127,22 @@ RC_GTEST_PROP(RandomFormula, GivesAnOptimisedFlowWithTheWrittenRates, ()) {
                   values_of(model.graph, {&*model.hamiltonian, 1}, at), 1e-12));
 }
 
+RC_GTEST_PROP(RandomFormula, GivesOptimisedAccelerationsThatAreThePlainDerivatives, ()) {
+  const char* measures = pick(2) == 0 ? "" : R"("measure": ["lyapunov_spectrum"],)";
+  Model model = model_of(measures + fmt::format(R"("system": {{"equations": {{"x": "{}", "y": "z*t*y + x"}}}},
+      "sweep": {{"z": [1, 2]}}, "initial": {{"x": 1, "y": 1}}, "method": {{"scheme": "dormand12"}})",
+                                                random_formula(3)));
+  std::vector<Expr> expected = written_rates(model), symbols{model.time}, changes{model.graph.constant(1)};
+  for (const Component& c : model.flow.state) symbols.push_back(c.symbol);
+  for (const auto& tangent : model.flow.tangents)
+    for (const Component& c : tangent) symbols.push_back(c.symbol);
+  changes.insert(changes.end(), expected.begin(), expected.end());
+  for (const Expr e : directional_derivative(model.graph, written_rates(model), symbols, changes))
+    expected.push_back(e);
+  const Optimised both = with_accelerations(model, optimise_flow(model));
+  const std::vector<double> at = random_point(model.graph.symbol_count());
+  RC_ASSERT(agree(values_of(both.graph, both.roots, at), values_of(model.graph, expected, at), 1e-9));
+}
+
 }  // namespace
 }  // namespace twinleap::testing_formulas

@@ -69,16 +69,14 @@ std::string with_rates(const std::string& x, const std::string& v, const std::st
          R"j("}}, "initial": {"x": 1, "v": 0})j" + more;
 }
 
-std::string scheme_for(const std::string& changes) {
-  return std::string(model_with(changes).method.scheme.name);
-}
+Family family_for(const std::string& changes) { return model_with(changes).method.scheme.family; }
 
-TEST(Pairs, OnlyASecondOrderSystemGetsNystroems) {
+TEST(Pairs, OnlyASecondOrderSystemIsTakenAsItStands) {
   for (const char* velocity : {"v", "-v/3", "2*(v + 1) - pi"})
-    EXPECT_EQ(scheme_for(with_rates(velocity, "-sin(x) + sign(x)*cos(t)")), "dormand12") << velocity;
+    EXPECT_EQ(family_for(with_rates(velocity, "-sin(x) + sign(x)*cos(t)")), Family::nystroem) << velocity;
   for (const char* velocity : {"v^3", "v*cos(t)", "v + t", "v - x", "abs(v)", "sign(v)", "1/v", "v*v"})
-    EXPECT_NE(scheme_for(with_rates(velocity, "-sin(x)")), "dormand12") << velocity;
-  EXPECT_NE(scheme_for(with_rates("v", "-sin(x) - v/9")), "dormand12");
+    EXPECT_NE(family_for(with_rates(velocity, "-sin(x)")), Family::nystroem) << velocity;
+  EXPECT_NE(family_for(with_rates("v", "-sin(x) - v/9")), Family::nystroem);
 
   const Model model = model_with(with_rates("v", "-sin(x)"));
   EXPECT_EQ(model.variables[0].side, Side::momentum);
@@ -92,20 +90,20 @@ TEST(Pairs, AnyKeyOfTheExtendedSpaceKeepsAJobThere) {
         << more;
 }
 
-TEST(Pairs, VernersIsForFieldsThatCostMuch) {
-  EXPECT_EQ(scheme_for(with_rates("v", "5*(1 - x^2)*v - x + cos(t)")), "extrapolation");
-  EXPECT_EQ(scheme_for(with_rates("v", "x^-4.2 - exp(v)")), "verner9");
+TEST(Pairs, AreForFieldsThatCostMuch) {
+  EXPECT_EQ(family_for(with_rates("v", "5*(1 - x^2)*v - x + cos(t)")), Family::extrapolation);
+  EXPECT_EQ(family_for(with_rates("v", "x^-4.2 - exp(v)")), Family::differentiated);
+  EXPECT_EQ(family_for(with_rates("v", "x^-4.2 - exp(abs(v))")), Family::runge_kutta);
+  EXPECT_EQ(family_for(with_rates("v", "x^-4.2 - exp(v)", R"(, "precision": "float")")), Family::runge_kutta);
 }
 
-TEST(Pairs, NystroemsSaysWhyItDoesNotFit) {
+TEST(Pairs, NystroemsDifferentiatesWhatItCannotTakeAsItStands) {
   const std::string named = R"j(, "method": {"scheme": "dormand12")j";
-  for (const auto& [job, why] :
-       {std::pair{with_rates("v", "-x - v", named + "}"), "with no v in f"},
-        {with_rates("v", "-x", named + R"j(, "time_transform": "1 + x^2"})j"), "time transformation"},
-        {with_rates("v", "-x", named + R"j(}, "measure": [{"mean": "v^2", "name": "m"}])j"), "a mean"}}) {
-    EXPECT_THAT(refusal_of([&job = job] { model_with(job); }),
-                AllOf(HasSubstr("method.scheme"), HasSubstr(why), HasSubstr("verner9")));
-  }
+  for (const std::string& job :
+       {with_rates("v", "-x - v", named + "}"),
+        with_rates("v", "-x", named + R"j(, "time_transform": "1 + x^2"})j"),
+        with_rates("v", "-x", named + R"j(}, "measure": [{"mean": "v^2", "name": "m"}])j")})
+    EXPECT_EQ(family_for(job), Family::differentiated) << job;
 }
 
 }  // namespace

@@ -40,7 +40,8 @@ std::vector<AgreementCase> agreement_cases() {
                                           "kahan_li6_3_copies_none",
                                           "splitting_from_flow_b",
                                           "extrapolation_3_copies",
-                                          "verner9"};
+                                          "verner9",
+                                          "dormand12"};
   std::vector<AgreementCase> cases;
   for (const Pairing& pairing : valid_pairings()) {
     const bool covers = std::count(covering.begin(), covering.end(), pairing.name) > 0;

@@ -49,6 +49,52 @@ void expect_normal_mode(int masses, double drag, const std::string& scheme) {
 TEST(EmbeddedPairs, FollowALargeRing) {
   expect_normal_mode(27, 0, "dormand12");
   expect_normal_mode(on("cuda") ? 27 : 7, 0.1, "verner9");
+  expect_normal_mode(on("cuda") ? 27 : 7, 0.1, "dormand12");
+}
+
+// Each rate is finite where its derivative is not, at the start or all along. `hidden` jumps at t = 1, of
+// which its derivative shows nothing. With nothing named, these are the rates that get this stepper.
+TEST(Differentiated, TakesRatesWhoseDerivativesFail) {
+  const std::string text = R"j({
+    "system": {"equations": {
+      "s": 1, "none": "-none", "root": "sqrt(s)", "power": "s^n", "edge": "asin(cos(s))",
+      "beside": "cos(s) + sqrt(none) + none^n + cbrt(none)", "hill": "1/(1 + (1/s)^2)", "flat": "exp(-1/s)/(s*s + 1e-300)",
+      "far": "cos(s) + 1/(1 + exp(2000 - s)) + 1/cosh(s - 2000)^2", "hidden": "(s - 1)/sqrt((s - 1)^2 + 1e-40)"}},
+    "initial": {"s": 0, "none": 0, "root": 0, "power": 0, "edge": 0, "beside": 0, "hill": 0, "flat": 0, "far": 0, "hidden": 1},
+    "sweep": {"n": [0.5, 1, 2, 2.5]}, "until": 3, "tolerance": 1e-10})j";
+  EXPECT_EQ(model_of(text).method.scheme.family, Family::differentiated);
+  const JobResult result = run_job(text);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double n = result["n"][i];
+    const std::map<std::string, double> exact{{"root", 2 * std::sqrt(3)},
+                                              {"power", std::pow(3, n + 1) / (n + 1)},
+                                              {"edge", 1.5 * std::numbers::pi - 4.5},
+                                              {"beside", std::sin(3)},
+                                              {"hill", 3 - std::atan(3)},
+                                              {"flat", std::exp(-1.0 / 3)},
+                                              {"far", std::sin(3)},
+                                              {"hidden", 2}};
+    EXPECT_EQ(result.status[i], "ok") << n;
+    for (const auto& [name, value] : exact)
+      EXPECT_CLOSE(result[name][i], value, 1e-9) << name << " at n = " << n;
+  }
+}
+
+// The overdamped pendulum has tan(x/2) = tan(x0/2) exp(-k t), and its tangent grows as sin(x)/sin(x0).
+TEST(Differentiated, FollowsTangentsAndMeans) {
+  const std::string text = R"j({
+    "system": {"equations": {"x": "-k*sin(x)*exp(y)", "y": 0}}, "initial": {"x": "x0", "y": 0},
+    "sweep": {"x0": [0.5, 3], "k": [1e-9, 1, 1e7]}, "until": "4/k", "method": {"scheme": "dormand12"},
+    "measure": [{"mean": "cos(x)", "name": "mean"}, "lyapunov_spectrum", "steps"]})j";
+  const JobResult result = run_job(text);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double start = result["x0"][i], end = 2 * std::atan(std::tan(start / 2) * std::exp(-4));
+    const double growth = std::log(std::sin(end) / std::sin(start));
+    EXPECT_NEAR(result["x"][i] / end, 1, 1e-11) << i;
+    EXPECT_NEAR(result["mean"][i], -growth / 4, 1e-11) << i;
+    EXPECT_NEAR((result["lyapunov_1"][i] + result["lyapunov_2"][i]) / result["k"][i], growth / 4, 1e-10) << i;
+    EXPECT_LT(result["steps"][i], 50) << i;
+  }
 }
 
 }  // namespace

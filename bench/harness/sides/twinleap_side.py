@@ -21,7 +21,10 @@ SCHEMES = {
         ("blanes_moan6", {"scheme": "blanes_moan6"}, 6),
         ("sofroniou10", {"scheme": "sofroniou10"}, 10),
     ],
-    "tolerance": [*EXTRAPOLATIONS, ("verner9", {"scheme": "verner9"}, 9)],
+    "tolerance": [
+        *EXTRAPOLATIONS,
+        *((name, {"scheme": name}, order) for name, order in (("verner9", 9), ("dormand12", 12))),
+    ],
 }
 
 # For each g, the length of the run in the new time if the orbit were Newtonian.

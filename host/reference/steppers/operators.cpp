@@ -118,6 +118,7 @@ std::vector<Operators> spell_out(const Method& method, bool has_momenta) {
     case Family::splitting: sequences.push_back(splitting(method)); break;
     case Family::implicit_midpoint:
     case Family::runge_kutta:
+    case Family::differentiated:
     case Family::nystroem: break;
     case Family::extrapolation:
       for (int n = 1; n <= method.scheme.order / 2; ++n)

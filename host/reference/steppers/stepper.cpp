@@ -1,5 +1,6 @@
 #include "reference/steppers/stepper.hpp"
 
+#include "reference/steppers/differentiated.hpp"
 #include "reference/steppers/extended_space.hpp"
 #include "reference/steppers/implicit_midpoint.hpp"
 #include "reference/steppers/runge_kutta.hpp"
@@ -33,6 +34,8 @@ double Stepper::land(Phase& phase, std::size_t i, double offset) const {
 std::unique_ptr<Stepper> make_stepper(const Model& model, Symbols& symbols) {
   if (model.method.scheme.family == Family::implicit_midpoint)
     return std::make_unique<ImplicitMidpoint>(model, symbols);
+  if (model.method.scheme.family == Family::differentiated)
+    return std::make_unique<Differentiated>(model, symbols);
   if (model.method.scheme.tableau != nullptr) return std::make_unique<RungeKutta>(model, symbols);
   return std::make_unique<ExtendedSpace>(model, symbols);
 }
