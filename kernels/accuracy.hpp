@@ -79,7 +79,7 @@ class Accuracy {
   TWINLEAP_INLINE Real judge(const Plan<Real>& plan, Mask fresh) {
     Real ratio = largest_ratio();
     if constexpr (Job::adapts_floors) {
-      const Real rounds = x_.steps.value * Real(1.0 / steps_between_checks);
+      const Real rounds = x_.steps.value * checks_a_step();
       const Mask routine = rounds == floor(rounds) && rounds > Real(0), missed = !(ratio <= Real(1));
       const Mask suspect =
           fresh && (routine || x_.doubts > Real(patience) || (missed && x_.doubts == Real(patience)));
@@ -99,7 +99,14 @@ class Accuracy {
   }
 
  private:
-  static constexpr int patience = 2, steps_between_checks = 256;
+  static constexpr int patience = 2;
+
+  /// A clock that starts far from 0 is coarse from the first step on.
+  TWINLEAP_INLINE Real checks_a_step() const {
+    const Real usual(1.0 / 256);
+    if constexpr (Job::starts_at_zero || !Job::reads_time) return usual;
+    return where(usual * abs(x_.time(x_.now)) > abs(x_.now.elapsed.value), Real(0.125), usual);
+  }
 
   /// The variables come first among the floors, and the integrals after them.
   TWINLEAP_INLINE Real error(int i) const {

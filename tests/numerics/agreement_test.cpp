@@ -41,9 +41,11 @@ std::vector<AgreementCase> agreement_cases() {
                                           "splitting_from_flow_b",
                                           "extrapolation_3_copies",
                                           "verner9",
-                                          "dormand12"};
+                                          "differentiated"};
   std::vector<AgreementCase> cases;
-  for (const Pairing& pairing : valid_pairings()) {
+  std::vector<Pairing> methods = valid_pairings();
+  methods.push_back({"differentiated", R"("scheme": "dormand12")", 12});
+  for (const Pairing& pairing : methods) {
     const bool covers = std::count(covering.begin(), covering.end(), pairing.name) > 0;
     cases.push_back(at_fixed_step(pairing.name, pairing.entries, covers ? Reach::cuda : Reach::reference));
     if (pairing.name == "word_with_clocks") continue;

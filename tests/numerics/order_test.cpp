@@ -20,10 +20,12 @@ double measured_order(const JobResult& result, double q, double p) {
 }
 
 // The end points are from mpmath's Taylor integrator, at 25 digits.
+constexpr double driven_end_q = 0.095874092836276336, driven_end_p = 1.3522361118069723;
+
 double order_on_driven(const std::string& entries) {
   const JobResult result =
       run_job(job({driven, ever_shorter_steps, method(entries + R"(, "compensated": true)")}));
-  return measured_order(result, 0.095874092836276336, 1.3522361118069723);
+  return measured_order(result, driven_end_q, driven_end_p);
 }
 
 class Order : public TestWithinReach<Pairing> {};
@@ -73,6 +75,15 @@ TEST(Nystroem, HasOrderTwelve) {
     "system": {"equations": {"q": "p", "p": "-q"}}, "initial": {"q": 1, "p": 0}, "until": 30,
     "step": "30/n", "sweep": {"n": [16, 24, 32]}, "method": {"scheme": "dormand12", "compensated": true}})j");
   EXPECT_NEAR(measured_order(result, std::cos(30), -std::sin(30)), 12, 0.2);
+}
+
+// Shorter steps than these err by no more than rounding.
+TEST(Differentiated, HasOrderTwelve) {
+  SKIP_UNLESS(within(Reach::reference));
+  const JobResult result =
+      run_job(job({driven, R"("from": 0.5, "until": 3.5, "step": "3/n", "sweep": {"n": [6, 8, 12]})",
+                   method(R"("scheme": "dormand12", "compensated": true)")}));
+  EXPECT_NEAR(measured_order(result, driven_end_q, driven_end_p), 12, 0.3);
 }
 
 TEST(TimeTransformation, KeepsTheOrderOnATimeDependentHamiltonian) {

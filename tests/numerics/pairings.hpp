@@ -34,7 +34,6 @@ inline std::vector<Pairing> pairings() {
              {
                  {"implicit_midpoint", R"("scheme": "implicit_midpoint")", 2},
                  {"verner9", R"("scheme": "verner9")", 9},
-                 {"dormand12", R"("scheme": "dormand12")", 12},
                  {"extrapolation_4", R"("scheme": "extrapolation", "order": 4)", 4},
                  {"extrapolation_12", R"("scheme": "extrapolation", "order": 12)", 12},
                  {"extrapolation_3_copies", R"("scheme": "extrapolation", "order": 6, "copies": 3)", 6},
