@@ -45,8 +45,7 @@ TWINLEAP_INLINE void judge_by_tolerance(Trajectory<Job, Real>& x, const Plan<Rea
   verdict.accepted = tried && ratio <= Real(1);
   Real most_growth(4);
   if constexpr (Job::features_of_rates > 0) {
-    const Real excess =
-        where(is_collapsing(x, plan), Real(0), survey.excess_of_step(0, Job::features_of_rates));
+    const Real excess = where(is_collapsing(x, plan), Real(0), survey.excess_of_rates());
     verdict.accepted = verdict.accepted && !(excess > Real(1));
     most_growth = resizing_for(excess);
   }

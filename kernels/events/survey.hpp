@@ -52,6 +52,14 @@ class Survey {
   TWINLEAP_INLINE Real excess_of_step(int first, int last) const {
     return larger(excess(first, last, Real(1), false), excess(first, last, Real(1), true));
   }
+  /// The same for the rates' features. Below 1, a divisor's excess grows far faster than the step. The share
+  /// of itself that it loses does not, so that stands in for it.
+  TWINLEAP_INLINE Real excess_of_rates() const {
+    constexpr int count = Job::features_of_rates;
+    const Real of_divisors = excess(0, count, Real(1), true);
+    const Real share = Real(1) - quick_reciprocal(fma(Real(16), of_divisors, Real(1)));
+    return larger(excess(0, count, Real(1), false), larger(share, of_divisors));
+  }
 
   /// Where steps collapse on the way to a surface, it counts as met from this many steps away.
   TWINLEAP_INLINE Real reach(Real usual) const { return where(is_collapsing(x_, plan_), Real(64), usual); }

@@ -43,8 +43,13 @@ double Lookout::excess(std::size_t feature, const View& a, const View& b, double
 
 double Lookout::excess_of_rates(const View& a, const View& b, double length) const {
   double largest = 0;
-  for (std::size_t k = 0; k < watch_.features_of_rates; ++k)
-    largest = std::fmax(largest, excess(k, a, b, length));
+  for (std::size_t k = 0; k < watch_.features_of_rates; ++k) {
+    const double own = excess(k, a, b, length);
+    largest = std::fmax(largest, own);
+    // The share of itself that a divisor loses is the better guide to the next step.
+    if (watch_.features[k].kind == Feature::Kind::divisor)
+      largest = std::fmax(largest, own / (own + 1.0 / 16));
+  }
   return largest;
 }
 
