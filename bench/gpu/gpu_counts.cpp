@@ -53,8 +53,12 @@ void print_pairs() {
       "registers | stack bytes | spilled bytes | warps |\n"
       "|---|--:|--:|--:|--:|--:|--:|--:|--:|\n");
   for (const Workload& workload : workloads) {
-    const Measured doubles(read_job(workload.as_written())),
-        pairs(workload.with(R"("precision": "float_float")"));
+    const Model in_pairs = workload.with(R"("precision": "float_float")");
+    // Left to itself, double may take another scheme.
+    const Scheme& scheme = in_pairs.method.scheme;
+    const std::string order = scheme.is_extended() ? fmt::format(R"(, "order": {})", scheme.order) : "";
+    const Measured pairs(in_pairs),
+        doubles(workload.with(fmt::format(R"("method": {{"scheme": "{}"{}}})", scheme.name, order)));
     fmt::print("| {} | {:.0f} | {:.0f} | {:.0f} | {:.1f} | {} |\n", workload.name, pairs.step.all,
                pairs.step.in_float, pairs.step.in_double, pairs.step.in_float / doubles.step.in_double,
                pairs.room());

@@ -9,8 +9,8 @@ namespace {
 /// A cheap field is one chain of dependent instructions, and leaves registers for more chains.
 std::size_t vectors_in_registers(const KernelSource& source, const Toolchain& toolchain) {
   const std::size_t room = toolchain.vector_registers() / 4;
-  if (source.field_cost > 250 || source.places > 2 * room) return 1;
-  return source.places <= room && source.field_cost < 8.0 * static_cast<double>(room) ? 3 : 2;
+  if (source.field_cost > 250 || source.places > room + 4) return 1;
+  return source.places <= 4 && source.field_cost < 8.0 * static_cast<double>(room) ? 3 : 2;
 }
 
 /// Stages wait in memory. A field with dear functions then gains from more chains even when it has many
