@@ -33,6 +33,7 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
   batch_.listed_times = job.listed_times.get();
   batch_.listed_members = reinterpret_cast<const kernels::Uint64*>(listed_.get());
   batch_.records.count = &counters_->records;
+  batch_.wants_second_kernel = &counters_->wants_second_kernel;
   clear(counters_.get(), sizeof(Counters), stream_);
   if (job.source.record_width > 0) reserve_records();
 }

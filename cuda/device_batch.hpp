@@ -31,6 +31,8 @@ class DeviceBatch {
   /// One launch of the oldest live members, then compaction.
   Recorded advance(std::uint32_t attempts,
                    std::size_t most_members = std::numeric_limits<std::size_t>::max());
+  /// Whether a member has asked for the job's second kernel.
+  bool wants_second_kernel() const { return host_counters_->wants_second_kernel != 0; }
   double total_progress();
   std::vector<std::uint32_t> running() const;
   std::future<Rows> finish();
@@ -42,7 +44,7 @@ class DeviceBatch {
   /// What the host reads after a launch, in one copy.
   struct Counters {
     double progress;
-    unsigned live, records;
+    unsigned live, records, wants_second_kernel;
   };
 
   /// Moves the kept members to the front, and leaves empty places for the newcomers.

@@ -70,6 +70,10 @@ class CudaEngine final : public Engine {
     const Clock::time_point begun = Clock::now();
     std::vector<double> recorded;
     while (batch_->live() > 0) {
+      if (batch_->wants_second_kernel() && !job_.second_library) {
+        job_.load_second(model_, device_);
+        reset_pacer();
+      }
       launch(longest_launch(slice.count(), watchdog_), recorded);
       if (batch_->live() <= few) break;
       if (seconds_since(begun) >= slice.count() || recorded.size() >= most_recorded_values) break;

@@ -23,4 +23,10 @@ JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDev
   inputs = upload<kernels::Axis>(axes, stream.get());
 }
 
+void JobKernels::load_second(const Model& model, const CudaDevice& device) {
+  source = generate_kernel(model, Device::cuda, Edition::second);
+  advance = second_library.emplace(source.text, device).kernel("twinleap_advance");
+  second_stacks.emplace(advance.stack_bytes(), device.index);
+}
+
 }  // namespace twinleap::gpu

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "codegen/kernel_source.hpp"
@@ -12,12 +13,17 @@ namespace twinleap::gpu {
 struct JobKernels {
   JobKernels(const Model& model, KernelSource generated, const CudaDevice& device);
 
+  /// From now on, `advance` is that of the job's second kernel.
+  void load_second(const Model& model, const CudaDevice& device);
+
   KernelSource source;
   std::size_t row_columns;
   Stream stream;
   Library library;
   Kernel start, advance, finish;
   StackBudget stacks;
+  std::optional<Library> second_library;
+  std::optional<StackBudget> second_stacks;
   std::vector<DeviceArray<double>> listed_values;
   DeviceArray<kernels::Axis> inputs;
   DeviceArray<double> listed_times;

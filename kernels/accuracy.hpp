@@ -98,6 +98,15 @@ class Accuracy {
     return ratio;
   }
 
+  TWINLEAP_INLINE Real allowed(int i) const {
+    const Real relative(Job::relative_tolerance);
+    if (i >= Job::state_size) return fma(relative, abs(trial_.integral[i - Job::state_size]), x_.floor[i]);
+    const Real floor = !Job::adapts_floors ? Real(Job::absolute_tolerance)
+                       : Job::has_peak(i)  ? larger(x_.floor[i] * level_[i], Real(tiny<Real>))
+                                           : x_.floor[i];
+    return larger(relative * abs(trial_.end.point[i]), floor);
+  }
+
  private:
   static constexpr int patience = 2, steps_between_checks = 256;
 
@@ -107,15 +116,6 @@ class Accuracy {
   }
   TWINLEAP_INLINE Real level(int i) const {
     return i < Job::state_size && Job::has_peak(i) ? level_[i] : Real(1);
-  }
-
-  TWINLEAP_INLINE Real allowed(int i) const {
-    const Real relative(Job::relative_tolerance);
-    if (i >= Job::state_size) return fma(relative, abs(trial_.integral[i - Job::state_size]), x_.floor[i]);
-    const Real floor = !Job::adapts_floors ? Real(Job::absolute_tolerance)
-                       : Job::has_peak(i)  ? larger(x_.floor[i] * level_[i], Real(tiny<Real>))
-                                           : x_.floor[i];
-    return larger(relative * abs(trial_.end.point[i]), floor);
   }
 
   /// A variable that leaves 0 like a root errs by a part of itself in any step. Where the steps are `stuck`,
@@ -164,25 +164,23 @@ class Accuracy {
   /// Returns the lanes in which rounding mattered.
   TWINLEAP_INLINE Mask excuse_rounding(const Plan<Real>& plan, Mask lanes) {
     constexpr int size = floor_count<Job>;
-    Real errors[size], floors[size], end[Job::state_size];
+    Real errors[size], floors[size], end[Job::state_size], damping[Job::state_size];
     TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
       errors[i] = error(i);
       floors[i] = Real(0);
       if (i < Job::state_size) end[i] = trial_.end.point[i];
+      if (Job::has_rosenbrock && i < Job::state_size) damping[i] = trial_.damping[i];
     }
     const Real times[2] = {x_.time(x_.now), x_.time(trial_.end)}, length = abs(plan.length);
     const Real chosen = where(lanes, Real(1), Real(0));
     TWINLEAP_ROLLED for (int l = 0; l < Traits<Real>::lanes; ++l) {
       if (lane(chosen, l) == 0) continue;
       SuspectStep<Job> step;
-      TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) step.constants[i] = lane(x_.constants[i], l);
-      TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
-        step.mode[j] = lane(x_.mode[j], l);
-        if (Job::surface(j).slides) step.sliding[j] = lane(x_.sliding[j], l);
-      }
+      step.take_lane(x_, l);
       TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
         step.point[0][i] = lane(x_.now.point[i], l);
         step.point[1][i] = lane(end[i], l);
+        if constexpr (Job::has_rosenbrock) step.damping[i] = lane(damping[i], l);
       }
       TWINLEAP_UNROLL for (int i = 0; i < size; ++i) step.error[i] = lane(errors[i], l);
       step.time[0] = lane(times[0], l);

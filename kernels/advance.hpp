@@ -5,6 +5,7 @@
 #include "kernels/events/scan.hpp"
 #include "kernels/range.hpp"
 #include "kernels/steppers/stepper.hpp"
+#include "kernels/stiffness.hpp"
 
 namespace twinleap::kernels {
 
@@ -106,7 +107,7 @@ TWINLEAP_INLINE void plan_after_cut(Trajectory<Job, Real>& x, const Plan<Real>& 
   assign(lanes, x.last_ideal_step, Real(0));
 }
 
-/// One round. Returns whether the loop can go on: no lane has ended, and none waits for room.
+/// One round. Returns whether the loop can go on: no lane has ended, and none waits for room or for a kernel.
 template <class Job, class Real>
 TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder) {
   using Mask = MaskOf<Real>;
@@ -166,6 +167,13 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
     assign(lost, ending, Real(Job::underflow));
     ended = ended || lost;
   });
+  if constexpr (Job::watches_stiffness) {
+    const Mask due = moved && !cut && !ended && x.steps.value >= x.stiffness.next_look;
+    if (rarely(due)) {
+      look_for_stiffness(x, plan, trial, due);
+      if (needs_second_kernel(x)) verdict.halted = due || verdict.halted;
+    }
+  }
   Moment<Job, Real>::zip(copy_in(moved || cut), x.now, trial.end);
   raise_floors(x, trial, moved);
   count_step(x, plan, fraction, moved);
@@ -177,6 +185,14 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
 /// Every lane must be running. Returns the rounds that were taken.
 template <class Job, class Real>
 TWINLEAP_INLINE Uint32 advance(Trajectory<Job, Real>& x, Uint32 rounds, Recorder<Real>& recorder) {
+  if (needs_second_kernel(x)) {
+#ifdef __CUDACC__
+    *recorder.batch.wants_second_kernel = 1;
+#else
+    __atomic_store_n(recorder.batch.wants_second_kernel, 1, __ATOMIC_RELAXED);
+#endif
+    return 0;
+  }
   Uint32 taken = 1;
   while (attempt(x, recorder) && taken < rounds) ++taken;
   return taken;

@@ -18,6 +18,9 @@ enum Status : int {
   first_job_status,
 };
 
+/// In place of the roughness, in the row of a member that went over to the Rosenbrock stepper.
+constexpr int went_stiff = -1;
+
 /// Room for records, each of `width` doubles: the recording's number, the member's place in the batch, the
 /// time, the values. The number -1 marks room that was taken and not used. A trajectory that finds no room
 /// pauses until the next call, with *count past capacity.
@@ -43,6 +46,7 @@ struct Batch {
   double* rows;     ///< Filled by the finish kernel: column c of member i is rows[c*count + i].
   float* steps;     ///< Likewise: how many each member has tried.
   RecordBuffer records;
+  Uint32* wants_second_kernel;  ///< Set to 1 when a member waits for it; see stiffness.hpp.
 };
 
 TWINLEAP_INLINE Uint64 member_at(const Batch& batch, Uint32 place) {

@@ -95,8 +95,10 @@ TWINLEAP_INLINE Real rough_inverse_root(Real x) {
 template <class Job, class Real>
 TWINLEAP_INLINE Real growth_of_step(Trajectory<Job, Real>& x, Real length, Real ratio,
                                     MaskOf<Real> accepted) {
-  const Real room = where(is_nan(ratio), Real(0),
-                          smaller(Real(rough_inverse_root<Job::order + 1>(leading(ratio))), Real(5)));
+  Real root(rough_inverse_root<Job::order + 1>(leading(ratio)));
+  if constexpr (Job::watches_stiffness && Job::has_rosenbrock)
+    assign(x.stiffness.is_over(), root, Real(rough_inverse_root<Job::stiff_order + 1>(leading(ratio))));
+  const Real room = where(is_nan(ratio), Real(0), smaller(root, Real(5)));
   const Real ideal = abs(length) * room;
   const Real trend = where(accepted && ideal < x.last_ideal_step, ideal / x.last_ideal_step, Real(1));
   assign(accepted, x.last_ideal_step, ideal);

@@ -18,6 +18,8 @@ class Lanes {
       rounds += run(queue_.attempts - rounds);
       bool leaving = Job::recordings > 0 &&
                      __atomic_load_n(batch_.records.count, __ATOMIC_RELAXED) > batch_.records.capacity;
+      if constexpr (Job::watches_stiffness && !Job::has_rosenbrock)
+        leaving = leaving || __atomic_load_n(batch_.wants_second_kernel, __ATOMIC_RELAXED) != 0;
       if (rounds >= queue_.attempts) {
         rounds = 0;
         leaving = leaving || queue_.time_is_up(queue_.context);
@@ -94,13 +96,16 @@ class Lanes {
 #define TWINLEAP_EXPORT extern "C" __attribute__((visibility("default")))
 
 /// The further arguments are 0, 1, ..: one for each vector of the pack.
+#define TWINLEAP_ADVANCE(Job, ...)                                                \
+  TWINLEAP_EXPORT void twinleap_advance(const Batch& batch, const Queue& queue) { \
+    Lanes<Job, Packing<Job::Scalar, __VA_ARGS__>::Type>(batch, queue).work();     \
+  }
+
 #define TWINLEAP_ENTRY_POINTS(Job, ...)                                                \
   TWINLEAP_EXPORT void twinleap_start(const Batch& batch, Uint32 first, Uint32 end) {  \
     for (Uint32 place = first; place < end; ++place) start_member<Job>(batch, place);  \
   }                                                                                    \
-  TWINLEAP_EXPORT void twinleap_advance(const Batch& batch, const Queue& queue) {      \
-    Lanes<Job, Packing<Job::Scalar, __VA_ARGS__>::Type>(batch, queue).work();          \
-  }                                                                                    \
+  TWINLEAP_ADVANCE(Job, __VA_ARGS__)                                                   \
   TWINLEAP_EXPORT void twinleap_finish(const Batch& batch, Uint32 first, Uint32 end) { \
     for (Uint32 place = first; place < end; ++place) finish_member<Job>(batch, place); \
   }

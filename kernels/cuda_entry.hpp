@@ -27,18 +27,21 @@ __device__ __forceinline__ void advance_member(const Batch& batch, const Uint32*
 
 }  // namespace twinleap::kernels
 
-#define TWINLEAP_ENTRY_POINTS(Job)                                                                \
-  extern "C" __global__ void twinleap_start(Batch batch) {                                        \
-    const Uint32 place = batch.listed + member_of_thread<Job>();                                  \
-    if (place < batch.count) start_member<Job>(batch, place);                                     \
-  }                                                                                               \
+#define TWINLEAP_ADVANCE(Job)                                                                     \
   extern "C" __global__ void twinleap_advance(Batch batch, const Uint32* live, Uint32 live_count, \
                                               Uint32 attempts) {                                  \
     const Uint32 entry = member_of_thread<Job>();                                                 \
     if (entry < live_count) advance_member<Job>(batch, live + entry, attempts);                   \
-  }                                                                                               \
-  extern "C" __global__ void twinleap_finish(Batch batch) {                                       \
-    const Uint32 place = member_of_thread<Job>();                                                 \
-    if (place < batch.count) finish_member<Job>(batch, place);                                    \
+  }
+
+#define TWINLEAP_ENTRY_POINTS(Job)                               \
+  extern "C" __global__ void twinleap_start(Batch batch) {       \
+    const Uint32 place = batch.listed + member_of_thread<Job>(); \
+    if (place < batch.count) start_member<Job>(batch, place);    \
+  }                                                              \
+  TWINLEAP_ADVANCE(Job)                                          \
+  extern "C" __global__ void twinleap_finish(Batch batch) {      \
+    const Uint32 place = member_of_thread<Job>();                \
+    if (place < batch.count) finish_member<Job>(batch, place);   \
   }
 #endif

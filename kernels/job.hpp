@@ -137,6 +137,28 @@ concept DescribesTableau = requires {
   { Job::unrolls_sums } -> Constant<bool>;
 };
 
+/// Read by stiffness.hpp. A job that watches for stiffness also gives `slow_bend`, `stiff_order` and
+/// `linearised(member, z, t, direction, rates, their changes along it)`.
+template <class Job>
+concept DescribesStiffness = requires {
+  { Job::watches_stiffness } -> Constant<bool>;
+  { Job::has_rosenbrock } -> Constant<bool>;  // With both, this is the job's second kernel.
+  { Job::stored_constants } -> Constant<int>; // The first ones. The others only the second kernel has.
+};
+
+/// Read by steppers/rosenbrock.hpp, of a type that derives from the job. Row `stages + s` of its tableau
+/// weights what stage s carries over. It also calls `stage_rates(trajectory, z, t, rates)`; `drift`, for their
+/// derivatives by the time; and `response`, for their changes along a direction of the state.
+template <class System>
+concept DescribesLinearisation = DescribesTableau<System> && requires {
+  typename System::StatePattern;              // Of the Jacobian; see steppers/sparse_lu.hpp.
+  typename System::TangentPattern;
+  { System::gamma } -> Constant<double>;
+  { System::first_chained } -> Constant<int>; // From this stage on, each starts where the last one ended.
+  { System::drifts } -> Constant<bool>;
+  { System::drift_weight(0) } -> SameAs<typename System::Scalar>;
+};
+
 /// Read by measures/ and tangents.hpp.
 template <class Job>
 concept DescribesMeasures = requires {
@@ -173,8 +195,8 @@ concept DescribesEvents = requires {
 // clang-format on
 
 template <class Job>
-concept DescribesJob =
-    DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> && DescribesAccuracy<Job> &&
-    DescribesRange<Job> && DescribesStep<Job> && DescribesMeasures<Job> && DescribesEvents<Job>;
+concept DescribesJob = DescribesPoint<Job> && DescribesMember<Job> && DescribesControl<Job> &&
+    DescribesAccuracy<Job> && DescribesRange<Job> && DescribesStep<Job> && DescribesStiffness<Job> &&
+    DescribesMeasures<Job> && DescribesEvents<Job>;
 
 }  // namespace twinleap::kernels

@@ -53,15 +53,23 @@ template <class Job>
 constexpr int slots_needed = [] {
   Trajectory<Job, typename Job::Scalar> x{};
   int count = 0;
-  x.zip([&](auto& /*field*/) { ++count; }, x);
-  return count;
+  x.zip_changing([&](auto& /*field*/) { ++count; }, x);
+  return count + Job::stored_constants;
 }();
 
 template <class Job, class Real>
 TWINLEAP_INLINE void load(const Batch& batch, Uint32 place, Trajectory<Job, Real>& x, int into_lane = 0) {
   static_assert(slots_needed<Job> <= Job::slots);
   Slots<Job> slots(batch, place);
-  x.zip([&](Real& field) { set_lane(field, into_lane, slots.next()); }, x);
+  x.zip_changing([&](Real& field) { set_lane(field, into_lane, slots.next()); }, x);
+  TWINLEAP_UNROLL for (int i = 0; i < Job::stored_constants; ++i)
+      set_lane(x.constants[i], into_lane, slots.next());
+  if constexpr (Job::constants > Job::stored_constants) {
+    const Setup<Job> setup(batch, place);
+    TWINLEAP_UNROLL for (int i = Job::stored_constants; i < Job::constants; ++i) {
+      set_lane(x.constants[i], into_lane, ScalarOf<Real>(setup.constants[i]));
+    }
+  }
   set_lane(x.status, into_lane, ScalarOf<Real>(running));
 }
 
@@ -116,6 +124,7 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
     Job::Stepper::restart(x.now, i, Real(setup.point[i] - double(x.now.point[i])));
   }
   x.longest_piece = 1;
+  x.stiffness.next_look = x.stiffness.first_look;
   x.scan.reset(true);
   begin_floors(x);
   // The modes read the measures, and a mean or the energy reads the modes.
@@ -179,7 +188,7 @@ TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
       put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
     }
   });
-  put(x.roughness);
+  put(Job::watches_stiffness && x.stiffness.has_gone_over() ? typename Job::Scalar(went_stiff) : x.roughness);
   batch.steps[place] = float(Job::adaptive ? x.steps.value + x.rejected.value : x.accepted_steps());
 }
 

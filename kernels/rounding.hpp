@@ -15,15 +15,30 @@
 
 namespace twinleap::kernels {
 
+/// What formulas read of one lane's trajectory, beside its point and its time.
+template <class Job>
+struct OneLane {
+  typename Job::Scalar constants[room_for<Job::constants>], mode[room_for<Job::surfaces>],
+      sliding[room_for<Job::surfaces>];
+
+  template <class X>
+  TWINLEAP_INLINE void take_lane(const X& x, int l) {
+    TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) constants[i] = lane(x.constants[i], l);
+    TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
+      mode[j] = lane(x.mode[j], l);
+      if (Job::surface(j).slides) sliding[j] = lane(x.sliding[j], l);
+    }
+  }
+};
+
 /// One lane's step. It stands for the trajectory in Job::rounding_of_rates.
 template <class Job>
-struct SuspectStep {
+struct SuspectStep : OneLane<Job> {
   using Real = typename Job::Scalar;
   static constexpr int size = floor_count<Job>;
 
-  Real constants[room_for<Job::constants>], mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
   Real point[2][Job::state_size], time[2], length;
-  Real error[size];
+  Real error[size], damping[Job::has_rosenbrock ? Job::state_size : 1];
   Real floor[size];  ///< The result: what rounding calls for.
 
   TWINLEAP_SELDOM void find_floors() {
@@ -67,7 +82,8 @@ struct SuspectStep {
       doubts[Job::state_size] = of_time ? abs(now) : 0;
       Job::rounding_of_rates(*this, here, now, doubts, of_rates);
       TWINLEAP_EACH_FLOOR for (int i = 0; i < size; ++i) {
-        const Real of_end = Real(margin * half_epsilon) * length * of_rates[i];
+        Real of_end = Real(margin * half_epsilon) * length * of_rates[i];
+        if (Job::has_rosenbrock && i < Job::state_size) of_end = of_end / (1 + damping[i]);
         bound[i] = end == 0 ? of_end : min(of_end, bound[i]);
       }
     }

@@ -91,6 +91,19 @@ struct Moment {
   }
 };
 
+/// What stiffness.hpp keeps between its looks.
+template <class Real>
+struct Stiffness {
+  static constexpr int enough = 3, first_look = 64;
+
+  Real next_look;  ///< A count of steps.
+  Real signs;      ///< Looks in a row that found the member stiff, up to `enough`.
+  Real pause;      ///< Steps between looks after it has gone back; 0 until it first goes over.
+
+  TWINLEAP_INLINE MaskOf<Real> is_over() const { return signs == Real(enough); }
+  TWINLEAP_INLINE MaskOf<Real> has_gone_over() const { return pause > Real(0); }
+};
+
 template <class JobType, class RealType>
 struct Trajectory {
   using Job = JobType;
@@ -110,6 +123,7 @@ struct Trajectory {
   Real doubts;                  ///< Rejections in a row, after which rounding is suspected.
   Real part, longest_piece;     ///< Of the present fixed step: what is done, and the next try.
   Counter<Real> pieces;         ///< Those that did not complete a fixed step.
+  Stiffness<Real> stiffness;
   Scan<Real> scan;
   Readings<Job, Real> seen;  ///< At scan.done, as are the modes.
   Real mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
@@ -157,6 +171,11 @@ struct Trajectory {
       if (i < Job::state_size && Job::has_peak(i)) visit(x.peak[i]...), visit(x.depth[i]...);
     }
     if constexpr (Job::adapts_floors) visit(x.doubts...);
+    if constexpr (Job::watches_stiffness) {
+      visit(x.stiffness.next_look...);
+      visit(x.stiffness.signs...);
+      visit(x.stiffness.pause...);
+    }
     if constexpr (has_pieces<Job>) {
       visit(x.part...);
       visit(x.longest_piece...);
@@ -193,6 +212,8 @@ struct Trial {
   /// The tangent vector in slot j was its length times its new self, plus overlap[j][k] times each earlier
   /// vector k.
   Real length[room_for<Job::tangents>], overlap[room_for<Job::tangents>][room_for<Job::all_tangents>];
+  /// Of a Rosenbrock step: how much it damps what a variable's own rate adds to it. Otherwise 0.
+  Real damping[Job::has_rosenbrock ? Job::state_size : 1];
   MaskOf<Real> converged;
   Real evaluations;
 };

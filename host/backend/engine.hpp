@@ -30,7 +30,7 @@ struct Rows {
 };
 
 /// The columns of Rows: the time, the variables, the measures, and last the roughness (docs/stepping.md),
-/// which serves the summary's warning and is not written.
+/// which serves the summary's warning and is not written. It may be kernels::went_stiff.
 struct RowLayout {
   explicit RowLayout(const Model& model)
       : first_measure(first_variable + model.variables.size()),

@@ -39,7 +39,8 @@ void tighten_tolerance(Model& model) {
   }
   method = {.scheme = scheme_named("sofroniou10"),
             .time_transform = method.time_transform,
-            .divergence_limit = method.divergence_limit};
+            .divergence_limit = method.divergence_limit,
+            .yields_to_stiffness = method.yields_to_stiffness};
 }
 
 /// The finer run's own error, over the difference between the runs.

@@ -146,6 +146,13 @@ Statements Declarations::at_point(const Graph& graph, std::span<const Expr> root
   return writer_.write(graph, roots, roots.size(), look_up_in(names));
 }
 
+Statements Declarations::at_point(const Graph& graph, std::span<const Expr> roots, Names more,
+                                  std::size_t leading) {
+  more.merge(point_names("z"));
+  more[number(model_.time)] = "t";
+  return writer_.write(graph, roots, leading, look_up_in(more), nullptr, Evaluated::each_stage);
+}
+
 Statements Declarations::rates(SinusoidFinder* sinusoids) {
   std::vector<Expr> roots;
   roots.reserve(layout_.entries.size());

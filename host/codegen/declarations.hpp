@@ -32,6 +32,9 @@ class Declarations {
   Statements rounding_of_rates(std::span<const Expr> integrands);
   /// Any formulas of the model's symbols, from `z` and `t`, as they are written.
   Statements at_point(const Graph& graph, std::span<const Expr> roots);
+  using Names = std::map<std::uint32_t, std::string>;
+  /// The same at a stage, with the C++ for further symbols. FormulaWriter::write explains `leading`.
+  Statements at_point(const Graph& graph, std::span<const Expr> roots, Names more, std::size_t leading);
   /// These formulas of setup(), from `inputs`.
   Statements start(std::span<const Expr> roots) const;
 

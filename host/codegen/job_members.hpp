@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "codegen/declarations.hpp"
+#include "codegen/kernel_source.hpp"
 
 namespace twinleap {
 
@@ -56,6 +57,15 @@ void describe_accuracy(const Model& model, const PointLayout& layout, std::span<
                        Declarations& declarations, JobMembers& job);
 /// The coefficients that kernels/steppers/tableau.hpp reads. Returns their tables, for namespace scope.
 std::string describe_tableau(const Model& model, JobMembers& job);
+/// The same for kernels/steppers/rosenbrock.hpp.
+std::string describe_rosenbrock_tableau(const Model& model, JobMembers& job);
+/// Those that kernels/stiffness.hpp reads, as far as a job's two kernels share them.
+void describe_stiffness(const Model& model, const PointLayout& layout, Declarations& declarations,
+                        JobMembers& job);
+/// Returns `struct Linearisation`, which follows the job, and adds what it costs to the source's figures.
+std::string describe_linearisation(const Model& model, const PointLayout& layout,
+                                   std::span<const Expr> integrands, Declarations& declarations,
+                                   Device device, KernelSource& source);
 /// Those that kernels/range.hpp reads. It adds its own test to the `status` of a member at its start.
 void describe_range(const Model& model, const PointLayout& layout, Declarations& declarations,
                     JobMembers& job, Expr& status);

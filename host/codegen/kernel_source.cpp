@@ -11,6 +11,7 @@
 #include "codegen/stages.hpp"
 #include "codegen/timing.hpp"
 #include "formula/derivative.hpp"
+#include "model/stiffness.hpp"
 
 namespace twinleap {
 namespace {
@@ -22,9 +23,10 @@ constexpr double most_inlined_instructions = 1500, dearest_unrolled_stage = 400,
 /// Writes `struct Job`, which is all that the templates of kernels/ know of a job.
 class JobWriter {
  public:
-  JobWriter(const Model& model, Device device)
+  JobWriter(const Model& model, Device device, Edition edition)
       : model_(model),
         device_(device),
+        is_second_(edition == Edition::second),
         layout_(model, device == Device::cuda),
         declarations_(model, layout_),
         timing_(model, declarations_.setup()),
@@ -45,8 +47,10 @@ class JobWriter {
     describe_accuracy(model_, layout_, observers_.integrands, declarations_, job_);
     describe_range(model_, layout_, declarations_, job_, timing_.status);
     describe_rates();
-    describe_start();  // last, when every constant is known
+    describe_stiffness(model_, layout_, declarations_, job_);
     KernelSource source;
+    describe_rosenbrock(source);
+    describe_start();  // last, when every constant is known
     job_.constant("int", "slots", state_slots());
     source.threads_of_member = layout_.threads;
     source.state_slots = state_slots() * layout_.threads;
@@ -56,10 +60,10 @@ class JobWriter {
     source.field_cost =
         (rates_.cost + static_cast<double>(layout_.entries.size())) * instructions_an_operation();
     source.places = layout_.entries.size() + sinusoids_.count();
-    source.field_values = rates_.definitions.size();
-    source.keeps_stages = model_.method.scheme.tableau != nullptr;
+    source.field_values += rates_.definitions.size();
+    source.keeps_stages = model_.method.scheme.tableau != nullptr || is_second_;
     const int rounds = model_.method.coupling == Coupling::symmetric ? 5 : 1;
-    source.step_cost = (rounds * step_.flows + 2) * source.field_cost + 30;
+    source.step_cost += (rounds * step_.flows + 2) * source.field_cost + 30;
     for (const Recording& recording : model_.recordings) {
       source.record_width = std::max(source.record_width, 3 + recording.columns.size());
       if (!recording.schedule.listed.empty()) source.listed_times = recording.schedule.listed;
@@ -78,6 +82,7 @@ class JobWriter {
     constexpr double largest = 1e30;  // the table is a constant expression, which must not overflow in float
     return step && std::abs(*step) < largest ? step : std::nullopt;
   }
+  bool is_rosenbrock() const { return model_.method.scheme.family == Family::rosenbrock; }
   bool in_pairs() const { return model_.precision == Precision::float_float; }
   double instructions_an_operation() const { return in_pairs() ? instructions_of_a_pair : 1; }
   bool measures(MeasureKind kind) const {
@@ -129,10 +134,25 @@ class JobWriter {
     const Method& method = model_.method;
     job_.constant("int", "order", method.scheme.order);
     job_.constant("int", "evaluations", step_.evaluations);
-    job_.alias("Stepper", fmt::format("{}<Job>", step_.stepper.type));
+    const std::string stepper =
+        fmt::format("{}<Job{}>", step_.stepper.type, is_rosenbrock() ? ", Linearisation" : "");
+    job_.alias("Stepper",
+               is_second_ ? fmt::format("ExplicitOrRosenbrock<Job, {}, Linearisation>", stepper) : stepper);
     job_.constant("bool", "compensated", method.compensated);
     if (method.scheme.is_extended()) describe_extended_space();
-    if (method.scheme.tableau != nullptr) describe_pair();
+    if (method.scheme.tableau != nullptr && !is_rosenbrock()) describe_pair();
+  }
+
+  /// The constants that only a second kernel needs come last, and are not stored.
+  void describe_rosenbrock(KernelSource& source) {
+    stored_constants_ = declarations_.constants().size();
+    if (is_second_ || is_rosenbrock())
+      linearisation_ =
+          describe_linearisation(model_, layout_, observers_.integrands, declarations_, device_, source);
+    if (!is_second_) stored_constants_ = declarations_.constants().size();
+    source.step_cost *= instructions_an_operation();
+    job_.constant("bool", "has_rosenbrock", !linearisation_.empty());
+    job_.constant("int", "stored_constants", stored_constants_);
   }
 
   /// Unrolled stages stay in a GPU's registers. The CPU reads them from its cache as quickly.
@@ -309,7 +329,7 @@ class JobWriter {
     const std::size_t pairs =
         watched() + model_.flow.watch.surfaces.size() + model_.events.size() +
         (has_floors(model_) ? 2 * layout_.state_size + observers_.integrands.size() : 0);
-    return bookkeeping + declarations_.constants().size() + layout_.entries.size() +
+    return bookkeeping + (watches_stiffness(model_) ? 3 : 0) + stored_constants_ + layout_.entries.size() +
            (keeps_copies ? model_.method.copies * layout_.state_size : 0) + (watched() > 0 ? scan : 0) +
            2 * pairs + of_a_measure * model_.measures.size() + of_a_tangent * layout_.tangents +
            unbent_vectors() * unbent_vectors() + of_a_schedule * observers_.schedules;
@@ -323,19 +343,22 @@ class JobWriter {
         layout_.is_large() ? fmt::format("#define TWINLEAP_LARGE_STATE {:.0f}\n", loop_length) : "";
     if (watched() > most_unrolled_surfaces) definitions += "#define TWINLEAP_MANY_SURFACES\n";
     std::string includes = fmt::format("#include \"kernels/steppers/{}.hpp\"\n", step_.stepper.header);
+    if (is_second_) includes += "#include \"kernels/steppers/rosenbrock.hpp\"\n";
     if (in_pairs()) includes += "#include \"kernels/real/pair_functions.hpp\"\n";
     for (const std::string_view header : observers_.headers)
       includes += fmt::format("#include \"kernels/measures/{}.hpp\"\n", header);
     return fmt::format(
         "{}#include \"kernels/{}_entry.hpp\"\n{}\nnamespace twinleap::kernels {{\n\nusing Precision = "
         "{};\n{}{}\n"
-        "struct Job {{\n{}}};\n\nTWINLEAP_ENTRY_POINTS({})\n\n}}\n",
+        "{}struct Job {{\n{}}};\n{}\nTWINLEAP_{}({})\n\n}}\n",
         definitions, on_cpu ? "cpu" : "cuda", includes, number_type(model_.precision).kernel_type, tables_,
-        declarations_.text(), job_.text, on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
+        declarations_.text(), linearisation_.empty() ? "" : "struct Linearisation;\n", job_.text,
+        linearisation_, is_second_ ? "ADVANCE" : "ENTRY_POINTS", on_cpu ? "Job, TWINLEAP_VECTORS" : "Job");
   }
 
   const Model& model_;
   Device device_;
+  bool is_second_;
   PointLayout layout_;
   Declarations declarations_;
   MemberTiming timing_;
@@ -346,11 +369,15 @@ class JobWriter {
   std::optional<double> only_step_;
   ComposedStep step_;
   std::string tables_ = step_.table;
+  std::string linearisation_;
+  std::size_t stored_constants_ = 0;
   JobMembers job_{model_, declarations_};
 };
 
 }  // namespace
 
-KernelSource generate_kernel(const Model& model, Device device) { return JobWriter(model, device).write(); }
+KernelSource generate_kernel(const Model& model, Device device, Edition edition) {
+  return JobWriter(model, device, edition).write();
+}
 
 }  // namespace twinleap

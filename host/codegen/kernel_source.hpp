@@ -34,7 +34,11 @@ struct KernelSource {
 
 enum class Device { cpu, cuda };
 
-KernelSource generate_kernel(const Model& model, Device device);
+/// A job that watches for stiffness has a second kernel, for when a member asks for it. That has both
+/// steppers, defines twinleap_advance alone, and takes over the first one's members as they are.
+enum class Edition { first, second };
+
+KernelSource generate_kernel(const Model& model, Device device, Edition edition = Edition::first);
 
 /// Sorts the used part of a kernels::RecordBuffer by recording.
 std::vector<Records> unpack_records(const Model& model, const Roster& members, std::span<const double> values,

@@ -274,6 +274,7 @@ ComposedStep Stages::compose(double only_step) const {
             .flow_calls = 1,
             .evaluations = stages * sides};
     if (scheme.family == Family::nystroem) step.stepper = {"nystroem", "Nystroem"};
+    if (scheme.family == Family::rosenbrock) step.stepper = {"rosenbrock", "Rosenbrock"};
     return step;
   }
   constexpr std::size_t most_constant_stages = 2048;  // 48 KB of a GPU's 64 KB of constant memory

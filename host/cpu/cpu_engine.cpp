@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstring>
 #include <numeric>
+#include <utility>
 
 #include "backend/backends.hpp"
 #include "cpu/cores.hpp"
@@ -80,6 +81,7 @@ class CpuEngine final : public Engine {
   }
 
   Advance advance(std::chrono::duration<double> slice, std::size_t few) override {
+    if (std::exchange(wants_second_kernel_, 0) != 0) load_second_kernel();
     const std::vector<Uint32> live = running();
     record_count_ = 0;
     // When the queue is empty, every live member is in a lane.
@@ -142,6 +144,11 @@ class CpuEngine final : public Engine {
     return std::max<std::size_t>((1 << 18) / source_.record_width, 1024);
   }
 
+  void load_second_kernel() {
+    source_ = generate_kernel(model_, Device::cpu, Edition::second);
+    second_kernel_.emplace(toolchain_.compile(with_vectors(source_, vectors_)));
+  }
+
   void hold(Places kept, const Roster& newcomers) {
     members_ = members_.refilled(kept, newcomers);
     for (std::size_t place = 0; place < kept.size(); ++place) {
@@ -163,19 +170,19 @@ class CpuEngine final : public Engine {
 
   kernels::Batch batch() {
     const auto capacity = static_cast<Uint32>(records_.empty() ? 0 : record_capacity());
-    return {
-        .first_member = members_.first,
-        .count = static_cast<Uint32>(status_.size()),
-        .listed = static_cast<Uint32>(members_.listed.size()),
-        .listed_members = reinterpret_cast<const kernels::Uint64*>(members_.listed.data()),
-        .inputs = axes_.data(),
-        .listed_times = source_.listed_times.data(),
-        .state = state_.data(),
-        .status = status_.data(),
-        .progress = progress_.data(),
-        .rows = nullptr,
-        .steps = nullptr,
-        .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)}};
+    return {.first_member = members_.first,
+            .count = static_cast<Uint32>(status_.size()),
+            .listed = static_cast<Uint32>(members_.listed.size()),
+            .listed_members = reinterpret_cast<const kernels::Uint64*>(members_.listed.data()),
+            .inputs = axes_.data(),
+            .listed_times = source_.listed_times.data(),
+            .state = state_.data(),
+            .status = status_.data(),
+            .progress = progress_.data(),
+            .rows = nullptr,
+            .steps = nullptr,
+            .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)},
+            .wants_second_kernel = &wants_second_kernel_};
   }
 
   void over_members(LoadedKernel::Range kernel, const kernels::Batch& members, Uint32 first_place) const {
@@ -202,8 +209,9 @@ class CpuEngine final : public Engine {
         .time_is_up = [](const void* context) { return static_cast<const SliceEnd*>(context)->has_come(); },
         .context = &end};
     const kernels::Batch members = batch();
+    const LoadedKernel& kernel = second_kernel_ ? *second_kernel_ : kernel_;
 #pragma omp parallel num_threads(busy_threads)
-    with_stack(stack_bytes(), [&] { kernel_.advance(members, queue); });
+    with_stack(stack_bytes(), [&] { kernel.advance(members, queue); });
   }
 
   const Model& model_;
@@ -212,6 +220,7 @@ class CpuEngine final : public Engine {
   KernelSource source_;
   std::size_t vectors_;
   LoadedKernel kernel_;
+  std::optional<LoadedKernel> second_kernel_;
   std::vector<kernels::Axis> axes_;
 
   Roster members_;
@@ -219,7 +228,7 @@ class CpuEngine final : public Engine {
   std::vector<int> status_;
   std::vector<float> progress_;
   std::vector<double> records_;
-  Uint32 record_count_ = 0;
+  Uint32 record_count_ = 0, wants_second_kernel_ = 0;
 };
 
 }  // namespace

@@ -24,13 +24,10 @@ std::string unique_spelling(const std::string& path) {
 LoadedKernel::LoadedKernel(std::string_view library)
     : file_(File::in_memory(library)),
       handle_(dlopen(unique_spelling(file_.path_in_process()).c_str(), RTLD_NOW | RTLD_LOCAL), dlclose) {
-  const auto find = [&](const char* name) {
-    void* function = handle_ ? dlsym(handle_.get(), name) : nullptr;
-    if (function == nullptr) throw Error(fmt::format("cannot load the compiled kernel: {}", dlerror()));
-    return function;
-  };
-  start = reinterpret_cast<Range>(find("twinleap_start"));
+  const auto find = [&](const char* name) { return handle_ ? dlsym(handle_.get(), name) : nullptr; };
   advance = reinterpret_cast<Work>(find("twinleap_advance"));
+  if (advance == nullptr) throw Error(fmt::format("cannot load the compiled kernel: {}", dlerror()));
+  start = reinterpret_cast<Range>(find("twinleap_start"));
   finish = reinterpret_cast<Range>(find("twinleap_finish"));
 }
 

@@ -16,7 +16,7 @@ class LoadedKernel {
 
   explicit LoadedKernel(std::string_view library);
 
-  Range start = nullptr, finish = nullptr;
+  Range start = nullptr, finish = nullptr;  ///< A job's second kernel has neither.
   Work advance = nullptr;
 
  private:

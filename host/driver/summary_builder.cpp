@@ -75,6 +75,7 @@ void SummaryBuilder::add(const Rows& rows) {
   const std::size_t roughness_column = RowLayout(model_).roughness;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     ++statuses_[rows.status[i]];
+    stiff_members_ += rows.column(roughness_column)[i] == kernels::went_stiff ? 1 : 0;
     constexpr std::uint64_t most_examined = 16;
     if (rows.status[i] == kernels::nonfinite && bad_start_.empty() &&
         statuses_[kernels::nonfinite] <= most_examined)
@@ -122,6 +123,7 @@ Summary SummaryBuilder::conclude(Notices& notices) const {
         {model_.statuses[s].name, statuses_[s],
          explained ? bad_start_ + "; check 'initial' and the parameters" : model_.statuses[s].advice});
   }
+  summary.stiff_members = stiff_members_;
   summary.worst_energy_error = worst_energy_error_;
 
   warn_of_resolution(notices);

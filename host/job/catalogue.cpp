@@ -26,6 +26,7 @@ std::string describe_scheme(const Scheme& scheme) {
     case Family::implicit_midpoint: return "order 2, implicit, on one copy";
     case Family::runge_kutta: return fmt::format("order {}, a Runge-Kutta pair", scheme.order);
     case Family::nystroem: return fmt::format("order {}, a Nystroem pair, for x'' = f(x, t)", scheme.order);
+    case Family::rosenbrock: return fmt::format("order {}, for stiff systems", scheme.order);
     default: return fmt::format("any even order, {} by default", scheme.order);
   }
 }

@@ -7,6 +7,7 @@
 #include "job/method_rules.hpp"
 #include "job/word.hpp"
 #include "model/second_order.hpp"
+#include "model/stiffness.hpp"
 
 namespace twinleap {
 namespace {
@@ -156,6 +157,7 @@ void settle_scheme(Model& model, const Field& field) {
     method.scheme = scheme_named(defaults::pair);
   }
   if (!method.scheme.is_extended()) method.copies = 1;
+  method.yields_to_stiffness = method.scheme.family != Family::nystroem && may_turn_stiff(model);
 }
 
 }  // namespace

@@ -11,7 +11,15 @@
 
 namespace twinleap {
 
-enum class Family { composition, splitting, implicit_midpoint, extrapolation, runge_kutta, nystroem };
+enum class Family {
+  composition,
+  splitting,
+  implicit_midpoint,
+  extrapolation,
+  runge_kutta,
+  nystroem,
+  rosenbrock
+};
 
 struct Scheme {
   std::string_view name, source;
@@ -19,7 +27,7 @@ struct Scheme {
   int order = 2;
   /// Of a composition, every gamma. Of a splitting, a1 b1 a2 .. a1 in full.
   std::vector<double> weights;
-  const Tableau* tableau = nullptr;  ///< Of an embedded pair.
+  const Tableau* tableau = nullptr;  ///< Of an embedded pair, or a Rosenbrock method.
 
   bool is_extended() const { return family != Family::implicit_midpoint && tableau == nullptr; }
 };
@@ -52,6 +60,7 @@ struct Method {
   std::optional<Expr> time_transform;
   bool compensated = false;
   double divergence_limit = 0;
+  bool yields_to_stiffness = false;  ///< A member that turns out stiff goes over to `rosenbrock`.
 
   /// Only such a stepper can carry integrals, too.
   bool estimates_error() const { return copies > 1 || scheme.tableau != nullptr; }

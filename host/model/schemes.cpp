@@ -67,6 +67,7 @@ std::span<const Scheme> schemes() {
       {"extrapolation", "Gragg 1965; Bulirsch and Stoer 1966", Family::extrapolation, 8, {}},
       {"verner9", "Verner 2010", Family::runge_kutta, 9, {}, &tableaus::verner9()},
       {"dormand12", "Dormand, El-Mikkawy and Prince 1987", Family::nystroem, 12, {}, &tableaus::dormand12()},
+      {"rosenbrock", "Steinebach 2023", Family::rosenbrock, 5, {}, &tableaus::rodas5p()},
   };
   return table;
 }

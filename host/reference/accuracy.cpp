@@ -129,7 +129,8 @@ std::vector<double> Accuracy::rounding_bounds_of(Segment& segment, std::span<con
     values.push_back(of_time ? std::abs(phase->time) : 0);
     const std::span<const double> of_rates = (*rounding_)(values);
     for (std::size_t i = 0; i < bounds.size(); ++i)
-      bounds[i] = std::fmin(bounds[i], margin * half_epsilon * std::abs(segment.length()) * of_rates[i]);
+      bounds[i] = std::fmin(bounds[i], margin * half_epsilon * std::abs(segment.length()) * of_rates[i] /
+                                           (1 + segment.damping()[component(i)]));
   }
   return bounds;
 }

@@ -17,6 +17,8 @@ class Accuracy {
   void accept(Trajectory& trajectory, Phase& end) const;
   /// Follows the logarithms of variables that have underflowed. Returns whether one should have come back.
   bool has_lost_a_population(Trajectory& trajectory, Segment& segment);
+  /// The error that is allowed to floor number i.
+  double allowed(const Trajectory& trajectory, const Phase& end, std::size_t i) const;
 
  private:
   /// The place in a Phase of floor number i.
@@ -24,7 +26,6 @@ class Accuracy {
     return i < state_size_ ? i : first_integral_ + i - state_size_;
   }
   double level(const Trajectory& trajectory, const Phase& end, std::size_t i) const;
-  double allowed(const Trajectory& trajectory, const Phase& end, std::size_t i) const;
   double largest_ratio(const Trajectory& trajectory, const Phase& end, std::span<const double> errors,
                        bool stuck) const;
   /// Returns whether rounding mattered.

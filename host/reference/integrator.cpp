@@ -18,6 +18,7 @@ Integrator::Integrator(const Model& model)
       roughness_(model, symbols_),
       measures_(model, symbols_),
       accuracy_(model, symbols_),
+      stiffness_(model, symbols_, accuracy_),
       scanner_(model, symbols_, *stepper_, measures_),
       recorder_(model, symbols_),
       after_(model) {}
@@ -34,6 +35,7 @@ void Integrator::set_member(std::uint64_t member) {
 
 void Integrator::proceed(Trajectory& trajectory) {
   symbols_.set_modes(trajectory);
+  stepper_->set_stiff(trajectory.progress.stiffness.is_over);
   const int status = trajectory.progress.begun ? try_step(trajectory) : begin(trajectory);
   trajectory.progress.status = status;
 }
@@ -139,7 +141,8 @@ int Integrator::try_step(Trajectory& trajectory) {
   if (model_.tolerance) {
     const double error = accuracy_.judge(after_, segment_, stepper_->errors(), plan.collapsing);
     const double last_ideal_step = counted.last_ideal_step;
-    const double next = next_step(plan.length, error, model_.method.scheme.order, counted.last_ideal_step);
+    const Scheme& scheme = counted.stiffness.is_over ? scheme_named("rosenbrock") : model_.method.scheme;
+    const double next = next_step(plan.length, error, scheme.order, counted.last_ideal_step);
     counted.step = plan.length * std::min(next / plan.length, most_growth);
     if (!(error <= 1) || excess > 1) {
       counted.last_ideal_step = last_ideal_step;
@@ -197,6 +200,10 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan) {
     counted.step = std::clamp(counted.step, -longest, longest);
     counted.last_ideal_step = 0;
   }
+  if (!happenings.cut && !reaches_until && happenings.status == kernels::running) {
+    const double duration = std::abs(end.elapsed - trajectory.phase.elapsed);
+    stiffness_.look(after_, segment_, !model_.max_step || 2 * duration < given_step_);
+  }
   accuracy_.accept(after_, end);
   const bool underflowed = accuracy_.has_lost_a_population(after_, segment_);
   measures_.update(after_, segment_, happenings.passages, !happenings.cut || is_after_transient(span_, end));
@@ -230,7 +237,9 @@ void Integrator::write_row(const Trajectory& trajectory, Rows& rows, std::size_t
     rows.column(RowLayout::first_variable + v)[row] = trajectory.phase.point[v];
   for (std::size_t m = 0; m < model_.measures.size(); ++m)
     rows.column(layout.first_measure + m)[row] = measures_.value(trajectory, m);
-  rows.column(layout.roughness)[row] = trajectory.progress.roughness;
+  const Progress& progress = trajectory.progress;
+  rows.column(layout.roughness)[row] =
+      progress.stiffness.has_gone_over ? kernels::went_stiff : progress.roughness;
 }
 
 }  // namespace twinleap::reference

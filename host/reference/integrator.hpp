@@ -4,6 +4,7 @@
 #include "reference/events/recorder.hpp"
 #include "reference/events/scanner.hpp"
 #include "reference/step_quality.hpp"
+#include "reference/stiffness_watch.hpp"
 
 namespace twinleap::reference {
 
@@ -49,6 +50,7 @@ class Integrator {
   Roughness roughness_;
   Measures measures_;
   Accuracy accuracy_;
+  StiffnessWatch stiffness_;
   Scanner scanner_;
   Recorder recorder_;
   Trajectory after_;  ///< As the present step would leave it.

@@ -29,6 +29,7 @@ class Segment {
   const Phase& start() const { return *start_; }
   Phase& end() { return end_; }
   double length() const { return length_; }
+  std::span<const double> damping() const { return stepper_.damping(); }
 
   /// Valid until the next trial.
   const Phase& at(double place) {

@@ -7,6 +7,14 @@ namespace twinleap::reference {
 /// What one measure has gathered. Its meter gives the numbers their meaning.
 using Kept = std::array<double, 3>;
 
+/// What StiffnessWatch keeps between its looks.
+struct Stiffness {
+  double next_look = 64;  ///< A count of steps.
+  double pause = 16;      ///< Steps between looks, after the member has gone back.
+  int signs = 0;          ///< Looks in a row that found it stiff.
+  bool is_over = false, has_gone_over = false;
+};
+
 /// The numbers of a trajectory that do not depend on the model's size.
 struct Progress {
   int status = kernels::running;
@@ -21,6 +29,7 @@ struct Progress {
   int chatter = 0;                   ///< Cuts in a row that got nowhere.
   double steps = 0, rejected_steps = 0, evaluations = 0, roughness = 0;
   double measured_since = 0;  ///< The elapsed time at the measures' start.
+  Stiffness stiffness;
 };
 
 /// All that changes as one member runs.

@@ -118,7 +118,8 @@ std::vector<Operators> spell_out(const Method& method, bool has_momenta) {
     case Family::splitting: sequences.push_back(splitting(method)); break;
     case Family::implicit_midpoint:
     case Family::runge_kutta:
-    case Family::nystroem: break;
+    case Family::nystroem:
+    case Family::rosenbrock: break;
     case Family::extrapolation:
       for (int n = 1; n <= method.scheme.order / 2; ++n)
         sequences.push_back(composition(method, std::vector<double>(n, 1.0 / n)));

@@ -1,7 +1,9 @@
 #include "reference/steppers/stepper.hpp"
 
+#include "model/stiffness.hpp"
 #include "reference/steppers/extended_space.hpp"
 #include "reference/steppers/implicit_midpoint.hpp"
+#include "reference/steppers/rosenbrock.hpp"
 #include "reference/steppers/runge_kutta.hpp"
 
 namespace twinleap::reference {
@@ -33,8 +35,15 @@ double Stepper::land(Phase& phase, std::size_t i, double offset) const {
 std::unique_ptr<Stepper> make_stepper(const Model& model, Symbols& symbols) {
   if (model.method.scheme.family == Family::implicit_midpoint)
     return std::make_unique<ImplicitMidpoint>(model, symbols);
-  if (model.method.scheme.tableau != nullptr) return std::make_unique<RungeKutta>(model, symbols);
-  return std::make_unique<ExtendedSpace>(model, symbols);
+  if (model.method.scheme.family == Family::rosenbrock) return std::make_unique<Rosenbrock>(model, symbols);
+  std::unique_ptr<Stepper> plain;
+  if (model.method.scheme.tableau != nullptr) {
+    plain = std::make_unique<RungeKutta>(model, symbols);
+  } else {
+    plain = std::make_unique<ExtendedSpace>(model, symbols);
+  }
+  if (!watches_stiffness(model)) return plain;
+  return std::make_unique<ExplicitOrRosenbrock>(model, symbols, std::move(plain));
 }
 
 }  // namespace twinleap::reference

@@ -1,0 +1,21 @@
+// What the back ends share of docs/stiff.md.
+#pragma once
+
+#include "model/model.hpp"
+
+namespace twinleap {
+
+/// Whether the system could be stiff, and its Jacobian is small enough to be taken on unasked.
+bool may_turn_stiff(const Model& model);
+
+inline bool watches_stiffness(const Model& model) {
+  return model.tolerance && model.method.yields_to_stiffness;
+}
+
+/// An orbit is slow when it bends in a step by no more than this many times each variable's allowed error.
+double slow_bend(const Tolerance& tolerance);
+
+/// The formulas, with the time in them read from the state where a transformation has made it a variable.
+std::vector<Expr> with_time_of_state(const Model& model, Graph& graph, std::span<const Expr> formulas);
+
+}  // namespace twinleap
