@@ -124,6 +124,7 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   Real ratio(0);
   if constexpr (Job::adaptive) ratio = Accuracy<Job, Real>(x, trial).judge(plan, fresh);
   update_measures(x, trial);
+  if constexpr (Job::has_rosenbrock) vet_rosenbrock_step(x, trial, ratio, fresh);
   Survey<Job, Real> survey(x, plan, trial.end);
   Job::Listeners::each([&](auto listener) { listener.watch(x, trial, survey.readings); });
 

@@ -153,6 +153,7 @@ template <class System>
 concept DescribesLinearisation = DescribesTableau<System> && requires {
   typename System::StatePattern;              // Of the Jacobian; see steppers/sparse_lu.hpp.
   typename System::TangentPattern;
+  typename System::PairPattern;               // Its eigenvalues are the sums of two of the state's.
   { System::gamma } -> Constant<double>;
   { System::first_chained } -> Constant<int>; // From this stage on, each starts where the last one ended.
   { System::drifts } -> Constant<bool>;

@@ -39,6 +39,33 @@ struct StiffStep : OneLane<Job> {
   }
 };
 
+/// Refuses the Rosenbrock steps that are wrong in a way that their error does not show. It comes after the
+/// tangent vectors are rescaled. `ratio` is the error over the tolerance, and `fresh` lanes try a new step.
+template <class Job, class Real>
+TWINLEAP_INLINE void vet_rosenbrock_step(Trajectory<Job, Real>& x, Trial<Job, Real>& trial, Real& ratio,
+                                         MaskOf<Real> fresh) {
+  using Mask = MaskOf<Real>;
+  if constexpr (Job::tangents > 0) {
+    // A vector's error is judged beside its length before the step.
+    Mask shrunk{};
+    TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) shrunk =
+        shrunk || trial.length[j] < Real(1.0 / 16);
+    shrunk = ThreadGroup<Job>::in_any(shrunk);
+    if constexpr (Job::watches_stiffness) shrunk = shrunk && x.stiffness.is_over();
+    trial.converged = trial.converged && !shrunk;
+  }
+  if constexpr (Job::watches_stiffness) {
+    // Only steps that resolve the oscillation let it grow, and those are the explicit stepper's.
+    Stiffness<Real>& state = x.stiffness;
+    const Mask back = fresh && trial.spirals && trial.converged && ratio <= Real(1);
+    assign(back, state.signs, Real(0));
+    assign(back, state.pause, larger(state.longer_pause(), Real(256)));
+    assign(back, state.next_look, x.steps.value + state.pause);
+  }
+  trial.converged = trial.converged && !trial.spirals;
+  assign(!trial.converged, ratio, not_a_number<Real>());
+}
+
 /// After a step that these lanes have completed, and before it is counted.
 template <class Job, class Real>
 TWINLEAP_INLINE void look_for_stiffness(Trajectory<Job, Real>& x, const Plan<Real>& plan,
@@ -80,8 +107,7 @@ TWINLEAP_INLINE void look_for_stiffness(Trajectory<Job, Real>& x, const Plan<Rea
   const Mask stiff = reach > where(over, Real(4 * 4 * 4 * 4), Real(1));
   assign(lanes, state.signs, where(stiff, smaller(state.signs + Real(1), Real(state.enough)), Real(0)));
   if constexpr (Job::has_rosenbrock) {
-    // Where going over does not pay, the tries grow rarer.
-    assign(lanes && over, state.pause, where(stiff, Real(16), smaller(Real(2) * state.pause, Real(4096))));
+    assign(lanes && over, state.pause, where(stiff, Real(16), state.longer_pause()));
   }
   assign(lanes && is_new && state.is_over(), state.pause, Real(16));
   const Real wait =

@@ -102,6 +102,8 @@ struct Stiffness {
 
   TWINLEAP_INLINE MaskOf<Real> is_over() const { return signs == Real(enough); }
   TWINLEAP_INLINE MaskOf<Real> has_gone_over() const { return pause > Real(0); }
+  /// Where going over does not pay, the tries grow rarer.
+  TWINLEAP_INLINE Real longer_pause() const { return smaller(pause + pause, Real(4096)); }
 };
 
 template <class JobType, class RealType>
@@ -214,6 +216,7 @@ struct Trial {
   Real length[room_for<Job::tangents>], overlap[room_for<Job::tangents>][room_for<Job::all_tangents>];
   /// Of a Rosenbrock step: how much it damps what a variable's own rate adds to it. Otherwise 0.
   Real damping[Job::has_rosenbrock ? Job::state_size : 1];
+  MaskOf<Real> spirals;  ///< Such a step has ended where an oscillation grows within its length.
   MaskOf<Real> converged;
   Real evaluations;
 };

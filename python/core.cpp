@@ -112,6 +112,7 @@ nb::dict to_python(Result& result) {
   all["job"] = result.job;
   all["backend"] = result.summary.backend;
   all["target"] = result.summary.target;
+  all["stiff_members"] = result.summary.stiff_members;
   return all;
 }
 

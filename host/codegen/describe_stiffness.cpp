@@ -74,10 +74,12 @@ class LinearisationWriter {
   std::string write(Device device, KernelSource& source) && {
     const std::size_t state = layout_.state_size, size = rates_.size();
     JobMembers members(model_, declarations_);
-    members.alias("StatePattern", pattern("PatternOfState", 0, state));
-    members.alias("TangentPattern", layout_.tangents > 0
-                                        ? pattern("PatternOfTangents", state, layout_.tangent_size)
-                                        : "NoMatrix");
+    const FormulaMatrix jacobian = block_of_jacobian(0, state);
+    members.alias("StatePattern", pattern("PatternOfState", jacobian));
+    cost_ *= 2;  // at both ends of the step
+    members.alias("TangentPattern",
+                  pattern("PatternOfTangents", block_of_jacobian(state, layout_.tangent_size)));
+    members.alias("PairPattern", pattern("PatternOfPairs", sums_of_pairs(graph_, jacobian)));
     const double once = std::exchange(cost_, 0);
     members.text += function("stage_rates", "", rates_, state);
     std::vector<Expr> responses(state);
@@ -136,20 +138,31 @@ class LinearisationWriter {
         assignments(code, elements_of("result", roots.size()), most_straight));
   }
 
-  /// Declares the block of the Jacobian that has these places for its rows and its columns.
-  std::string pattern(const std::string& name, std::size_t first, std::size_t size) {
-    std::vector<std::vector<Expr>> by_column;
-    Sparsity sparsity(size);
+  /// It has these places for its rows and its columns.
+  FormulaMatrix block_of_jacobian(std::size_t first, std::size_t size) {
+    FormulaMatrix block(size);
     for (std::size_t column = 0; column < size; ++column) {
-      by_column.push_back(slopes_by(std::span(rates_).subspan(first, size), symbols_[first + column]));
-      for (std::size_t row = 0; row < size; ++row)
-        if (!graph_.is_zero(by_column.back()[row])) sparsity[row].push_back(column);
+      const std::vector<Expr> slopes =
+          slopes_by(std::span(rates_).subspan(first, size), symbols_[first + column]);
+      for (std::size_t row = 0; row < size; ++row) block[row].push_back(slopes[row]);
+    }
+    return block;
+  }
+
+  /// Declares the type that kernels::StageMatrix takes, and returns its name.
+  std::string pattern(const std::string& name, const FormulaMatrix& matrix) {
+    const std::size_t size = matrix.size();
+    if (size == 0) return "NoMatrix";
+    Sparsity sparsity(size);
+    for (std::size_t row = 0; row < size; ++row) {
+      for (std::size_t column = 0; column < size; ++column)
+        if (!graph_.is_zero(matrix[row][column])) sparsity[row].push_back(column);
     }
     const Elimination lu(sparsity);
     std::vector<Expr> entries;
     for (std::size_t k = 0; k < size; ++k) {
       for (std::size_t e = lu.firsts[k]; e < lu.firsts[k + 1]; ++e)
-        entries.push_back(by_column[lu.columns[e]][lu.unknowns[k]]);
+        entries.push_back(matrix[lu.unknowns[k]][lu.columns[e]]);
     }
     entries_ += entries.size();
     const std::size_t length_of_row = entries.size() / size;

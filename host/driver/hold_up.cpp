@@ -92,8 +92,9 @@ std::string cause_and_remedy(const Model& model, const LiveMember& at, const Pac
         "The likely cause is stiffness: part of its state decays in a time of {:.2g}, so its steps stay near "
         "{:.2g} "
         "however slowly the orbit changes.\n"
-        "    A looser `tolerance` will not help. Leave such members out, or give a lower `max_steps` to end "
-        "them with a status.",
+        "    A looser `tolerance` will not help. Set `\"method\": \"rosenbrock\"`, which is made for such "
+        "members, or "
+        "give a lower `max_steps` to end them with a status.",
         *decay_time, step);
   const double usual_step = others.mean_duration / others.mean_steps;
   if (std::min(step, std::abs(at.time - pace.from) / at.steps) > usual_step / 4)

@@ -5,6 +5,7 @@
 
 #include "formula/derivative.hpp"
 #include "formula/evaluator.hpp"
+#include "model/stiffness.hpp"
 
 namespace twinleap {
 namespace {
@@ -67,7 +68,8 @@ double noise(const Tolerance& tolerance, double value) {
 }  // namespace
 
 std::optional<double> stiff_decay_time(const Model& model, const LiveMember& at, double step) {
-  if (!model.tolerance) return {};
+  const bool copes = watches_stiffness(model) || model.method.scheme.family == Family::rosenbrock;
+  if (!model.tolerance || copes) return {};
   Linearisation near(model, at);
   const double decay_time = -1 / (std::copysign(1.0, step) * near.leading_eigenvalue());
   // The explicit methods are stable up to a few decay times.

@@ -15,6 +15,7 @@ struct LiveMember {
 
 /// The time in which the fastest part of the state decays, if steps of this length are about that short while
 /// the orbit itself hardly moves in one. Such steps are set by stability, and not by the tolerance.
+/// Nothing when the method copes with stiffness.
 std::optional<double> stiff_decay_time(const Model& model, const LiveMember& at, double step);
 
 /// Whether the state differs by much more than the tolerance allows a step to err.

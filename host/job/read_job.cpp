@@ -24,7 +24,8 @@ std::vector<StatusName> common_statuses(bool has_stops) {
       {"step_too_small",
        "the orbit meets a singularity, or the system is stiff; loosen the tolerance, or " + stop},
       {"max_steps",
-       "raise 'max_steps' or loosen the tolerance; if that is not enough, the system may be stiff"},
+       "raise 'max_steps' or loosen the tolerance; if that is not enough, the system may be stiff, and need "
+       "the method 'rosenbrock'"},
       {"no_convergence", "the implicit iteration did not settle; shorten the step"},
       {"bad_step",
        "the step is 0, not finite or far too short, or the time transformation is not positive; check their "

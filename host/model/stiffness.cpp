@@ -50,6 +50,30 @@ double slow_bend(const Tolerance& tolerance) {
   return std::min(noise + std::pow(strictness, -0.6) / 16, most / strictness);
 }
 
+FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian) {
+  constexpr std::size_t most_variables = 5;
+  const std::size_t size = jacobian.size();
+  if (size > most_variables) {
+    Expr trace;
+    for (std::size_t i = 0; i < size; ++i) trace = graph.add(trace, jacobian[i][i]);
+    return {{graph.multiply(graph.constant(2 / static_cast<double>(size)), trace)}};
+  }
+  // The second additive compound (Muldowney 1990): how the flow changes areas.
+  std::vector<std::pair<std::size_t, std::size_t>> pairs;
+  for (std::size_t j = 0; j < size; ++j)
+    for (std::size_t i = 0; i < j; ++i) pairs.emplace_back(i, j);
+  FormulaMatrix compound;
+  for (const auto& [i, j] : pairs) {
+    std::vector<Expr>& row = compound.emplace_back();
+    for (const auto& [k, l] : pairs) {
+      const Expr kept = graph.add(j == l ? jacobian[i][k] : Expr{}, i == k ? jacobian[j][l] : Expr{});
+      const Expr turned = graph.add(j == k ? jacobian[i][l] : Expr{}, i == l ? jacobian[j][k] : Expr{});
+      row.push_back(graph.subtract(kept, turned));
+    }
+  }
+  return compound;
+}
+
 std::vector<Expr> with_time_of_state(const Model& model, Graph& graph, std::span<const Expr> formulas) {
   const auto elapsed = model.flow.elapsed;
   if (!elapsed) return {formulas.begin(), formulas.end()};

@@ -15,6 +15,13 @@ inline bool watches_stiffness(const Model& model) {
 /// An orbit is slow when it bends in a step by no more than this many times each variable's allowed error.
 double slow_bend(const Tolerance& tolerance);
 
+/// Row by row.
+using FormulaMatrix = std::vector<std::vector<Expr>>;
+
+/// A matrix whose eigenvalues are the sums of two of the Jacobian's, so that an oscillation's rate of growth
+/// becomes a real eigenvalue. For a large system that would be too dear, and it has only their mean.
+FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian);
+
 /// The formulas, with the time in them read from the state where a transformation has made it a variable.
 std::vector<Expr> with_time_of_state(const Model& model, Graph& graph, std::span<const Expr> formulas);
 

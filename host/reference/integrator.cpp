@@ -139,7 +139,9 @@ int Integrator::try_step(Trajectory& trajectory) {
   Progress& counted = after_.progress;
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
-    const double error = accuracy_.judge(after_, segment_, stepper_->errors(), plan.collapsing);
+    double error = accuracy_.judge(after_, segment_, stepper_->errors(), plan.collapsing);
+    if (outcome.spirals && error <= 1) stiffness_.send_back(after_);
+    if (!outcome.converged) error = not_a_number;
     const double last_ideal_step = counted.last_ideal_step;
     const Scheme& scheme = counted.stiffness.is_over ? scheme_named("rosenbrock") : model_.method.scheme;
     const double next = next_step(plan.length, error, scheme.order, counted.last_ideal_step);

@@ -49,6 +49,14 @@ double StiffnessWatch::reach(const Trajectory& trajectory, Segment& segment, boo
   return std::abs(segment.length()) * std::exp(logarithm);
 }
 
+void StiffnessWatch::send_back(Trajectory& trajectory) const {
+  if (!watches_stiffness(model_)) return;
+  Stiffness& state = trajectory.progress.stiffness;
+  state.is_over = false;
+  state.pause = std::clamp(2 * state.pause, 256.0, 4096.0);
+  state.next_look = trajectory.progress.steps + state.pause;
+}
+
 void StiffnessWatch::look(Trajectory& trajectory, Segment& segment, bool has_room) {
   Progress& progress = trajectory.progress;
   Stiffness& state = progress.stiffness;

@@ -12,6 +12,8 @@ class StiffnessWatch {
 
   /// After a whole step, which the trajectory has counted. `has_room`: `max_step` is far from limiting it.
   void look(Trajectory& trajectory, Segment& segment, bool has_room);
+  /// Where an oscillation grows that only the explicit stepper's steps resolve.
+  void send_back(Trajectory& trajectory) const;
 
  private:
   /// The step's length in units of the system's shortest time. With `if_slow`, it is 0 unless the orbit is.

@@ -20,6 +20,8 @@ class Tangents {
   void accumulate(Trajectory& trajectory) const;
   /// How much the first vector had grown by then.
   double first_stretch() const { return count_ == 0 ? 1 : factor(0, 0); }
+  /// The same of vector v, at right angles to those before it.
+  double stretch(std::size_t v) const { return factor(v, v); }
 
  private:
   std::span<double> vector(Phase& phase, std::size_t v) const {

@@ -1,70 +1,10 @@
 // A stiffly accurate Rosenbrock method, for stiff systems. docs/stiff.md defines its step.
 #pragma once
 
-#include "kernels/steppers/sparse_lu.hpp"
+#include "kernels/steppers/stage_matrix.hpp"
 #include "kernels/steppers/tableau.hpp"
 
 namespace twinleap::kernels {
-
-/// A slope that is infinite at one point, like a root's at 0, is left to the error control.
-template <class Real>
-TWINLEAP_INLINE Real finite_or_zero(Real slope) {
-  return where(abs(slope) < infinity<Real>(), slope, Real(0));
-}
-
-/// I - length J, in factors. `Pattern` gives J at a point, and has what SparseLu has.
-template <class Pattern, class Real>
-class StageMatrix {
- public:
-  template <class X, class Damping>
-  TWINLEAP_INLINE StageMatrix(const X& x, Real time, Real length, Damping note_damping) {
-    Pattern::jacobian(x, x.now.point, time, entries_);
-    each<Pattern::entries>([&](int e) { entries_[e] = -length * finite_or_zero(entries_[e]); });
-    each<Pattern::size>([&](int k) {
-      Real& diagonal = entries_[Pattern::pivot(k)];
-      note_damping(Pattern::unknown(k), abs(diagonal));
-      diagonal = diagonal + Real(1);
-    });
-    Pattern::factor(entries_);
-  }
-
-  TWINLEAP_INLINE void solve(Real* side) const { Pattern::solve(entries_, side); }
-
-  /// A shorter step brings the matrix nearer to I. That cures a small pivot, which would cost digits, and a
-  /// negative determinant, with which the step would damp a mode that grows.
-  TWINLEAP_INLINE MaskOf<Real> is_sound() const {
-    MaskOf<Real> negative{};
-    Real largest(0);
-    each<Pattern::size>([&](int k) {
-      const Real reciprocal = entries_[Pattern::pivot(k)];
-      negative = differ(negative, reciprocal < Real(0));
-      largest = larger(abs(reciprocal), largest);
-    });
-    return !negative && largest < Real(64);
-  }
-
- private:
-  template <int Count, class Visitor>
-  static TWINLEAP_INLINE void each(Visitor visit) {
-    if constexpr (Pattern::written_out) {
-      TWINLEAP_ALWAYS_UNROLL for (int i = 0; i < Count; ++i) visit(i);
-    } else {
-      TWINLEAP_ROLLED for (int i = 0; i < Count; ++i) visit(i);
-    }
-  }
-
-  Real entries_[Pattern::entries];
-};
-
-/// The matrix of a job with no tangent vectors.
-struct NoMatrix {};
-template <class Real>
-class StageMatrix<NoMatrix, Real> {
- public:
-  template <class X, class Damping>
-  TWINLEAP_INLINE StageMatrix(const X& /*x*/, Real /*time*/, Real /*length*/, Damping /*note_damping*/) {}
-  TWINLEAP_INLINE void solve(Real* /*side*/) const {}
-};
 
 /// `System` is the job with this method's tableau and derivatives; see DescribesLinearisation.
 template <class Job, class System>
@@ -75,9 +15,9 @@ struct Rosenbrock : OneCopy<Job> {
     using Stages = StageRates<System, Real>;
     constexpr int size = carried_size<Job>, last = System::stages - 1;
     const Real time = x.time(x.now), length = Real(System::gamma) * h;
-    const StageMatrix<typename System::StatePattern, Real> of_state(
-        x, time, length, [&](int i, Real damping) { trial.damping[i] = damping; });
-    const StageMatrix<typename System::TangentPattern, Real> of_tangents(x, time, length, [](int, Real) {});
+    using OfState = StageMatrix<typename System::StatePattern, Real>;
+    const OfState of_state(x, x.now.point, time, length, trial.damping);
+    const StageMatrix<typename System::TangentPattern, Real> of_tangents(x, x.now.point, time, length);
 
     Stages k;
     Real point[point_size<Job>], change[size], carry[size], drift[size];
@@ -119,8 +59,12 @@ struct Rosenbrock : OneCopy<Job> {
       OneCopy<Job>::land(x.now, i, length, change[i] + k.rates[last][i], trial);
       trial.error[i] = length * k.rates[last][i];
     });
-    trial.converged = of_state.is_sound();
-    if constexpr (Job::adaptive) assign(!trial.converged, trial.error[0], not_a_number<Real>());
+    // The step would damp a mode that grows within it, and the error would not show that.
+    trial.converged = !(of_state.has_small_pivot() || of_state.has_negative_determinant());
+    Stages::each_place(0, Job::state_size, [&](int i) { point[i] = trial.end.point[i]; });
+    trial.converged = trial.converged && !OfState(x, point, time + h, length).has_negative_determinant();
+    trial.spirals = StageMatrix<typename System::PairPattern, Real>(x, point, time + h, length)
+                        .has_negative_determinant();
     trial.evaluations = Real(System::evaluations);
   }
 };
@@ -148,6 +92,8 @@ struct ExplicitOrRosenbrock : OneCopy<Job> {
     TWINLEAP_UNROLL for (int i = 0; i < Job::integrals; ++i) take(trial.integral[i], plain.integral[i]);
     Moment<Job, Real>::Memory::zip(take, trial.end.memory, plain.end.memory);
     take(trial.evaluations, plain.evaluations);
+    trial.converged = alone ? !stiff : !stiff || trial.converged;
+    trial.spirals = alone ? stiff : stiff && trial.spirals;
   }
 };
 

@@ -43,6 +43,8 @@ def to_dataset(result: _core.Result) -> xarray.Dataset:
         variables |= {f"{name}.{column}": (f"{name}.", values) for column, values in recorded.items()}
 
     attributes = {"version": _core.version(), "backend": result["backend"], "target": result["target"]}
+    if result["stiff_members"]:
+        attributes["stiff_members"] = result["stiff_members"]
     kind = LongJobDataset if len(result["job"]) > LONGEST_SHOWN else xarray.Dataset
     return kind(variables, coordinates, attributes | {"job": result["job"]})
 

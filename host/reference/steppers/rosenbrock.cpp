@@ -8,14 +8,11 @@
 namespace twinleap::reference {
 
 Rosenbrock::Rosenbrock(const Model& model, Symbols& symbols)
-    : Stepper(model, symbols),
-      symbols_(symbols),
-      slopes_(slopes_of(model)),
-      matrix_(errors_.size(), Values(errors_.size())) {}
+    : Stepper(model, symbols), symbols_(symbols), derivatives_(derivatives_of(model)), tangents_(model) {}
 
-Rosenbrock::Slopes Rosenbrock::slopes_of(const Model& model) {
+Rosenbrock::Derivatives Rosenbrock::derivatives_of(const Model& model) {
   Graph graph = model.graph;
-  std::vector<Expr> symbols, rates, slopes;
+  std::vector<Expr> symbols, rates, by_time;
   for (const Component& component : all_components(model.flow)) {
     symbols.push_back(component.symbol);
     rates.push_back(component.rate);
@@ -25,77 +22,42 @@ Rosenbrock::Slopes Rosenbrock::slopes_of(const Model& model) {
   rates = with_time_of_state(model, graph, rates);
   symbols.push_back(model.time);
 
-  std::vector<std::pair<std::size_t, std::size_t>> places;
-  for (std::size_t row = 0; row < rates.size(); ++row) {
-    const std::vector<Expr> of_row = gradient(graph, rates[row], symbols);
-    for (std::size_t column = 0; column < symbols.size(); ++column) {
-      if (graph.is_zero(of_row[column])) continue;
-      places.emplace_back(row, column + 1 == symbols.size() ? rates.size() : column);
-      slopes.push_back(of_row[column]);
-    }
+  FormulaMatrix whole, of_state;
+  for (const Expr rate : rates) {
+    std::vector<Expr>& row = whole.emplace_back(gradient(graph, rate, symbols));
+    by_time.push_back(row.back());
+    row.pop_back();
+    row.resize(rates.size());  // Nothing reads the integrals.
   }
-  return {places, Evaluator(graph, slopes)};
+  const std::vector<Component>& state = model.flow.state;
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    if (state[i].conserved) continue;
+    of_state.emplace_back();
+    for (std::size_t j = 0; j < state.size(); ++j)
+      if (!state[j].conserved) of_state.back().push_back(whole[i][j]);
+  }
+  const FormulaMatrix of_pairs = sums_of_pairs(graph, of_state);
+  return {{graph, whole}, {graph, of_state}, {graph, of_pairs}, {graph, by_time}};
 }
 
-Rosenbrock::Values Rosenbrock::linearise(double length, const Phase& phase) {
-  const std::size_t size = matrix_.size();
-  for (std::size_t i = 0; i < size; ++i) {
-    std::fill(matrix_[i].begin(), matrix_[i].end(), 0.0);
-    matrix_[i][i] = 1;
-  }
-  Values by_time(size);
-  const std::span<const double> slopes = slopes_.values(symbols_.at(phase));
-  for (std::size_t n = 0; n < slopes.size(); ++n) {
-    const auto [row, column] = slopes_.places[n];
-    if (!std::isfinite(slopes[n])) continue;
-    if (column == size) {
-      by_time[row] = slopes[n];
-    } else {
-      matrix_[row][column] -= length * slopes[n];
-    }
-  }
-  for (std::size_t i = 0; i < size; ++i) damping_[i] = std::abs(matrix_[i][i] - 1);
-  return by_time;
-}
-
-// No rows are exchanged, which would let rounding into a population that is exactly 0.
-bool Rosenbrock::factorise() {
-  bool is_positive = true, has_small_pivot = false;
-  for (std::size_t k = 0; k < matrix_.size(); ++k) {
-    const Values& above = matrix_[k];
-    if (k < model_.flow.state.size()) {
-      is_positive = is_positive == (above[k] > 0);
-      has_small_pivot = has_small_pivot || std::abs(above[k]) <= 1.0 / 64;
-    }
-    for (std::size_t i = k + 1; i < matrix_.size(); ++i) {
-      Values& row = matrix_[i];
-      if (row[k] == 0) continue;
-      row[k] /= above[k];
-      for (std::size_t j = k + 1; j < row.size(); ++j) row[j] -= row[k] * above[j];
-    }
-  }
-  return is_positive && !has_small_pivot;
-}
-
-// Entries of 0 are passed over, so that an integral that is not finite spoils nothing else.
-void Rosenbrock::solve(Values& side) const {
-  const auto reduce = [&](std::size_t i, std::size_t first, std::size_t end) {
-    for (std::size_t j = first; j < end; ++j)
-      if (matrix_[i][j] != 0) side[i] -= matrix_[i][j] * side[j];
-  };
-  for (std::size_t i = 0; i < side.size(); ++i) reduce(i, 0, i);
-  for (std::size_t i = side.size(); i-- > 0;) {
-    reduce(i, i + 1, side.size());
-    side[i] /= matrix_[i][i];
-  }
+bool Rosenbrock::has_lost_a_vector(Phase end) {
+  tangents_.orthonormalise(end, false);
+  for (std::size_t v = 0; v < model_.flow.tangents.size(); ++v)
+    if (tangents_.stretch(v) < 1.0 / 16) return true;
+  return false;
 }
 
 StepOutcome Rosenbrock::move(double length, Phase& phase) {
   const Tableau& tableau = tableaus::rodas5p();
   const std::size_t size = errors_.size();
   const double diagonal = tableau.gamma * length;
-  const Values by_time = linearise(diagonal, phase), start = phase.offsets;
-  const bool is_sound = factorise();
+  auto& [whole, of_state, of_pairs, slopes_by_time] = derivatives_;
+  whole.factorise(symbols_.at(phase), diagonal);
+  damping_ = whole.damping();
+  Values by_time;
+  for (const double slope : slopes_by_time(symbols_.values()))
+    by_time.push_back(std::isfinite(slope) ? slope : 0);
+  const Values start = phase.offsets;
 
   std::vector<Values> stages;
   const auto weighted = [&](const Values& weights, std::size_t i) {
@@ -112,7 +74,7 @@ StepOutcome Rosenbrock::move(double length, Phase& phase) {
       side[i] = diagonal * (side[i] + tableau.drifts[s] * length * by_time[i]) +
                 tableau.gamma * weighted(tableau.carries[s], i);
     }
-    solve(side);
+    whole.solve(side);
     stages.push_back(std::move(side));
   }
 
@@ -121,8 +83,17 @@ StepOutcome Rosenbrock::move(double length, Phase& phase) {
     const double offset = start[i] + weighted(tableau.weights, i), rest = offset - land(phase, i, offset);
     for (int c = 0; c < model_.method.copies; ++c) phase.copy(c)[i] = rest;
   }
-  if (!is_sound && model_.tolerance) errors_[0] = not_a_number;
-  return {is_sound, static_cast<double>(stages.size() * (field_.has_momenta() ? 2 : 1))};
+
+  symbols_.at(phase);
+  symbols_.set(model_.time, phase.time + length);
+  of_state.factorise(symbols_.values(), diagonal);
+  of_pairs.factorise(symbols_.values(), diagonal);
+  const std::size_t rows = model_.flow.state.size();
+  const bool is_refused = whole.has_small_pivot(rows) || whole.has_negative_determinant(rows) ||
+                          of_state.has_negative_determinant() || has_lost_a_vector(phase);
+  const bool spirals = !is_refused && of_pairs.has_negative_determinant();
+  return {!is_refused && !spirals, static_cast<double>(stages.size() * (field_.has_momenta() ? 2 : 1)),
+          spirals};
 }
 
 void ExplicitOrRosenbrock::set_member(double from, double omega) {

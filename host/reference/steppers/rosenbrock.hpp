@@ -1,6 +1,8 @@
 #pragma once
 
+#include "reference/steppers/stage_matrix.hpp"
 #include "reference/steppers/stepper.hpp"
+#include "reference/tangents.hpp"
 
 namespace twinleap::reference {
 
@@ -11,23 +13,19 @@ class Rosenbrock final : public Stepper {
 
  private:
   using Values = std::vector<double>;
-  /// The rates' derivatives that are not 0, by each component and last by the time.
-  struct Slopes {
-    std::vector<std::pair<std::size_t, std::size_t>> places;
-    Evaluator values;
+  struct Derivatives {
+    StageMatrix whole, of_state, of_pairs;
+    Evaluator by_time;
   };
-  static Slopes slopes_of(const Model& model);
+  static Derivatives derivatives_of(const Model& model);
 
   StepOutcome move(double length, Phase& phase) override;
-  /// Fills matrix_ with I - length J, and returns the rates' derivatives by the time.
-  Values linearise(double length, const Phase& phase);
-  /// Returns whether the step may stand.
-  bool factorise();
-  void solve(Values& side) const;
+  /// Whether a tangent vector has shrunk so far that its error says nothing of it.
+  bool has_lost_a_vector(Phase end);
 
   Symbols& symbols_;
-  Slopes slopes_;
-  std::vector<Values> matrix_;
+  Derivatives derivatives_;
+  Tangents tangents_;
 };
 
 /// The explicit stepper, or Rosenbrock's while the member is stiff.

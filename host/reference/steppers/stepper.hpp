@@ -9,6 +9,7 @@ namespace twinleap::reference {
 struct StepOutcome {
   bool converged = true;
   double evaluations = 0;
+  bool spirals = false;  ///< A Rosenbrock step has ended where an oscillation grows within its length.
 };
 
 /// One step of the model's method.
