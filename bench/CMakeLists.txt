@@ -2,6 +2,10 @@ twinleap_require(benchmark libbenchmark-dev)
 twinleap_require(Boost libboost-dev)
 twinleap_require(OpenMP libomp-dev COMPONENTS CXX)
 twinleap_require(fmt libfmt-dev)
+find_library(cvode_library sundials_cvode)
+if(NOT cvode_library)
+  message(FATAL_ERROR "The benchmark needs SUNDIALS. On Debian or Ubuntu: sudo apt-get install libsundials-dev")
+endif()
 
 # Makes the program bench_NAME from the folder NAME.
 function(twinleap_bench_program name)
@@ -19,6 +23,9 @@ set(liberties -O3 -march=native -ffp-contract=fast -Wno-uninitialized
 
 twinleap_bench_program(odeint Boost::headers OpenMP::OpenMP_CXX)
 target_compile_options(bench_odeint PRIVATE ${liberties} -ffast-math)
+
+twinleap_bench_program(cvode ${cvode_library})
+target_compile_options(bench_cvode PRIVATE ${liberties})
 
 twinleap_bench_program(kernel twinleap_internal Boost::headers benchmark::benchmark_main)
 target_compile_options(bench_kernel PRIVATE ${liberties})

@@ -110,8 +110,8 @@ TWINLEAP_INLINE void look_for_stiffness(Trajectory<Job, Real>& x, const Plan<Rea
     assign(lanes && over, state.pause, where(stiff, Real(16), state.longer_pause()));
   }
   assign(lanes && is_new && state.is_over(), state.pause, Real(16));
-  const Real wait =
-      where(stiff, where(state.is_over(), Real(32), Real(8)), where(is_new, Real(256), state.pause));
+  const Real wait = where(stiff, where(is_new || state.is_over(), Real(32), Real(8)),
+                          where(is_new, Real(256), state.pause));
   assign(lanes, state.next_look, x.steps.value + wait);
 }
 

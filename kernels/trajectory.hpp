@@ -94,7 +94,7 @@ struct Moment {
 /// What stiffness.hpp keeps between its looks.
 template <class Real>
 struct Stiffness {
-  static constexpr int enough = 3, first_look = 64;
+  static constexpr int enough = 3, first_look = 32;
 
   Real next_look;  ///< A count of steps.
   Real signs;      ///< Looks in a row that found the member stiff, up to `enough`.

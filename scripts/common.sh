@@ -20,7 +20,7 @@ packages_for() {
     lint) echo clang-format clang-tidy libomp-dev shellcheck ;;
     fuzz) echo clang libclang-rt-dev libomp-dev ;;
     bench) echo libbenchmark-dev libboost-dev binutils clang libomp-dev libopenmpi-dev openmpi-bin \
-      python3-venv time ;;
+      libsundials-dev python3-venv time ;;
     *) fail "no list of packages for '$1'" ;;
   esac
 }

@@ -8,10 +8,21 @@ import time
 from harness.paths import RESULTS
 from harness.race import Plan
 from harness.report import PAGE, note, processor, publish
-from harness.workloads import SYSTEMS, WORKLOADS
+from harness.workloads import STIFF, SYSTEMS, WORKLOADS
 
-SECTIONS = ("survey", "long", "start", "peers", "precision", "kernel", "features", "scale", "versions")
-NAMES = [*WORKLOADS, *SYSTEMS]
+SECTIONS = (
+    "survey",
+    "long",
+    "start",
+    "peers",
+    "stiff",
+    "precision",
+    "kernel",
+    "features",
+    "scale",
+    "versions",
+)
+NAMES = [*WORKLOADS, *SYSTEMS, *STIFF]
 
 
 def _names(text: str) -> list[str]:
@@ -32,7 +43,7 @@ def _arguments() -> argparse.Namespace:
     add("--rounds", type=int, default=5, help="runs to take the best of; default: %(default)s")
     add("--contenders", type=int, default=3, help="settings of each side to race; default: %(default)s")
     add("--recalibrate", metavar="SIDE", help="forget the trials of the sides whose names start with this")
-    add("--publish", action="store_true", help="put the tables into docs/performance.md")
+    add("--publish", action="store_true", help="put the tables into docs/performance.md and docs/stiff.md")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - {*SECTIONS, "quick"} | set(arguments.workloads) - set(NAMES):
         parser.error(f"no such section or workload: {', '.join(sorted(unknown))}")
@@ -48,6 +59,7 @@ def main() -> None:
     plan = Plan(
         [workload for name, workload in WORKLOADS.items() if name in arguments.workloads],
         [system for name, system in SYSTEMS.items() if name in arguments.workloads],
+        [workload for name, workload in STIFF.items() if name in arguments.workloads],
         arguments.rounds,
         arguments.contenders,
     )

@@ -21,6 +21,7 @@ class Plan:
 
     workloads: list[Workload]
     systems: list[Workload]
+    stiff: list[Workload]
     rounds: int
     contenders: int  # The most settings of one side that are raced against each other.
 

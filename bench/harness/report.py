@@ -60,5 +60,6 @@ def processor() -> str:
 def publish(section: str, text: str) -> None:
     """Replaces what stands between the section's two markers."""
     begin, end = f"<!-- begin {section} -->\n", f"<!-- end {section} -->"
-    before, rest = PAGE.read_text().split(begin)
-    PAGE.write_text(f"{before}{begin}{text}\n{rest[rest.index(end) :]}")
+    page = PAGE.with_name("stiff.md") if section == "stiff" else PAGE
+    before, rest = page.read_text().split(begin)
+    page.write_text(f"{before}{begin}{text}\n{rest[rest.index(end) :]}")

@@ -98,6 +98,27 @@ WORKLOADS = {
 }
 
 
+@dataclass(frozen=True)
+class StiffWorkload(Workload):
+    """Its variables differ by many powers of ten, so each is judged by its own size."""
+
+    def error(self, values: Columns, truth: Columns) -> float:
+        errors = [abs(values[name] / truth[name] - 1) for name in self.relative]
+        return float(np.nan_to_num(errors, nan=math.inf, posinf=math.inf).max())
+
+
+STIFF: dict[str, Workload] = {
+    name: StiffWorkload(name, 1e-6, 1, variables_of(read_job(name))) for name in "RS"
+}
+
+
+def start_rows(workload: Workload) -> tuple[Array, Array]:
+    """Each member's variables and its inputs, for a job whose start is plain numbers."""
+    job = workload.job()
+    start = [float(job["initial"][name]) for name in variables_of(job)]
+    return np.tile(start, (workload.size, 1)), np.column_stack(list(workload.inputs().values()))
+
+
 def _system(name: str) -> Workload:
     job = read_job(name)
     exponents = {"lyapunov": "lyapunov", "lyapunov_spectrum": "lyapunov_1"}

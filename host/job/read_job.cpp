@@ -26,7 +26,7 @@ std::vector<StatusName> common_statuses(bool has_stops) {
       {"max_steps",
        "raise 'max_steps' or loosen the tolerance; if that is not enough, the system may be stiff, and need "
        "the method 'rosenbrock'"},
-      {"no_convergence", "the implicit iteration did not settle; shorten the step"},
+      {"no_convergence", "the implicit step has no usable solution; shorten the step"},
       {"bad_step",
        "the step is 0, not finite or far too short, or the time transformation is not positive; check their "
        "formulas"},

@@ -53,11 +53,7 @@ double slow_bend(const Tolerance& tolerance) {
 FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian) {
   constexpr std::size_t most_variables = 5;
   const std::size_t size = jacobian.size();
-  if (size > most_variables) {
-    Expr trace;
-    for (std::size_t i = 0; i < size; ++i) trace = graph.add(trace, jacobian[i][i]);
-    return {{graph.multiply(graph.constant(2 / static_cast<double>(size)), trace)}};
-  }
+  if (size > most_variables) return {};
   // The second additive compound (Muldowney 1990): how the flow changes areas.
   std::vector<std::pair<std::size_t, std::size_t>> pairs;
   for (std::size_t j = 0; j < size; ++j)

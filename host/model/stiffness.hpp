@@ -19,7 +19,7 @@ double slow_bend(const Tolerance& tolerance);
 using FormulaMatrix = std::vector<std::vector<Expr>>;
 
 /// A matrix whose eigenvalues are the sums of two of the Jacobian's, so that an oscillation's rate of growth
-/// becomes a real eigenvalue. For a large system that would be too dear, and it has only their mean.
+/// becomes a real eigenvalue. For a large system that would be too dear, and it is empty.
 FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian);
 
 /// The formulas, with the time in them read from the state where a transformation has made it a variable.

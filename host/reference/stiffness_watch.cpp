@@ -76,8 +76,10 @@ void StiffnessWatch::look(Trajectory& trajectory, Segment& segment, bool has_roo
     if (state.signs == 3) {
       state.signs = 0;
       state.is_over = state.has_gone_over = true;
-    } else {
-      wait = is_stiff ? 8 : state.has_gone_over ? state.pause : 256;
+    } else if (state.has_gone_over) {
+      wait = is_stiff ? 8 : state.pause;
+    } else if (!is_stiff) {
+      wait = 256;
     }
   }
   state.next_look = earlier_steps + wait;

@@ -9,7 +9,7 @@ using Kept = std::array<double, 3>;
 
 /// What StiffnessWatch keeps between its looks.
 struct Stiffness {
-  double next_look = 64;  ///< A count of steps.
+  double next_look = 32;  ///< A count of steps.
   double pause = 16;      ///< Steps between looks, after the member has gone back.
   int signs = 0;          ///< Looks in a row that found it stiff.
   bool is_over = false, has_gone_over = false;

@@ -39,7 +39,7 @@ std::string hold_up_of(const Model& model) {
 TEST(HoldUp, NamesAStiffMemberAmongEasyOnes) {
   EXPECT_THAT(hold_up_of(oscillators_with({0.1, 0.2, 1e6, 0.3}, {1}, {20})),
               AllOf(HasSubstr("held up by member 2 (mu = 1e+06)\n"), HasSubstr("stiffness"),
-                    HasSubstr("`max_steps`")));
+                    HasSubstr(R"("method": "rosenbrock")"), HasSubstr("`max_steps`")));
 }
 
 TEST(HoldUp, NamesOrbitsThatLastFarLonger) {

@@ -16,7 +16,8 @@ inline std::vector<Pairing> pairings() {
   const std::map<std::string, int> orders{{"leapfrog", 2},          {"yoshida4", 4},     {"suzuki4", 4},
                                           {"kahan_li6", 6},         {"kahan_li8", 8},    {"sofroniou10", 10},
                                           {"blanes_moan4", 4},      {"blanes_moan6", 6}, {"extrapolation", 8},
-                                          {"implicit_midpoint", 2}, {"verner9", 9},      {"dormand12", 12}};
+                                          {"implicit_midpoint", 2}, {"verner9", 9},      {"dormand12", 12},
+                                          {"rosenbrock", 5}};
   std::vector<Pairing> all;
   for (const Scheme& scheme : schemes()) {
     const std::string name(scheme.name);
@@ -34,6 +35,7 @@ inline std::vector<Pairing> pairings() {
              {
                  {"implicit_midpoint", R"("scheme": "implicit_midpoint")", 2},
                  {"verner9", R"("scheme": "verner9")", 9},
+                 {"rosenbrock", R"("scheme": "rosenbrock")", 5},
                  {"extrapolation_4", R"("scheme": "extrapolation", "order": 4)", 4},
                  {"extrapolation_12", R"("scheme": "extrapolation", "order": 12)", 12},
                  {"extrapolation_3_copies", R"("scheme": "extrapolation", "order": 6, "copies": 3)", 6},

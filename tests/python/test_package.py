@@ -33,6 +33,14 @@ def test_the_dimensions_are_the_axes(backend):
     assert result.attrs["backend"].startswith(backend)
 
 
+def test_stiff_members_go_over_and_are_counted():
+    job = {"system": {"equations": {"y": "-k*(y - sin(t)) + cos(t)"}}, "initial": {"y": 0}, "until": 10}
+    chosen, named = run(job, k=[1, 1e6, 1e9]), run(job, k=[1, 1e6, 1e9], method="rosenbrock")
+    assert max(np.abs(result.y - np.sin(10)).max() for result in (chosen, named)) < 1e-10
+    assert chosen.attrs["stiff_members"] == 2
+    assert "stiff_members" not in named.attrs
+
+
 def test_a_result_draws_its_own_map():
     import matplotlib
 
