@@ -3,7 +3,8 @@ twinleap_require(Boost libboost-dev)
 twinleap_require(OpenMP libomp-dev COMPONENTS CXX)
 twinleap_require(fmt libfmt-dev)
 find_library(cvode_library sundials_cvode)
-if(NOT cvode_library)
+find_path(cvode_headers cvode/cvode.h)
+if(NOT cvode_library OR NOT cvode_headers)
   message(FATAL_ERROR "The benchmark needs SUNDIALS. On Debian or Ubuntu: sudo apt-get install libsundials-dev")
 endif()
 
@@ -25,6 +26,7 @@ twinleap_bench_program(odeint Boost::headers OpenMP::OpenMP_CXX)
 target_compile_options(bench_odeint PRIVATE ${liberties} -ffast-math)
 
 twinleap_bench_program(cvode ${cvode_library})
+target_include_directories(bench_cvode SYSTEM PRIVATE ${cvode_headers})
 target_compile_options(bench_cvode PRIVATE ${liberties})
 
 twinleap_bench_program(kernel twinleap_internal Boost::headers benchmark::benchmark_main)

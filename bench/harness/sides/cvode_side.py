@@ -35,6 +35,6 @@ METHODS = [
         functools.partial(_prepare, floor, jacobian),
     )
     for jacobian in ("usual", "fresh")
-    for floor in (1, 1e-2, 1e-4)
+    for floor in (1, 1e-2, 1e-4, 1e-6)
 ]
 SIDE = Side("CVODE", lambda workload: METHODS, members=256)

@@ -1,6 +1,8 @@
 """Diffrax's implicit solvers, compiled by JAX and mapped over the members."""
 
 import functools
+import math
+from dataclasses import replace
 from typing import Any
 
 import diffrax
@@ -39,7 +41,7 @@ def _compiled(workload: Workload, solver: str, control: str) -> Any:
             getattr(diffrax, solver)(),
             t0=0.0,
             t1=workload.job()["until"],
-            dt0=None,
+            dt0=1e-9,  # Its own guess fails for some members.
             y0=state,
             args=parameters,
             stepsize_controller=diffrax.PIDController(rtol=relative, atol=absolute, **CONTROLS[control]),
@@ -71,13 +73,14 @@ def _prepare(
     return run
 
 
+LADDER = replace(tolerance_ladder(4), guess=lambda accuracy: round(-4 * math.log10(10 * accuracy)))
 METHODS = [
     Method(
         f"{solver}, {control} control, atol {floor:g} rtol",
-        tolerance_ladder(4),
+        LADDER,
         functools.partial(_prepare, solver, control, floor),
     )
-    for solver, control in (("Kvaerno5", "I"), ("Kvaerno5", "PI"), ("Kvaerno4", "I"))
+    for solver, control in (("Kvaerno5", "PI"), ("Kvaerno5", "I"), ("Kvaerno4", "PI"))
     for floor in (1.0, 1e-2)
 ]
 SIDE = Side("Diffrax", lambda workload: METHODS, members=256)
