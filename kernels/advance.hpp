@@ -194,6 +194,8 @@ TWINLEAP_INLINE Uint32 advance(Trajectory<Job, Real>& x, Uint32 rounds, Recorder
 #endif
     return 0;
   }
+  // It is 0 already. Saying so frees its registers.
+  if constexpr (Job::watches_stiffness && !Job::has_rosenbrock) x.stiffness.pause = Real(0);
   Uint32 taken = 1;
   while (attempt(x, recorder) && taken < rounds) ++taken;
   return taken;

@@ -72,7 +72,8 @@ TWINLEAP_INLINE void look_for_stiffness(Trajectory<Job, Real>& x, const Plan<Rea
                                         Trial<Job, Real>& trial, MaskOf<Real> lanes) {
   using Mask = MaskOf<Real>;
   Stiffness<Real>& state = x.stiffness;
-  const Mask over = Job::has_rosenbrock ? state.is_over() : Mask{}, is_new = state.pause == Real(0);
+  const Mask over = Job::has_rosenbrock ? state.is_over() : Mask{};
+  const Mask is_new = Job::has_rosenbrock ? !state.has_gone_over() : every_lane<Real>();
   const Real duration = abs(plan.length * plan.pace), rest = abs(trial.end.elapsed.beyond(x.span()));
   Mask worth_it = rest > duration * where(is_new, Real(2048), Real(64));
   if constexpr (Job::limits_length)
@@ -109,9 +110,8 @@ TWINLEAP_INLINE void look_for_stiffness(Trajectory<Job, Real>& x, const Plan<Rea
   if constexpr (Job::has_rosenbrock) {
     assign(lanes && over, state.pause, where(stiff, Real(16), state.longer_pause()));
   }
-  assign(lanes && is_new && state.is_over(), state.pause, Real(16));
-  const Real wait = where(stiff, where(is_new || state.is_over(), Real(32), Real(8)),
-                          where(is_new, Real(256), state.pause));
+  const Real routine = where(is_new, larger(Real(0.125) * x.steps.value, Real(256)), state.pause);
+  const Real wait = where(stiff, where(is_new || state.is_over(), Real(32), Real(8)), routine);
   assign(lanes, state.next_look, x.steps.value + wait);
 }
 

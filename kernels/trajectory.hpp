@@ -98,12 +98,12 @@ struct Stiffness {
 
   Real next_look;  ///< A count of steps.
   Real signs;      ///< Looks in a row that found the member stiff, up to `enough`.
-  Real pause;      ///< Steps between looks after it has gone back; 0 until it first goes over.
+  Real pause;      ///< Steps between looks after it has gone back; 0 until it has been over.
 
   TWINLEAP_INLINE MaskOf<Real> is_over() const { return signs == Real(enough); }
-  TWINLEAP_INLINE MaskOf<Real> has_gone_over() const { return pause > Real(0); }
+  TWINLEAP_INLINE MaskOf<Real> has_gone_over() const { return pause > Real(0) || is_over(); }
   /// Where going over does not pay, the tries grow rarer.
-  TWINLEAP_INLINE Real longer_pause() const { return smaller(pause + pause, Real(4096)); }
+  TWINLEAP_INLINE Real longer_pause() const { return smaller(larger(pause + pause, Real(32)), Real(4096)); }
 };
 
 template <class JobType, class RealType>

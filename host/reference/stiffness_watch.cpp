@@ -79,7 +79,7 @@ void StiffnessWatch::look(Trajectory& trajectory, Segment& segment, bool has_roo
     } else if (state.has_gone_over) {
       wait = is_stiff ? 8 : state.pause;
     } else if (!is_stiff) {
-      wait = 256;
+      wait = std::max(256.0, earlier_steps / 8);
     }
   }
   state.next_look = earlier_steps + wait;
