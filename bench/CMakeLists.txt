@@ -2,6 +2,11 @@ twinleap_require(benchmark libbenchmark-dev)
 twinleap_require(Boost libboost-dev)
 twinleap_require(OpenMP libomp-dev COMPONENTS CXX)
 twinleap_require(fmt libfmt-dev)
+find_library(cvode_library sundials_cvode)
+find_path(cvode_headers cvode/cvode.h)
+if(NOT cvode_library OR NOT cvode_headers)
+  message(FATAL_ERROR "The benchmark needs SUNDIALS. On Debian or Ubuntu: sudo apt-get install libsundials-dev")
+endif()
 
 # Makes the program bench_NAME from the folder NAME.
 function(twinleap_bench_program name)
@@ -19,6 +24,10 @@ set(liberties -O3 -march=native -ffp-contract=fast -Wno-uninitialized
 
 twinleap_bench_program(odeint Boost::headers OpenMP::OpenMP_CXX)
 target_compile_options(bench_odeint PRIVATE ${liberties} -ffast-math)
+
+twinleap_bench_program(cvode ${cvode_library})
+target_include_directories(bench_cvode SYSTEM PRIVATE ${cvode_headers})
+target_compile_options(bench_cvode PRIVATE ${liberties})
 
 twinleap_bench_program(kernel twinleap_internal Boost::headers benchmark::benchmark_main)
 target_compile_options(bench_kernel PRIVATE ${liberties})

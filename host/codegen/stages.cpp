@@ -275,6 +275,7 @@ ComposedStep Stages::compose(double only_step) const {
             .evaluations = stages * sides};
     if (scheme.family == Family::nystroem) step.stepper = {"nystroem", "Nystroem"};
     if (scheme.family == Family::differentiated) step.stepper = {"differentiated", "Differentiated"};
+    if (scheme.family == Family::rosenbrock) step.stepper = {"rosenbrock", "Rosenbrock"};
     return step;
   }
   constexpr std::size_t most_constant_stages = 2048;  // 48 KB of a GPU's 64 KB of constant memory

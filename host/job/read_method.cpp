@@ -7,6 +7,7 @@
 #include "job/method_rules.hpp"
 #include "job/word.hpp"
 #include "model/second_order.hpp"
+#include "model/stiffness.hpp"
 
 namespace twinleap {
 namespace {
@@ -150,6 +151,7 @@ void settle_scheme(Model& model, const Field& field) {
     if (method.scheme.family == Family::nystroem) method.scheme.family = Family::differentiated;
   }
   if (!method.scheme.is_extended()) method.copies = 1;
+  method.yields_to_stiffness = method.scheme.family != Family::nystroem && may_turn_stiff(model);
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ enum class Family {
   extrapolation,
   runge_kutta,
   nystroem,
-  differentiated
+  differentiated,
+  rosenbrock
 };
 
 struct Scheme {
@@ -28,7 +29,7 @@ struct Scheme {
   int order = 2;
   /// Of a composition, every gamma. Of a splitting, a1 b1 a2 .. a1 in full.
   std::vector<double> weights;
-  const Tableau* tableau = nullptr;  ///< Of an embedded pair.
+  const Tableau* tableau = nullptr;  ///< Of an embedded pair, or a Rosenbrock method.
 
   bool is_extended() const { return family != Family::implicit_midpoint && tableau == nullptr; }
 };
@@ -61,6 +62,7 @@ struct Method {
   std::optional<Expr> time_transform;
   bool compensated = false;
   double divergence_limit = 0;
+  bool yields_to_stiffness = false;  ///< A member that turns out stiff goes over to `rosenbrock`.
 
   /// Only such a stepper can carry integrals, too.
   bool estimates_error() const { return copies > 1 || scheme.tableau != nullptr; }
