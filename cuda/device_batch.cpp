@@ -31,6 +31,7 @@ DeviceBatch::DeviceBatch(const JobKernels& job, std::size_t capacity)
 
   batch_.inputs = job.inputs.get();
   batch_.listed_times = job.listed_times.get();
+  batch_.data = job.data.get();
   batch_.listed_members = reinterpret_cast<const kernels::Uint64*>(listed_.get());
   batch_.records.count = &counters_->records;
   clear(counters_.get(), sizeof(Counters), stream_);

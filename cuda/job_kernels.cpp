@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "codegen/kernel_data.hpp"
+
 namespace twinleap::gpu {
 
 JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDevice& device)
@@ -21,6 +23,15 @@ JobKernels::JobKernels(const Model& model, KernelSource generated, const CudaDev
     axes.back().listed = listed_values.back().get();
   }
   inputs = upload<kernels::Axis>(axes, stream.get());
+
+  std::vector<kernels::DataArray> arrays;
+  for (const std::vector<double>& numbers : model.graph.arrays()) {
+    const KernelArray array(numbers, model.precision);
+    data_doubles.push_back(upload<double>(array.doubles, stream.get()));
+    data_floats.push_back(upload<float>(array.floats, stream.get()));
+    arrays.push_back(array.described_at(data_doubles.back().get(), data_floats.back().get()));
+  }
+  data = upload<kernels::DataArray>(arrays, stream.get());
 }
 
 }  // namespace twinleap::gpu

@@ -21,6 +21,9 @@ struct JobKernels {
   std::vector<DeviceArray<double>> listed_values;
   DeviceArray<kernels::Axis> inputs;
   DeviceArray<double> listed_times;
+  std::vector<DeviceArray<double>> data_doubles;
+  std::vector<DeviceArray<float>> data_floats;
+  DeviceArray<kernels::DataArray> data;
 
   std::size_t state_bytes() const { return source.state_slots * source.real_bytes; }  ///< Of one member.
 

@@ -175,6 +175,7 @@ class Accuracy {
     TWINLEAP_ROLLED for (int l = 0; l < Traits<Real>::lanes; ++l) {
       if (lane(chosen, l) == 0) continue;
       SuspectStep<Job> step;
+      if constexpr (Job::reads_data) step.data = x_.data;
       TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) step.constants[i] = lane(x_.constants[i], l);
       TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
         step.mode[j] = lane(x_.mode[j], l);

@@ -27,6 +27,14 @@ struct RecordBuffer {
   Uint32 capacity, width;
 };
 
+/// `size` numbers of the job's `data`, and then a NaN. A job in float also has them as floats, and one in
+/// pairs has the low parts after those.
+struct DataArray {
+  const double* doubles;
+  const float* floats;
+  Uint32 size;
+};
+
 /// The members that a device holds. Every pointer is to memory that the kernel can reach.
 struct Batch {
   Uint64 first_member;
@@ -43,6 +51,7 @@ struct Batch {
   double* rows;     ///< Filled by the finish kernel: column c of member i is rows[c*count + i].
   float* steps;     ///< Likewise: how many each member has tried.
   RecordBuffer records;
+  const DataArray* data;
 };
 
 TWINLEAP_INLINE Uint64 member_at(const Batch& batch, Uint32 place) {

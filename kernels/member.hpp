@@ -12,8 +12,9 @@ struct Setup {
   double constants[room_for<Job::constants>];
   double point[Job::state_size];
   double variables[Job::variables];
+  const DataArray* data;
 
-  TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) {
+  TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) : data(batch.data) {
     double inputs[room_for<Job::inputs>];
     TWINLEAP_UNROLL for (int i = 0; i < Job::inputs; ++i) {
       inputs[i] = axis_value(batch.inputs[i], member_at(batch, place));
@@ -63,6 +64,7 @@ TWINLEAP_INLINE void load(const Batch& batch, Uint32 place, Trajectory<Job, Real
   Slots<Job> slots(batch, place);
   x.zip([&](Real& field) { set_lane(field, into_lane, slots.next()); }, x);
   set_lane(x.status, into_lane, ScalarOf<Real>(running));
+  if constexpr (Job::reads_data) x.data = batch.data;
 }
 
 /// `progress` is the part of the span that lies behind.
@@ -103,6 +105,7 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   static_assert(DescribesJob<Job> && StepperOf<typename Job::Stepper, Job, Real>);
   const Setup<Job> setup(batch, place);
   Trajectory<Job, Real> x{};
+  if constexpr (Job::reads_data) x.data = batch.data;
   TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) x.constants[i] = Real(setup.constants[i]);
   if constexpr (Job::tangents > 0) {
     TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {

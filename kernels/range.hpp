@@ -20,7 +20,9 @@ struct RangeDoubts {
     struct {
       Plain constants[room_for<Job::constants>], mode[room_for<Job::surfaces>],
           sliding[room_for<Job::surfaces>];
+      const DataArray* data;
     } member;
+    if constexpr (Job::reads_data) member.data = x.data;
     Plain point[point_size<Job>];
     TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) member.constants[i] = leading(x.constants[i]);
     TWINLEAP_UNROLL for (int i = 0; i < point_size<Job>; ++i) point[i] = leading(x.now.point[i]);

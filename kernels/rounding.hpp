@@ -22,6 +22,7 @@ struct SuspectStep {
   static constexpr int size = floor_count<Job>;
 
   Real constants[room_for<Job::constants>], mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
+  const DataArray* data;
   Real point[2][Job::state_size], time[2], length;
   Real error[size];
   Real floor[size];  ///< The result: what rounding calls for.

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/batch.hpp"
+#include "kernels/data.hpp"
 #include "kernels/events/state.hpp"
 #include "kernels/job.hpp"
 #include "kernels/real/exponential.hpp"
@@ -118,6 +119,7 @@ struct Trajectory {
   /// The number and the time of the next point of each scheduled recording.
   Counter<Real> turn[room_for<Job::schedules>];
   Real due[room_for<Job::schedules>];
+  const DataArray* data;  ///< Of the batch; it is not stored.
 
   template <class Formula>
   TWINLEAP_INLINE Real read(const Instant& at) const {

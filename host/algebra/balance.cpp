@@ -50,10 +50,13 @@ Balance::Size Balance::size_of(Expr e, std::span<const Size> sizes) {
     case Op::divide: return product(a, b, -1);
     case Op::add:
     case Op::subtract:
+    case Op::offset_from:
     case Op::min:
     case Op::max: return alike(a, b);
     case Op::fma: return alike(product(a, b, 1), c);
     case Op::select: return alike(b, c);
+    case Op::data_entry: return std::nullopt;
+    case Op::data_piece:
     case Op::sign:
     case Op::log:
     case Op::log2:

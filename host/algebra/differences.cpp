@@ -134,6 +134,7 @@ class CareSurvey {
       case Op::select: return edge_at_zero(a);
       case Op::atan2: edge_at_zero(a); return edge_at_zero(b);
       case Op::floor:
+      case Op::data_piece:
       case Op::ceil:
       case Op::log1p:
       case Op::asin:

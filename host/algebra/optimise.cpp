@@ -32,13 +32,15 @@ FixedSymbols fixed_symbols(const Model& model) {
   return fixed;
 }
 
-/// The start of an imaginary member, so that a sweep's ranges have no say in the arithmetic.
+/// The start of an imaginary member, so that a sweep's ranges and the job's data have no say in the
+/// arithmetic.
 std::vector<double> typical_start(const Model& model) {
   std::vector<double> values(model.graph.symbol_count(), NAN);
   RandomGenerator random(1);
   for (const Input& input : model.ensemble.inputs)
     values[model.graph[input.symbol].symbol] = random.between(0.2, 0.8);
-  Evaluator initial(model.graph, each_part(model.flow.state, &Component::initial));
+  const Program starts = extract_program(model.graph, each_part(model.flow.state, &Component::initial));
+  Evaluator initial(starts.graph, starts.roots);
   const std::span<const double> start = initial(values);
   for (std::size_t i = 0; i < start.size(); ++i)
     values[model.graph[model.flow.state[i].symbol].symbol] = start[i];

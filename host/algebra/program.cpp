@@ -57,6 +57,8 @@ double operation_cost(Op op) {
     case Op::negate: return 0;
     case Op::add:
     case Op::subtract:
+    case Op::offset_from:
+    case Op::data_entry:
     case Op::multiply:
     case Op::fma:
     case Op::abs:

@@ -48,7 +48,9 @@ Model JobAccess::model(const Job& job, const Json& columns) {
 }
 
 std::vector<Source> JobAccess::sources(const Job& job, const Model& model) {
-  return {{job.file_, "the job"}, {model.table_file, "the job's table"}};
+  std::vector<Source> sources{{job.file_, "the job"}, {model.table_file, "the job's table"}};
+  for (const std::filesystem::path& file : model.data_files) sources.push_back({file, "the job's data"});
+  return sources;
 }
 
 }  // namespace twinleap

@@ -8,7 +8,8 @@ namespace {
 
 /// Whether a small change of this argument could make a large one of the result, or a NaN of (-2)^3.
 bool must_stay_exact(Op op, int argument) {
-  return op == Op::floor || op == Op::ceil || op == Op::equal || (op == Op::power && argument == 1);
+  return op == Op::floor || op == Op::ceil || op == Op::equal || reads_array(op) ||
+         (op == Op::power && argument == 1);
 }
 
 class Jitter {

@@ -24,6 +24,8 @@ double instruction_cost(Op op) {
     case Op::abs:
     case Op::add:
     case Op::subtract:
+    case Op::offset_from:
+    case Op::data_entry:
     case Op::multiply:
     case Op::fma: return 1;
     case Op::sign:
@@ -57,6 +59,12 @@ std::string operation_text(Op op, const std::array<std::string, 3>& args) {
   std::string text = fmt::format("{}({}", op_name(op), args[0]);
   for (int i = 1; i < arity(op); ++i) text += ", " + args[i];
   return text + ")";
+}
+
+/// `owner` has the pointer to the arrays.
+std::string array_reading(const Graph& graph, const Node& node, std::string_view owner,
+                          const std::string& at) {
+  return fmt::format("{}({}.data[{}], {})", op_name(node.op), owner, graph[node.args[1]].value, at);
 }
 
 std::string real_literal(double value) { return fmt::format("Real({})", literal(value)); }
@@ -110,6 +118,7 @@ class StatementList {
 
   Signed emit(const Node& node, const std::array<Signed, 3>& args) {
     if (node.op == Op::negate) return {args[0].name, !args[0].negated};
+    if (reads_array(node.op)) return {define("Real", array_reading(graph_, node, "x", args[0].text()))};
     if (const auto value = signed_arithmetic(node.op, args))
       return {define("Real", value->name), value->negated};
     if (node.op == Op::reciprocal) {
@@ -250,7 +259,9 @@ Statements FormulaWriter::write_setup(std::span<const Expr> roots, const Moving&
     std::array<std::string, 3> args;
     for (int i = 0; i < arity(node.op); ++i) args[i] = names.at(node.args[i]);
     const bool is_inlined = node.op == Op::sin || node.op == Op::cos;  // once a member, precision comes first
-    names[e] = list.define("Real", (is_inlined ? "library_" : "") + operation_text(node.op, args));
+    names[e] = list.define("Real", reads_array(node.op)
+                                       ? array_reading(setup_, node, "start", args[0])
+                                       : (is_inlined ? "library_" : "") + operation_text(node.op, args));
   }
   for (const Expr root : roots) list.result.results.push_back(names.at(root));
   return std::move(list.result);

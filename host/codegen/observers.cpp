@@ -82,12 +82,13 @@ std::string event_type(const Model& model, std::size_t index, const PointLayout&
     arguments = layout.tangent_symbols();
     arguments.push_back(model.flow.delay);
   }
-  const std::array types{declare.formula(event.condition),
-                         declare.plain_formula(declare.setup().constant(event.stop_at)),
-                         declare.block(values), declare.block(tangent, arguments)};
-  return fmt::format("Event<{}, {}, {}, {}, {}, {}, {}, {}{}>", index, model.flow.watch.of_events[index],
+  const std::array types{
+      declare.formula(event.condition), declare.plain_formula(declare.setup().constant(event.stop_at)),
+      declare.block(values), declare.block(tangent, arguments), declare.formula(event.refusal)};
+  return fmt::format("Event<{}, {}, {}, {}, {}, {}, {}, {}, {}{}>", index, model.flow.watch.of_events[index],
                      sense_name(event.crossing.direction), types[0], types[1],
-                     event.stop_at > 0 ? event.status : kernels::running, types[2], types[3], places);
+                     event.stop_at > 0 ? event.status : kernels::running, types[2], types[3], types[4],
+                     places);
 }
 
 }  // namespace

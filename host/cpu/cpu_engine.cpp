@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "backend/backends.hpp"
+#include "codegen/kernel_data.hpp"
 #include "cpu/cores.hpp"
 #include "cpu/interleave.hpp"
 #include "cpu/loaded_kernel.hpp"
@@ -58,6 +59,9 @@ class CpuEngine final : public Engine {
         vectors_(interleaved_vectors(source_, toolchain_, model.ensemble.size)),
         kernel_(toolchain_.compile(with_vectors(source_, vectors_))) {
     for (const Input& input : model.ensemble.inputs) axes_.push_back(input.axis());
+    for (const std::vector<double>& numbers : model.graph.arrays())
+      arrays_.emplace_back(numbers, model.precision);
+    for (const KernelArray& a : arrays_) data_.push_back(a.described_at(a.doubles.data(), a.floats.data()));
     if (source_.record_width > 0) records_.resize(record_capacity() * source_.record_width);
   }
 
@@ -163,19 +167,19 @@ class CpuEngine final : public Engine {
 
   kernels::Batch batch() {
     const auto capacity = static_cast<Uint32>(records_.empty() ? 0 : record_capacity());
-    return {
-        .first_member = members_.first,
-        .count = static_cast<Uint32>(status_.size()),
-        .listed = static_cast<Uint32>(members_.listed.size()),
-        .listed_members = reinterpret_cast<const kernels::Uint64*>(members_.listed.data()),
-        .inputs = axes_.data(),
-        .listed_times = source_.listed_times.data(),
-        .state = state_.data(),
-        .status = status_.data(),
-        .progress = progress_.data(),
-        .rows = nullptr,
-        .steps = nullptr,
-        .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)}};
+    return {.first_member = members_.first,
+            .count = static_cast<Uint32>(status_.size()),
+            .listed = static_cast<Uint32>(members_.listed.size()),
+            .listed_members = reinterpret_cast<const kernels::Uint64*>(members_.listed.data()),
+            .inputs = axes_.data(),
+            .listed_times = source_.listed_times.data(),
+            .state = state_.data(),
+            .status = status_.data(),
+            .progress = progress_.data(),
+            .rows = nullptr,
+            .steps = nullptr,
+            .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)},
+            .data = data_.data()};
   }
 
   void over_members(LoadedKernel::Range kernel, const kernels::Batch& members, Uint32 first_place) const {
@@ -213,6 +217,8 @@ class CpuEngine final : public Engine {
   std::size_t vectors_;
   LoadedKernel kernel_;
   std::vector<kernels::Axis> axes_;
+  std::vector<KernelArray> arrays_;
+  std::vector<kernels::DataArray> data_;
 
   Roster members_;
   std::vector<std::byte> state_;

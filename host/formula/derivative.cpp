@@ -135,6 +135,7 @@ class ChainRule {
     const Expr a = node.args[0], b = node.args[1];
     switch (node.op) {
       case Op::add: return d;
+      case Op::offset_from:
       case Op::subtract: return i == 0 ? d : g_.negate(d);
       case Op::multiply:
       case Op::fma: return i == 2 ? d : g_.multiply(d, i == 0 ? b : a);
@@ -148,7 +149,7 @@ class ChainRule {
         const Expr scaled = g_.divide(d, g_.add(square(a), square(b)));
         return i == 0 ? g_.multiply(scaled, b) : g_.negate(g_.multiply(scaled, a));
       }
-      default: return {};  // comparisons
+      default: return {};  // comparisons, and what is read from data
     }
   }
 

@@ -2,7 +2,8 @@
 
 namespace twinleap {
 
-Evaluator::Evaluator(const Graph& graph, std::span<const Expr> roots) : results_(roots.size()) {
+Evaluator::Evaluator(const Graph& graph, std::span<const Expr> roots)
+    : results_(roots.size()), data_(graph.data) {
   std::unordered_map<std::uint32_t, std::uint32_t> place;
   for (const Expr e : graph.reachable(roots)) {
     Node node = graph[e];
@@ -27,6 +28,13 @@ std::span<const double> Evaluator::operator()(std::span<const double> symbols) {
       case Op::subtract: *next = a - b; break;
       case Op::multiply: *next = a * b; break;
       case Op::divide: *next = a / b; break;
+      case Op::data_piece:
+      case Op::data_entry:
+        if (data_) {
+          *next = (node.op == Op::data_piece ? piece_of : entry_of)((*data_)[static_cast<std::size_t>(b)], a);
+          break;
+        }
+        [[fallthrough]];
       default: *next = evaluate(node.op, a, b, values[node.args[2].id]);
     }
     ++next;

@@ -17,6 +17,7 @@ class Evaluator {
   std::vector<Node> nodes_;  ///< Renumbered, so that args index values_.
   std::vector<std::uint32_t> roots_;
   std::vector<double> values_, results_;
+  std::shared_ptr<const DataArrays> data_;
 };
 
 }  // namespace twinleap

@@ -98,7 +98,7 @@ Expr Graph::apply(Op op, Expr a, Expr b, Expr c) {
   if (arity(op) < 3) c = {};
   if (arity(op) < 2) b = {};
   const auto x = constant_value(a), y = constant_value(b), z = constant_value(c);
-  if (x && y && z) return constant(evaluate(op, *x, *y, *z));
+  if (x && y && z && !reads_array(op)) return constant(evaluate(op, *x, *y, *z));
   if (const auto simpler = shortcut(op, a, b, c)) return *simpler;
   return intern({.op = op, .args = {a, b, c}});
 }

@@ -3,11 +3,14 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
+
+#include "formula/data_arrays.hpp"
 
 namespace twinleap {
 
@@ -21,13 +24,18 @@ enum class Op : std::uint8_t {
   add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal,
   // Three: a*b + c with one rounding; b where a is not 0, else c.
   fma, select,
+  // Two, for `data`: see data_arrays.hpp. Of the first two, b is an array's number. The last is a - b, which no
+  // rewriting may take apart.
+  data_piece, data_entry, offset_from,
 };
 // clang-format on
 
 int arity(Op op);
+inline bool reads_array(Op op) { return op == Op::data_piece || op == Op::data_entry; }
 /// The enumerator's own spelling.
 std::string_view op_name(Op op);
 /// The operation in double, by the C library. Unused arguments are ignored.
+/// It knows no data, and reads stand-ins.
 double evaluate(Op op, double a, double b, double c);
 
 /// A node of a Graph. A node's arguments always have smaller ids than the node.
@@ -76,6 +84,12 @@ class Graph {
   /// The roots, with symbols[i] replaced by values[i].
   std::vector<Expr> substitute(std::span<const Expr> roots, std::span<const Expr> symbols,
                                std::span<const Expr> values);
+
+  /// What an Evaluator reads. Nothing is folded from it, and a graph that is made for rewriting has none.
+  std::shared_ptr<const DataArrays> data;
+  std::span<const std::vector<double>> arrays() const {
+    return data ? *data : std::span<const std::vector<double>>();
+  }
 
  private:
   struct NodeHash {

@@ -7,16 +7,17 @@ namespace twinleap {
 int arity(Op op) {
   if (op <= Op::symbol) return 0;
   if (op < Op::add) return 1;
-  return op < Op::fma ? 2 : 3;
+  return op == Op::fma || op == Op::select ? 3 : 2;
 }
 
 std::string_view op_name(Op op) {
-  static constexpr std::array<std::string_view, static_cast<std::size_t>(Op::select) + 1> names{
-      "constant", "symbol", "negate",     "reciprocal", "abs",      "sign",   "floor", "ceil",  "sqrt",
-      "cbrt",     "exp",    "expm1",      "log",        "log1p",    "log2",   "log10", "sin",   "cos",
-      "tan",      "asin",   "acos",       "atan",       "sinh",     "cosh",   "tanh",  "asinh", "acosh",
-      "atanh",    "erf",    "add",        "subtract",   "multiply", "divide", "power", "atan2", "min",
-      "max",      "less",   "less_equal", "equal",      "fma",      "select"};
+  static constexpr std::array<std::string_view, static_cast<std::size_t>(Op::offset_from) + 1> names{
+      "constant", "symbol", "negate",     "reciprocal", "abs",        "sign",  "floor",      "ceil",
+      "sqrt",     "cbrt",   "exp",        "expm1",      "log",        "log1p", "log2",       "log10",
+      "sin",      "cos",    "tan",        "asin",       "acos",       "atan",  "sinh",       "cosh",
+      "tanh",     "asinh",  "acosh",      "atanh",      "erf",        "add",   "subtract",   "multiply",
+      "divide",   "power",  "atan2",      "min",        "max",        "less",  "less_equal", "equal",
+      "fma",      "select", "data_piece", "data_entry", "offset_from"};
   return names[static_cast<std::size_t>(op)];
 }
 
@@ -52,6 +53,7 @@ double evaluate(Op op, double a, double b, double c) {
     case Op::atanh: return std::atanh(a);
     case Op::erf: return std::erf(a);
     case Op::add: return a + b;
+    case Op::offset_from:
     case Op::subtract: return a - b;
     case Op::multiply: return a * b;
     case Op::divide: return a / b;
@@ -64,6 +66,8 @@ double evaluate(Op op, double a, double b, double c) {
     case Op::equal: return a == b ? 1 : 0;
     case Op::fma: return std::fma(a, b, c);
     case Op::select: return a != 0 ? b : c;
+    case Op::data_piece: return std::floor(a);
+    case Op::data_entry: return 1 + std::sin(a + b + 1) / 2;
   }
   return a;
 }

@@ -180,7 +180,7 @@ class FormulaParser {
   Expr named_value(FormulaToken word) {
     if (const auto found = names_.find ? names_.find(word.text) : std::nullopt) return *found;
     if (word.text == "pi" || word.text == "π") return graph_.constant(std::numbers::pi);
-    if (formula_functions().contains(word.text)) refuse_bare_function(word);
+    if (function_named(word.text) != nullptr) refuse_bare_function(word);
     std::vector<std::string> known = names_.all ? names_.all() : std::vector<std::string>{};
     known.emplace_back("pi");
     std::string remedy = "give it a value in 'parameters'";
@@ -226,14 +226,23 @@ class FormulaParser {
            fmt::format("for a product, write '{}*('", brief(word)));
     std::vector<std::string> known;
     for (const auto& entry : formula_functions()) known.push_back(entry.first);
+    if (names_.functions != nullptr)
+      for (const auto& entry : *names_.functions) known.push_back(entry.first);
     const auto guess = closest(word.text, known);
     fail(fmt::format("unknown function '{}'", brief(word)), word,
          guess ? fmt::format("did you mean '{}'?", *guess) : "docs/formulas.md lists the functions");
   }
 
+  const FormulaFunction* function_named(std::string_view word) const {
+    for (const auto* functions : {&formula_functions(), names_.functions}) {
+      if (functions != nullptr && functions->contains(word)) return &functions->find(word)->second;
+    }
+    return nullptr;
+  }
+
   Expr call(FormulaToken word) {
-    const auto found = formula_functions().find(word.text);
-    if (found == formula_functions().end()) refuse_call(word);
+    const FormulaFunction* found = function_named(word.text);
+    if (found == nullptr) refuse_call(word);
     const FormulaToken opening = token_;
     advance();
     std::vector<Expr> arguments;
@@ -242,7 +251,7 @@ class FormulaParser {
       while (accept(comma));
     }
     close_bracket(opening);
-    const FormulaFunction& function = found->second;
+    const FormulaFunction& function = *found;
     if (arguments.size() >= function.fewest && arguments.size() <= function.most)
       return function.build(graph_, arguments);
     const bool too_few = arguments.size() < function.fewest;

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "formula/graph.hpp"
+#include "formula/functions.hpp"
 
 namespace twinleap {
 
@@ -26,6 +26,7 @@ struct Names {
   std::function<std::vector<std::string>()> all;  ///< For suggestions.
   /// Whether the first name changes along a trajectory and the second is the time, for telling a delay.
   std::function<bool(std::string_view, std::string_view)> is_function_of;
+  const std::map<std::string, FormulaFunction, std::less<>>* functions = nullptr;  ///< The job's own.
 };
 
 /// A condition that is watched along an orbit cannot use it; one that is read at a single moment can.

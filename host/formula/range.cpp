@@ -94,6 +94,8 @@ class RangeAnalysis {
       case Op::sign:
       case Op::floor:
       case Op::ceil:
+      case Op::data_piece:
+      case Op::data_entry:
       case Op::less:
       case Op::less_equal:
       case Op::equal: return {};
@@ -101,6 +103,7 @@ class RangeAnalysis {
       case Op::min:
       case Op::max:
       case Op::add:
+      case Op::offset_from:
       case Op::subtract: return graph_.add(doubt(a), doubt(b));
       case Op::multiply: return of_product(a, b);
       case Op::fma: return graph_.add(of_product(a, b), doubt(c));

@@ -30,10 +30,12 @@ std::vector<Expr> rounding_bounds(Graph& graph, std::span<const Expr> roots,
       case Op::sign:
       case Op::floor:
       case Op::ceil:
+      case Op::data_piece:
       case Op::less:
       case Op::less_equal:
       case Op::equal: bound = {}; break;
       case Op::add:
+      case Op::offset_from:
       case Op::subtract: bound = graph.add(bound, graph.add(of[0], of[1])); break;
       case Op::multiply:
       case Op::fma:

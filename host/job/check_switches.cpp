@@ -12,6 +12,11 @@ namespace {
 /// Whether H differs between the two sides of a switch, at some points on it near the first member's start.
 bool energy_jumps_at(Model& model, const Surface& surface) {
   Graph& graph = model.graph;
+  for (const DataFunction& function : model.data) {
+    if (function.edges != surface.knots) continue;
+    return function.interpolation == Interpolation::previous &&
+           graph.depends_on(model.flow.hamiltonian.value(), {&surface.mode, 1});
+  }
   const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
   std::vector<Expr> roots = gradient(graph, surface.value, symbols);
   roots.insert(roots.end(), {surface.value, *model.hamiltonian});
@@ -30,8 +35,7 @@ bool energy_jumps_at(Model& model, const Surface& surface) {
     for (int round = 0; round < 20; ++round) {
       for (std::size_t j = 0; j < inner.size(); ++j) {
         const Surface& other = model.flow.watch.surfaces[j];
-        values[graph[other.mode].symbol] =
-            twinleap::evaluate(other.is_floor ? Op::floor : Op::sign, inner[j](values)[0], 0, 0);
+        values[graph[other.mode].symbol] = mode_at(graph, other, inner[j](values)[0]);
       }
       const std::span<const double> at = evaluate(values);
       double square = 0;
@@ -43,7 +47,7 @@ bool energy_jumps_at(Model& model, const Surface& surface) {
     return evaluate(values).back();
   };
   const double value = evaluate(values)[symbols.size()];
-  const double level = surface.is_floor ? std::round(value) : 0;
+  const double level = nearest_level(graph, surface, value);
   const double distance = surface.is_floor || value == 0 ? 1 : std::abs(value);
   const auto contrast = [&](double part) {
     return std::abs(energy_at(level + part * distance) - energy_at(level - part * distance));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "job/builtins.hpp"
+#include "job/data_files.hpp"
 #include "job/job_table.hpp"
 #include "text/encoding.hpp"
 #include "text/message.hpp"
@@ -146,7 +147,7 @@ void check_top_level(const Field& job) {
   job.allow_only({"$schema",    "title",    "description", "system", "parameters", "define",    "sweep",
                   "table",      "initial",  "require",     "from",   "until",      "transient", "step",
                   "tolerance",  "max_step", "max_steps",   "method", "precision",  "stop",      "measure",
-                  "invariants", "section",  "trajectory",  "events", "plot"});
+                  "invariants", "section",  "trajectory",  "events", "plot",       "data"});
   for (const char* key : {"$schema", "title", "description"}) {
     if (job[key]) job[key].text();
   }
@@ -190,6 +191,9 @@ ComposedJob compose_job(const JobSource& source) {
   if (result.has_builtin)
     job = job.holding(over_builtin(with_parameter_set(builtin, job, result.table), job));
   if (job["method"]) job = job.holding(job.json().with("method", written_out_method(job["method"])));
+  if (const Field data = job["data"])
+    job = job.holding(
+        job.json().with("data", with_files_read(data, source.folder, result.data_files, result.warnings)));
   result.job = job;
   return result;
 }

@@ -11,6 +11,7 @@ struct ComposedJob {
   Field job;  ///< Its `table` is as the user gave it.
   Table table;
   std::filesystem::path table_file;
+  std::vector<std::filesystem::path> data_files;  ///< Their numbers stand in `job`.
   bool has_builtin = false;
   Json mass_shell;  ///< The built-in's, if it has one.
   Words warnings;

@@ -38,6 +38,7 @@ Model build_model(const JobSource& source) {
   model.statuses = common_statuses(!composed.job["stop"].entries().empty());
   model.warnings = std::move(composed.warnings);
   model.table_file = composed.table_file;
+  model.data_files = composed.data_files;
   model.resolved_job = to_json_text(composed.job.json().with("table", table_as_json(composed.table)));
 
   Reading reading(model, composed.job);
@@ -45,6 +46,8 @@ Model build_model(const JobSource& source) {
   declare_system(reading);
   declare_members(reading, std::move(composed.table));
   declare_parameters(reading);
+  read_precision(reading);
+  declare_data(reading);
   read_sweep(reading);
   read_equations(reading);
   read_span(reading);
@@ -56,6 +59,7 @@ Model build_model(const JobSource& source) {
   settle_method(reading);
   read_stops(reading);
   read_recordings(reading);
+  confine_to_data(reading);
   check_for_unused(reading, composed.has_builtin);
   derive_flow(model);
   check_switches(reading);

@@ -75,13 +75,15 @@ void read_transient(Reading& reading, const Field& transient, std::optional<doub
 
 }  // namespace
 
+void read_precision(Reading& reading) {
+  if (const Field field = reading.job["precision"])
+    reading.model.precision =
+        static_cast<Precision>(field.choice("precision", {"double", "float", "float_float"}));
+}
+
 void read_span(Reading& reading) {
   Model& model = reading.model;
   const Field& job = reading.job;
-  if (job["precision"]) {
-    model.precision =
-        static_cast<Precision>(job["precision"].choice("precision", {"double", "float", "float_float"}));
-  }
   if (job["from"]) model.from = reading.finite_formula(job["from"]);
   model.until =
       reading.finite_formula(job.required("until", "say at what time the run ends, as in \"until\": 100"));

@@ -21,6 +21,8 @@ struct Reading {
   /// Of a metric: +1 where the signature is -+++ and -1 where it is +---, as a formula of the coordinates.
   std::optional<Expr> signature;
   std::vector<Expr> differentials;
+  /// By function of `data`, the Op::data_piece of each call.
+  std::map<std::string, std::set<Expr>> data_calls;
 
   void warn(const Field& place, std::string_view text);
   /// Refuses a second column of the result by this name.
@@ -44,6 +46,8 @@ struct Reading {
 void declare_system(Reading& reading);
 void declare_members(Reading& reading, Table table);
 void declare_parameters(Reading& reading);
+void read_precision(Reading& reading);
+void declare_data(Reading& reading);
 void read_sweep(Reading& reading);
 void read_equations(Reading& reading);
 void read_span(Reading& reading);
@@ -56,6 +60,7 @@ void read_events(Reading& reading);
 void read_measures(Reading& reading);
 void read_stops(Reading& reading);
 void read_recordings(Reading& reading);
+void confine_to_data(Reading& reading);
 void check_for_unused(Reading& reading, bool has_builtin);
 /// After the flow is derived.
 void check_switches(Reading& reading);

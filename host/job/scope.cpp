@@ -67,6 +67,17 @@ void Scope::declare_text(const std::string& name, const Field& place, std::strin
       {.field = place, .meaning = "a column of the table", .value = Expr{}, .why_text = std::move(why_text)});
 }
 
+void Scope::declare_function(const Field& place, FormulaFunction function) {
+  const std::string& name = place.key();
+  check_name(name, place);
+  if (has(name) || formula_functions().contains(name)) {
+    place.refuse(fmt::format("{} has two meanings: a function of 'data', and {}", in_quotes(name),
+                             has(name) ? describe(name) : "a built-in function"),
+                 "choose another name");
+  }
+  functions_.emplace(name, std::move(function));
+}
+
 bool Scope::is_read(std::string_view name) const {
   const auto entry = entries_.find(name);
   return entry != entries_.end() && entry->second.read;
@@ -81,7 +92,7 @@ Level Scope::level_of(Expr e) {
   while (levels_.size() <= e.id) {
     const Expr next{static_cast<std::uint32_t>(levels_.size())};
     const Node& node = graph_[next];
-    Level level = Level::constant;
+    Level level = reads_array(node.op) ? Level::member : Level::constant;
     if (node.op == Op::symbol) level = symbol_levels_.try_emplace(next, Level::state).first->second;
     for (int i = 0; i < arity(node.op); ++i) level = std::max(level, levels_[node.args[i].id]);
     levels_.push_back(level);
@@ -96,6 +107,7 @@ void Scope::check_level(const Field& field, Expr e, Level level) {
     const Entry& entry = named.second;
     return entry.is_symbol && entry.level == found && graph_.depends_on(e, {&*entry.value, 1});
   });
+  if (culprit == entries_.end()) field.refuse("this may not depend on 'data'", "give a number");
   field.refuse(fmt::format("this may not depend on {}, which is {}", in_quotes(culprit->first),
                            culprit->second.meaning),
                level_remedy(level, found));
@@ -139,7 +151,7 @@ Names Scope::names(const Field& reader, const std::map<std::string, Expr>& more)
     return called != entries_.end() && time != entries_.end() && called != time &&
            called->second.level >= Level::state && time->second.meaning == "the time";
   };
-  return {find, all, is_function_of};
+  return {find, all, is_function_of, &functions_};
 }
 
 /// Every definition that the field reads must have its value.

@@ -26,6 +26,8 @@ class Scope {
   void define(const Field& definition, std::string_view meaning, Level level);
   /// A column of text, which no formula may read.
   void declare_text(const std::string& name, const Field& place, std::string why_text);
+  /// A function, named by the key of `place`. Every other name must have been declared.
+  void declare_function(const Field& place, FormulaFunction function);
 
   bool has(std::string_view name) const { return entries_.contains(name); }
   bool is_read(std::string_view name) const;
@@ -69,6 +71,7 @@ class Scope {
 
   Graph& graph_;
   Entries entries_;
+  std::map<std::string, FormulaFunction, std::less<>> functions_;
   std::map<Expr, Level> symbol_levels_;
   std::vector<Level> levels_;  ///< By node, as far as has been asked.
   std::set<std::string> doubts_;

@@ -48,6 +48,7 @@ struct Event {
   std::map<std::size_t, Expr> set;  ///< By the variable's place in Model::variables.
   double stop_at = 0;               ///< The happening that ends the trajectory, from 1; 0 for none.
   int status = 0;
+  Expr refusal;  ///< The status that ends the trajectory where its formulas cannot be read; elsewhere 0.
 };
 
 struct NamedFormula {

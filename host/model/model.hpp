@@ -8,6 +8,7 @@
 
 #include "formula/graph.hpp"
 #include "kernels/batch.hpp"
+#include "model/data_function.hpp"
 #include "model/ensemble.hpp"
 #include "model/flow.hpp"
 #include "model/measure.hpp"
@@ -54,6 +55,7 @@ struct StatusName {
 struct Model {
   Graph graph;
   Ensemble ensemble;
+  std::vector<DataFunction> data;
 
   std::string time_name;
   Expr time;
@@ -83,6 +85,7 @@ struct Model {
   /// JSON with the built-in, the preset and the overrides written out, and a table inline. It runs again.
   std::string resolved_job;
   std::filesystem::path table_file;  ///< Empty when the table is inline, or there is none.
+  std::vector<std::filesystem::path> data_files;
 };
 
 inline bool is_read_by_a_stop(const Model& model, const Measure& measure) {

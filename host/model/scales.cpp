@@ -29,12 +29,14 @@ Expr least_size(Model& model) {
     if (!moves(e)) numbers.insert(e);
   }
   for (const Expr e : graph.reachable(formulas)) {
-    if (!moves(e)) continue;
     const Node node = graph[e];
+    if (!moves(e) || reads_array(node.op)) continue;
     std::copy_if(node.args.begin(), node.args.end(), std::inserter(numbers, numbers.end()),
                  [&](Expr argument) { return !moves(argument); });
   }
   const Expr one = graph.constant(1);
+  for (const DataFunction& function : model.data)
+    numbers.insert({data_entry(graph, function.sizes, {}), data_entry(graph, function.sizes, one)});
   Expr of_all = one, of_member = one;
   for (const Expr number : numbers) {
     const Expr size = graph.apply(Op::abs, number);

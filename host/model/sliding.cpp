@@ -44,6 +44,11 @@ std::vector<std::vector<std::size_t>> SwitchFinder::sliding_groups(std::span<con
   return groups;
 }
 
+Expr SwitchFinder::held_level(const Surface& surface) {
+  if (surface.knots >= 0) return data_entry(graph_, surface.knots, surface.mode);
+  return surface.is_floor ? surface.mode : Expr{};
+}
+
 /// A surface that fixes one variable, like v = 0, holds it exactly. So a stuck block does not creep by
 /// rounding.
 void SwitchFinder::pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched,
@@ -56,8 +61,7 @@ void SwitchFinder::pin(Expr value, const Surface& surface, const std::vector<boo
   const std::vector<Expr> symbols = of_variables(model_, &Variable::symbol);
   const auto variable = std::find(symbols.begin(), symbols.end(), symbol);
   if (variable == symbols.end()) return;
-  const Expr level =
-      graph_.add(shifted ? node.args[reversed ? 0 : 1] : Expr{}, surface.is_floor ? surface.mode : Expr{});
+  const Expr level = graph_.add(shifted ? node.args[reversed ? 0 : 1] : Expr{}, held_level(surface));
   const Expr held = graph_.apply(Op::select, flag, level, symbol);
   const std::vector<Expr> pinned = graph_.substitute(rates, {&symbol, 1}, {&held, 1});
   // A rate that switches may divide by the variable, as v/abs(v) does.
@@ -93,7 +97,7 @@ void SwitchFinder::slide_on(const std::vector<std::size_t>& group, int number, s
     slope_above = choose(flags[k], slope_along(surface.value, above), slope_above);
     slope_below = choose(flags[k], slope_along(surface.value, below), slope_below);
     raw_values.push_back(surface.value);
-    surface.value = choose(flags[k], surface.is_floor ? surface.mode : Expr{}, surface.value);
+    surface.value = choose(flags[k], held_level(surface), surface.value);
     surface.sliding = flags[k];
     surface.group = number;
   }

@@ -12,7 +12,8 @@ constexpr std::ptrdiff_t most_kinks = 32;
 bool is_kink(Op op) { return op == Op::abs || op == Op::min || op == Op::max; }
 
 bool is_jump(Op op) {
-  return op == Op::sign || op == Op::floor || op == Op::ceil || op == Op::less || op == Op::less_equal;
+  return op == Op::sign || op == Op::floor || op == Op::ceil || op == Op::less || op == Op::less_equal ||
+         op == Op::data_piece;
 }
 
 bool has_limited_domain(Op op) {
@@ -117,6 +118,7 @@ Expr SwitchFinder::frozen_node(Expr e, const Node& node, Reader reader, bool div
     case Op::max: return a == b ? a : if_negative(graph_.subtract(a, b), b, a);
     case Op::floor: return mode_of(a, true, reader, true);
     case Op::ceil: return graph_.negate(mode_of(graph_.negate(a), true, reader, true));
+    case Op::data_piece: return mode_of_piece(node, reader);
     default: return e;
   }
 }
@@ -131,18 +133,26 @@ Expr SwitchFinder::side_of(Expr value, Reader reader, bool jumps) {
   if (node.op == Op::negate) return graph_.negate(side_of(a, reader, jumps));
   if (node.op == Op::multiply && !changes_(a)) return scaled(a, b);
   if ((node.op == Op::multiply || node.op == Op::divide) && !changes_(b)) return scaled(b, a);
-  if (node.op == Op::subtract && shared_.contains({graph_.subtract(b, a), false}))
+  if (node.op == Op::subtract && shared_.contains({graph_.subtract(b, a), false, -1}))
     return graph_.negate(mode_of(graph_.subtract(b, a), false, reader, jumps));
   return mode_of(value, false, reader, jumps);
 }
 
-Expr SwitchFinder::mode_of(Expr value, bool is_floor, Reader reader, bool jumps) {
-  const auto [entry, is_new] = shared_.try_emplace({value, is_floor}, surfaces_.size());
+Expr SwitchFinder::mode_of(Expr value, bool is_floor, Reader reader, bool jumps, int knots) {
+  const auto [entry, is_new] = shared_.try_emplace({value, is_floor, knots}, surfaces_.size());
   if (is_new) add_surface(value, Reader::observer, is_floor);
   Surface& surface = surfaces_[entry->second];
+  surface.knots = knots;
   surface.cuts = surface.cuts || reader == Reader::rates;
   surface.jumps = surface.jumps || (jumps && reader != Reader::observer);
   return surface.mode;
+}
+
+Expr SwitchFinder::mode_of_piece(const Node& piece, Reader reader) {
+  const DataFunction& function = function_of_piece(graph_, model_.data, piece);
+  const bool jumps = function.interpolation == Interpolation::previous ||
+                     (function.interpolation == Interpolation::linear && model_.hamiltonian);
+  return mode_of(piece.args[0], true, reader, jumps, function.edges);
 }
 
 std::size_t SwitchFinder::add_surface(Expr value, Reader reader, bool is_floor) {
@@ -157,13 +167,16 @@ std::size_t SwitchFinder::add_surface(Expr value, Reader reader, bool is_floor) 
 
 Expr SwitchFinder::made_safe(Expr frozen, Expr written) {
   if (frozen == written) return frozen;
-  Readers reads_modes(graph_, modes());
+  Readers reads_modes(graph_, modes(false)), reads_pieces(graph_, modes(true));
   std::vector<Expr> at_risk;
   for (const Expr e : graph_.reachable({&frozen, 1})) {
     const Node& node = graph_[e];
     if (node.op == Op::select && reads_modes(node.args[0]))
       at_risk.insert(at_risk.end(), {node.args[1], node.args[2]});
-    if (has_limited_domain(node.op) && reads_modes(e)) at_risk.push_back(e);
+    // The written form searches its table, which is dear. A divisor that is not 0 at a knot is safe near it.
+    const bool has_edge = node.op != Op::divide && node.op != Op::reciprocal && node.op != Op::exp;
+    if (has_limited_domain(node.op) && (reads_modes(e) || (has_edge && reads_pieces(e))))
+      at_risk.push_back(e);
   }
   const auto may_fail = [&](Expr e) {
     const Node& node = graph_[e];
@@ -178,10 +191,11 @@ Expr SwitchFinder::made_safe(Expr frozen, Expr written) {
   return graph_.apply(Op::select, finite, frozen, written);
 }
 
-std::vector<Expr> SwitchFinder::modes() const {
+std::vector<Expr> SwitchFinder::modes(bool of_knots) const {
   std::vector<Expr> symbols;
-  symbols.reserve(surfaces_.size());
-  for (const Surface& surface : surfaces_) symbols.push_back(surface.mode);
+  for (const Surface& surface : surfaces_) {
+    if ((surface.knots >= 0) == of_knots) symbols.push_back(surface.mode);
+  }
   return symbols;
 }
 

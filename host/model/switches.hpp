@@ -46,8 +46,11 @@ class SwitchFinder {
  private:
   Expr frozen_node(Expr e, const Node& node, Reader reader, bool divides);
   Expr side_of(Expr value, Reader reader, bool jumps);
-  Expr mode_of(Expr value, bool is_floor, Reader reader, bool jumps);
-  std::vector<Expr> modes() const;
+  Expr mode_of(Expr value, bool is_floor, Reader reader, bool jumps, int knots = -1);
+  Expr mode_of_piece(const Node& piece, Reader reader);
+  /// The level of a surface on which the orbit slides.
+  Expr held_level(const Surface& surface);
+  std::vector<Expr> modes(bool of_knots) const;
   Expr slope_along(Expr value, std::span<const Expr> rates);
   std::vector<std::vector<std::size_t>> sliding_groups(std::span<const Expr> rates);
   void pin(Expr value, const Surface& surface, const std::vector<bool>& unswitched, std::vector<Expr>& rates);
@@ -57,8 +60,8 @@ class SwitchFinder {
   Graph& graph_;
   std::vector<Surface>& surfaces_;
   Readers changes_, reads_variables_;
-  /// The surfaces of switches, which any formula may read, by their value and whether they are floors.
-  std::map<std::pair<Expr, bool>, std::size_t> shared_;
+  /// The surfaces of switches, which any formula may read, by their value, is_floor and knots.
+  std::map<std::tuple<Expr, bool, int>, std::size_t> shared_;
   bool leaves_kinks_;
 };
 

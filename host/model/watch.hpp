@@ -18,7 +18,9 @@ struct Surface {
   /// effect.
   Expr delay;
   bool is_floor = false;  ///< Every whole number is a level, and the mode is the floor. Else it is the sign.
-  bool cuts = false;      ///< The rates read its mode, so a step ends at it.
+  /// Of such a surface, the array in Graph::data whose entries are its levels instead; or -1.
+  int knots = -1;
+  bool cuts = false;           ///< The rates read its mode, so a step ends at it.
   bool only_observed = false;  ///< By a section or for turning points.
   bool jumps = false;          ///< The rates or the state may jump at it, and not only bend.
   bool resets = false;         ///< An event on it changes the state.
@@ -31,6 +33,23 @@ struct Surface {
   /// 1 or -1 for a surface that is positive while the rates on that side hold the group's sliding orbit.
   int holds_side = 0;
 };
+
+/// The value at which a surface with many levels enters this mode from below.
+inline double level_at(const Graph& graph, const Surface& surface, double mode) {
+  return surface.knots < 0 ? mode : entry_of((*graph.data)[surface.knots], mode);
+}
+
+inline double mode_at(const Graph& graph, const Surface& surface, double value) {
+  if (surface.knots >= 0) return piece_of((*graph.data)[surface.knots], value);
+  return evaluate(surface.is_floor ? Op::floor : Op::sign, value, 0, 0);
+}
+
+/// The mode whose level is nearest to the value; 0 for a sign.
+inline double nearest_level(const Graph& graph, const Surface& surface, double value) {
+  if (surface.knots < 0) return surface.is_floor ? std::round(value) : 0;
+  const double own = mode_at(graph, surface, value);
+  return level_at(graph, surface, own + 1) - value < value - level_at(graph, surface, own) ? own + 1 : own;
+}
 
 /// The argument of a function that could do much between the two ends of a step.
 struct Feature {

@@ -8,8 +8,8 @@
 namespace twinleap::plot {
 namespace {
 
-constexpr std::array breakdowns{"nonfinite", "diverged",   "step_too_small", "max_steps",   "no_convergence",
-                                "bad_step",  "chattering", "underflow",      "out_of_range"};
+constexpr std::array breakdowns{"nonfinite", "diverged",   "step_too_small", "max_steps",    "no_convergence",
+                                "bad_step",  "chattering", "underflow",      "out_of_range", "outside_data"};
 
 using Plot = MeasureType::Plot;
 

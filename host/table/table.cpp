@@ -24,8 +24,13 @@ bool is_spreadsheet_error(std::string_view cell) {
 /// Reads the rows to learn what each column holds and keep the numbers, and again if there is text to keep.
 class TableParser {
  public:
-  TableParser(std::string_view text, std::string_view name, const KnownNames& known)
-      : header_(find_table_header(text, name, known)), names_(header_.names), name_(name), known_(known) {}
+  TableParser(std::string_view text, std::string_view name, const KnownNames& known,
+              std::vector<std::size_t>* lines)
+      : header_(find_table_header(text, name, known)),
+        names_(header_.names),
+        name_(name),
+        known_(known),
+        lines_(lines) {}
 
   Table parse(std::vector<std::string>& warnings) {
     check_header();
@@ -127,6 +132,7 @@ class TableParser {
     for (TextRow row; next(reader, row); ++rows_) {
       if (std::equal(row.cells.begin(), row.cells.end(), headings.begin(), headings.end(), same))
         refuse(place(row.line), "the header comes again", "remove this row");
+      if (lines_ != nullptr) lines_->push_back(row.line);
       for (std::size_t c = row.cells.size(); c < names_.size(); ++c) surveys_[c].missing.note(row.line, {});
       row.cells.resize(names_.size());
       for (std::size_t c = 0; c < names_.size(); ++c) surveys_[c].add(row.line, row.cells[c]);
@@ -219,6 +225,7 @@ class TableParser {
   const std::vector<std::string>& names_;
   std::string_view name_;
   const KnownNames& known_;
+  std::vector<std::size_t>* lines_;
   std::vector<ColumnSurvey> surveys_;
   std::vector<bool> numeric_;
   Sighting doubtful_comment_;
@@ -228,8 +235,8 @@ class TableParser {
 }  // namespace
 
 Table parse_table(std::string_view text, std::string_view name, const KnownNames& known,
-                  std::vector<std::string>& warnings) {
-  return TableParser(text, name, known).parse(warnings);
+                  std::vector<std::string>& warnings, std::vector<std::size_t>* lines) {
+  return TableParser(text, name, known, lines).parse(warnings);
 }
 
 }  // namespace twinleap

@@ -21,8 +21,8 @@ struct TableColumn {
 using Table = std::vector<TableColumn>;
 
 /// Reads UTF-8 text in any dialect of docs/tables.md. A column whose name is not `known` is one that
-/// nothing reads. Throws InputError.
+/// nothing reads. `lines` gets the line of each row. Throws InputError.
 Table parse_table(std::string_view text, std::string_view name, const KnownNames& known,
-                  std::vector<std::string>& warnings);
+                  std::vector<std::string>& warnings, std::vector<std::size_t>* lines = nullptr);
 
 }  // namespace twinleap

@@ -58,7 +58,13 @@ class Arrival {
       const Mask hears = event.hears(x_, modes_.crossed[event.surface]) && !reset_ && !heard_[event.index];
       if (!any(hears)) return;
       heard_[event.index] = heard_[event.index] || hears;
-      due_[event.index] = due_[event.index] || (hears && event.applies(x_, trial_.end));
+      Mask applies = hears && event.applies(x_, trial_.end);
+      if constexpr (Job::reads_data) {
+        const Real refusal = event.refusal(x_, trial_.end);
+        assign(hears && refusal != Real(0) && x_.scan.ending == Real(running), x_.scan.ending, refusal);
+        applies = applies && refusal == Real(0);
+      }
+      due_[event.index] = due_[event.index] || applies;
     });
     TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) modes_.crossed[j] = Real(0);
   }

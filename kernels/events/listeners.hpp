@@ -69,9 +69,10 @@ struct TurningPoint : Listener<Surface, Way> {
 };
 
 /// One of the job's `events`. Values is a block of the new values at Places; TangentValues one of a whole
-/// tangent vector, from that vector and its delay.
+/// tangent vector, from that vector and its delay. Refusal gives a status where its formulas cannot be read,
+/// and else 0.
 template <int Index, int Surface, Sense Way, class Condition, class LastTime, int Status, class Values,
-          class TangentValues, int... Places>
+          class TangentValues, class Refusal, int... Places>
 struct Event : Listener<Surface, Way> {
   static constexpr int index = Index, ending = Status;
   static constexpr bool resets = sizeof...(Places) > 0;
@@ -79,6 +80,10 @@ struct Event : Listener<Surface, Way> {
   template <class X, class Instant>
   static TWINLEAP_INLINE auto applies(const X& x, const Instant& at) {
     return Condition::value(x, at) != typename X::Real(0);
+  }
+  template <class X, class Instant>
+  static TWINLEAP_INLINE auto refusal(const X& x, const Instant& at) {
+    return Refusal::value(x, at);
   }
   template <class X>
   static TWINLEAP_INLINE auto was_the_last(const X& x) {

@@ -1,7 +1,7 @@
 // Gives each surface the mode that fits the orbit, after something has changed at one moment.
 #pragma once
 
-#include "kernels/trajectory.hpp"
+#include "kernels/events/levels.hpp"
 
 namespace twinleap::kernels {
 
@@ -12,11 +12,6 @@ TWINLEAP_INLINE void read_noise(const Trajectory<Job, Real>& x, const Moment<Job
   TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
     noise[j] = where(noise[j] < infinity<Real>(), Real(2 * epsilon<Real>) * noise[j], Real(0));
   }
-}
-
-template <class Real>
-TWINLEAP_INLINE Real mode_for(SurfaceKind kind, Real value) {
-  return kind.is_floor ? floor(value) : sign(value);
 }
 
 /// The modes at one moment, while they change.
@@ -51,7 +46,7 @@ class Modes {
       release(kind, lanes);
     } else {
       // A value that jumps, or has no slope, may be anywhere beyond.
-      const Real found = mode_for(kind, readings_.value(j)),
+      const Real found = mode_for(x_, j, readings_.value(j)),
                  next = kind.is_floor ? x_.mode[j] + toward[j] : toward[j];
       const Mask further = (found - next) * toward[j] > Real(0) || is_nan(found) || is_nan(x_.mode[j]);
       assign(lanes, x_.mode[j], kind.smooth ? where(further, found, next) : found);
@@ -99,15 +94,18 @@ class Modes {
     const Real mode = x_.mode[j], before = readings_.value(j), zero(0);
     const Mask jumped = lanes && (abs(value - before) > noise || differ(is_nan(value), is_nan(before)) ||
                                   (kind.smooth ? Mask{} : value != before));
-    Real next = where(jumped, mode_for(kind, value), mode);
+    const Real own = mode_for(x_, j, value);
+    Real next = where(jumped, own, mode);
     Mask turned{}, sticks{};
     if (kind.smooth) {
-      const Real level = kind.is_floor ? floor(value + Real(0.5)) : zero,
+      const Real level = kind.is_floor ? nearest_level(x_, j, value, own) : zero,
                  heading = sign(slope * x_.direction());
-      on_[j] = (on_[j] && !jumped) || (lanes && abs(value - level) <= noise);
+      const Real gap = value - level_of(x_, j, level);
+      on_[j] = (on_[j] && !jumped) || (lanes && abs(gap) <= noise);
       turned = lanes && on_[j] && (jumped || heading != sign(readings_.slope(j) * x_.direction()));
       // An orbit that an event leaves at rest on its surface is still to cross it.
-      const Real resting = kind.resets ? origin_[j] : kind.cuts || kind.is_floor ? next : zero;
+      Real resting = kind.resets ? origin_[j] : kind.cuts || kind.is_floor ? next : zero;
+      if (kind.knots >= 0 && !kind.slides) assign(gap == zero, resting, level);
       const Real above = kind.is_floor ? level : Real(1), below = level - Real(1);
       assign(turned, next, where(heading > zero, above, where(heading < zero, below, resting)));
       if (kind.slides) {

@@ -129,11 +129,11 @@ class Scanner {
 
   /// A measure has no slope to go by, and may have jumped where the stretch begins.
   TWINLEAP_INLINE void look_at_measure(int j, Real value, Real mode) {
-    const Real found = mode_for(Job::surface(j), value), before = x_.seen.value(j);
+    const Real found = mode_for(x_, j, value), before = x_.seen.value(j);
     const Mask changed = found != mode && !(is_nan(value) && is_nan(mode));
     if (!any(changed)) return;
     assign(changed, met_[j], Real(1));
-    const Real level = Job::surface(j).is_floor ? larger(found, mode) : Real(0);
+    const Real level = Job::surface(j).is_floor ? level_of(x_, j, larger(found, mode)) : Real(0);
     const Real secant = (before - level) / (before - value) + precision_ / width_;
     const Mask by_secant = secant > Real(0) && secant < Real(1) && scan_.guesses < Real(most_guesses / 2);
     const Mask located = is_nan(before) || (Real(1) - secant) * width_ < precision_;

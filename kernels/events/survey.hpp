@@ -32,8 +32,8 @@ class Survey {
   TWINLEAP_INLINE void each_level(int j, Visitor visit) const {
     const Real mode = x_.mode[j];
     if (Job::surface(j).is_floor) {
-      visit(ends(j).from(mode, Real(1)), Real(1));
-      visit(ends(j).from(mode + Real(1), Real(-1)), Real(-1));
+      visit(ends(j).from(level_of(x_, j, mode), Real(1)), Real(1));
+      visit(ends(j).from(level_of(x_, j, mode + Real(1)), Real(-1)), Real(-1));
     } else {
       const Real side = where(mode == Real(0), sign(readings.value(j)), mode);
       visit(ends(j).from(Real(0), side), side);
@@ -63,7 +63,7 @@ class Survey {
     TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
       const Real mode = x_.mode[j], value = readings.value(j);
       if (!Job::surface(j).smooth) {
-        quiet = quiet && (mode_for(Job::surface(j), value) == mode || (is_nan(value) && is_nan(mode)));
+        quiet = quiet && (mode_for(x_, j, value) == mode || (is_nan(value) && is_nan(mode)));
       } else if (Job::surface(j).is_floor) {
         each_level(
             j, [&](const Ends<Real>& distance, Real) { quiet = quiet && distance.stays_positive(margin); });

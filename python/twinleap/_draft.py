@@ -11,7 +11,7 @@ from ._plain import entries, is_list
 
 
 def words_read(job: dict[str, Any]) -> set[str]:
-    return words_read_by(job | {"table": None})  # it holds no formula, and may be large
+    return words_read_by(job | {"table": None, "data": None})  # they may be large
 
 
 def parameter_names(job: dict[str, Any]) -> set[str]:
@@ -70,7 +70,8 @@ class Draft:
         if not isinstance(table, str):
             return entries(self.job, "table")
         if self._file_columns is None:
-            whole = _core.written_out(self.job, self.name, self.folder, self._file_warnings.append)
+            job = self.job | {"data": None}
+            whole = _core.written_out(job, self.name, self.folder, self._file_warnings.append)
             self._file_columns = entries(whole, "table")
             if not os.path.isfile(self.folder / table):  # a pipe can be read only once
                 self._inline_table()
@@ -85,4 +86,4 @@ class Draft:
     def outline(self) -> dict[str, Any]:
         """The job with its built-in written out, and its table's names without their values."""
         table = {name: [0] for name in self.columns()} or None
-        return _core.written_out(self.job | {"table": table}, self.name, self.folder, self.warn)
+        return _core.written_out(self.job | {"table": table, "data": None}, self.name, self.folder, self.warn)

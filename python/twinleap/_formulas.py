@@ -45,8 +45,9 @@ def _depends(name: str, variable: str, definitions: dict[str, Any]) -> bool:
 class Translator:
     """Translates the expressions of one job, and refuses what would lose its meaning as text."""
 
-    def __init__(self, warn: Callable[[str], object]) -> None:
+    def __init__(self, warn: Callable[[str], object], functions: set[str]) -> None:
         self._warn = warn
+        self._functions = functions  # of the job's `data`
         self._spellings: dict[str, Any] = {}
         self._calls: dict[str, Any] = {}
         self._held_constant: dict[tuple[str, str], Place] = {}  # a name and a variable, with their place
@@ -65,7 +66,7 @@ class Translator:
             raise _core.InputError(
                 f"{place}: '{other}' and '{spelling}' would both be {name!r}\n    rename one of the symbols"
             )
-        if named.is_Symbol:
+        if named.is_Symbol or name in self._functions:
             return name
         if len(named.args) != 1 or not named.args[0].is_Symbol:
             raise _core.InputError(f"{place}: the function {named} is undefined\n    substitute its formula")
@@ -110,7 +111,7 @@ class Translator:
             )
         if expression.has(sympy.erfc):
             self._warn(f"{place}: erfc(x) is computed as 1 - erf(x), which loses digits as x grows")
-        text = str(Printer(lambda named: self._name(named, place)).doprint(expression))
+        text = str(Printer(lambda named: self._name(named, place), self._functions).doprint(expression))
         self._has_pi |= PI in text
         return text
 

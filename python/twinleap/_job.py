@@ -17,10 +17,10 @@ from ._values import Converter
 JOB_KEYS = frozenset(
     {"title", "description", "system", "parameters", "define", "sweep", "table", "initial", "require", "plot"}
     | {"from", "until", "transient", "step", "tolerance", "max_step", "max_steps", "method", "precision"}
-    | {"stop", "measure", "invariants", "section", "trajectory", "events"}
+    | {"stop", "measure", "invariants", "section", "trajectory", "events", "data"}
 )
 _MERGED_KEYS = frozenset(
-    {"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events"}
+    {"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events", "data"}
 )
 _RIVALS = {"step": "tolerance", "tolerance": "step"}
 
@@ -92,6 +92,17 @@ def _remove_replaced(draft: Draft, changes: dict[str, Any], axes: list[str], sta
             draft.remove("table", column)
 
 
+def _is_job_key(key: str, value: Any, parameters: set[str]) -> bool:
+    """A job may have a parameter named `events` or `data`, and a number can only be meant for that."""
+    if key == "data" and key in parameters and not _lists_functions(value):
+        return False
+    return key in JOB_KEYS and (key not in ("events", "data") or value is None or isinstance(value, Mapping))
+
+
+def _lists_functions(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(isinstance(item, Mapping) for item in value.values())
+
+
 def _apply(draft: Draft, changes: dict[str, Any]) -> dict[str, str]:
     """Returns the formulas of the parameters that the engine is to set."""
     known = parameter_names(draft.job)
@@ -99,8 +110,7 @@ def _apply(draft: Draft, changes: dict[str, Any]) -> dict[str, str]:
     axes, formulas = _given(changes, "sweep"), {}
     names = known | words_read(draft.job) | parameter_names(changes) | words_read(changes)
     for key, value in changes.items():
-        # A number or a formula under the name `events` can only be meant for a parameter.
-        if key in JOB_KEYS and (key != "events" or value is None or isinstance(value, Mapping)):
+        if _is_job_key(key, value, known):
             if key in known and key not in entries(changes, "parameters"):
                 draft.warn(
                     f"{key}: this sets the job's key, not its parameter of that name; "
@@ -191,7 +201,10 @@ def make_job(
     output: str | os.PathLike[str] | None = None,
 ) -> _core.Job:
     converter = Converter(warn)
+    converter.note_functions(overrides)
+    converter.note_functions(source)
     draft = _load(source, converter, warn)
+    converter.note_functions(draft.job)
     keywords = {"from" if key == "from_" else key: value for key, value in overrides.items()}
     changes = {key: converter.plain(value, Place((key,), key)) for key, value in keywords.items()}
     formulas = _apply(draft, changes)

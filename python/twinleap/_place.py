@@ -25,6 +25,10 @@ class Place:
         return self.keys == ("table",)
 
     @property
+    def is_data(self) -> bool:
+        return self.keys == ("data",)
+
+    @property
     def takes_truth(self) -> bool:
         return len(self.keys) > 1 and self.keys[-1] in ("random", "compensated")
 

@@ -26,9 +26,10 @@ _BY_FORMULA = {
 class Printer(StrPrinter):
     """SymPy's own text, wherever twinleap would read that differently."""
 
-    def __init__(self, name_of: Callable[[Any], str]) -> None:
+    def __init__(self, name_of: Callable[[Any], str], functions: set[str]) -> None:
         super().__init__()
         self._name_of = name_of
+        self._functions = functions
 
     def _call(self, name: str, *arguments: Any) -> str:
         return f"{name}({', '.join(self._print(argument) for argument in arguments)})"
@@ -56,8 +57,9 @@ class Printer(StrPrinter):
     _print_Catalan = _print_EulerGamma = _print_GoldenRatio = _print_TribonacciConstant = _print_NumberSymbol
 
     def _print_Function(self, call: Any) -> str:
-        if isinstance(call, AppliedUndef):  # q(t) is the variable q
-            return self._name_of(call)
+        if isinstance(call, AppliedUndef):  # q(t) is the variable q, unless `data` has a function q
+            name = self._name_of(call)
+            return self._call(name, *call.args) if name in self._functions else name
         name = call.func.__name__.lower()
         if name in _BY_FORMULA:
             return _BY_FORMULA[name].format(x=f"({self._print(call.args[0])})")

@@ -66,12 +66,18 @@ class Converter:
 
     def __init__(self, warn: Callable[[str], object]) -> None:
         self._warn = warn
+        self._functions: set[str] = set()
         self.sympy: Translator | None = None
+
+    def note_functions(self, job: Any) -> None:
+        """SymPy's f(t) is a call where the job's `data` has that name, and otherwise a variable."""
+        if isinstance(job, Mapping) and isinstance(job.get("data"), Mapping):
+            self._functions.update(map(str, job["data"]))
 
     def _translator(self) -> Translator:
         from ._formulas import Translator
 
-        self.sympy = self.sympy or Translator(self._warn)
+        self.sympy = self.sympy or Translator(self._warn, self._functions)
         return self.sympy
 
     def plain(self, value: Any, place: Place, depth: int = 0) -> Any:
@@ -106,14 +112,17 @@ class Converter:
             "    give a real number, an array, a formula in a string, or a SymPy expression"
         )
 
+    def _key(self, key: Any, place: Place, depth: int) -> str:
+        if place.is_data and isinstance(key, type):  # a SymPy Function
+            return str(key)
+        return self._translator().key(key, place) if _is_sympy(key) else str(self.plain(key, place, depth))
+
     def _entries(self, value: Any, place: Place, depth: int) -> dict[str, Any]:
         if place.is_system and sys.modules.get("sympy"):
             value = self._translator().system(dict(value), place)
         entries = {}
         for key, item in value.items():
-            name = (
-                self._translator().key(key, place) if _is_sympy(key) else str(self.plain(key, place, depth))
-            )
+            name = self._key(key, place, depth)
             if name in entries:
                 raise _core.InputError(f"{place}: the key {name!r} is given twice")
             entries[name] = (self._column if place.is_table else self.plain)(item, place / name, depth)

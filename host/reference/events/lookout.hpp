@@ -33,10 +33,6 @@ class Lookout {
 };
 
 inline double sign_of(double x) { return x > 0 ? 1 : x < 0 ? -1 : x; }
-/// The mode of a surface with this value.
-inline double mode_at(const Surface& surface, double value) {
-  return surface.is_floor ? std::floor(value) : sign_of(value);
-}
 inline bool same(double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); }
 
 }  // namespace twinleap::reference

@@ -62,7 +62,8 @@ std::vector<Scanner::Bound> Scanner::bounds(std::span<const double> modes, const
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
     if (!surfaces_[j].smooth) continue;
     if (surfaces_[j].is_floor) {
-      all.insert(all.end(), {{j, modes[j], 1}, {j, modes[j] + 1, -1}});
+      all.insert(all.end(), {{j, level_at(model_.graph, surfaces_[j], modes[j]), 1},
+                             {j, level_at(model_.graph, surfaces_[j], modes[j] + 1), -1}});
     } else {
       all.push_back({j, 0, modes[j] == 0 ? sign_of(end[j].value) : modes[j]});
     }
@@ -94,8 +95,9 @@ Scanner::Findings Scanner::examine(double start, const View& a, double end, cons
   const double width = end - start, whole = segment_->length();
   Findings found{.met = std::vector<double>(surfaces_.size())};
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
-    const bool changed = surfaces_[j].smooth ? std::isnan(b[j].value) != std::isnan(modes[j])
-                                             : !same(mode_at(surfaces_[j], b[j].value), modes[j]);
+    const bool changed = surfaces_[j].smooth
+                             ? std::isnan(b[j].value) != std::isnan(modes[j])
+                             : !same(mode_at(model_.graph, surfaces_[j], b[j].value), modes[j]);
     if (changed) found.met[j] = 1;
     // A measure that begins here has no earlier value to cross from.
     found.jumps = found.jumps || (changed && (surfaces_[j].smooth || !std::isnan(a[j].value)));

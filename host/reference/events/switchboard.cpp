@@ -15,7 +15,7 @@ Switchboard::Switchboard(const Model& model, Symbols& symbols, Stepper& stepper)
     std::vector<Expr> values;
     values.reserve(event.set.size());
     for (const auto& entry : event.set) values.push_back(entry.second);
-    conditions_.push_back(evaluator_of(model, {event.condition}));
+    conditions_.push_back(evaluator_of(model, {event.condition, event.refusal}));
     values_.push_back(evaluator_of(model, values));
   }
   for (const std::vector<Expr>& changes : model.flow.tangent_resets)
@@ -104,7 +104,8 @@ void Switchboard::move_tangents(double factor) {
 
 void Switchboard::cross(std::size_t j) {
   const Surface& surface = surfaces_[j];
-  const double toward = std::exchange(statuses_[j].met, 0), found = mode_at(surface, (*view_)[j].value);
+  const double toward = std::exchange(statuses_[j].met, 0),
+               found = mode_at(model_.graph, surface, (*view_)[j].value);
   happenings_->cut = happenings_->cut || surface.cuts;
   if (surface.holds_side != 0) return void(release(surface));
   double& mode = trajectory_->modes[j];
@@ -126,7 +127,9 @@ void Switchboard::announce(std::size_t j, double change, bool by_jump) {
         (wanted != Direction::both && wanted != sense))
       continue;
     heard_[e] = 1;
-    due_[e] = conditions_[e](symbols_.at(trajectory_->phase))[0] != 0 ? 1 : 0;
+    const std::span<const double> answers = conditions_[e](symbols_.at(trajectory_->phase));
+    if (answers[1] != 0) end_with(static_cast<int>(answers[1]));
+    due_[e] = answers[0] != 0 && answers[1] == 0 ? 1 : 0;
   }
 }
 
@@ -181,11 +184,13 @@ bool Switchboard::settle(std::size_t j, const Sighting& now) {
   const double mode = trajectory_->modes[j], direction = trajectory_->progress.span.direction();
   const bool jumped =
       !same(now.value, before.value) && !(surface.smooth && std::abs(now.value - before.value) <= now.noise);
-  double next = jumped ? mode_at(surface, now.value) : mode;
+  double next = jumped ? mode_at(model_.graph, surface, now.value) : mode;
   if (jumped) status.met = 0;
 
-  const double level = surface.is_floor ? std::round(now.value) : 0, heading = sign_of(direction * now.slope);
-  status.on_it = (status.on_it && !jumped) || std::abs(now.value - level) <= now.noise;
+  const double level = nearest_level(model_.graph, surface, now.value),
+               heading = sign_of(direction * now.slope);
+  const double gap = now.value - level_at(model_.graph, surface, level);
+  status.on_it = (status.on_it && !jumped) || std::abs(gap) <= now.noise;
   bool sticks = false;
   if (surface.smooth && status.on_it && (jumped || heading != sign_of(direction * before.slope))) {
     status.met = 0;
@@ -195,6 +200,8 @@ bool Switchboard::settle(std::size_t j, const Sighting& now) {
       next = level - 1;
     } else if (surface.resets) {
       next = status.origin;
+    } else if (surface.knots >= 0 && !surface.sliding && gap == 0) {
+      next = level;
     } else if (!surface.cuts && !surface.is_floor) {
       next = 0;
     }
