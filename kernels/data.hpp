@@ -22,7 +22,7 @@ TWINLEAP_INLINE T gather(const T* numbers, Uint32 size, T index) {
 template <class T>
 [[gnu::const, gnu::noinline]] native::Vector<T> gather_lanes(const T* numbers, Uint32 size,
                                                              native::Vector<T> index) {
-  using Places [[gnu::vector_size(sizeof(int) * native::width<T>)]] = int;
+  using Places = typename native::VectorType<int, sizeof(int) * native::width<T>>::Type;
   const native::Vector<T> zero{}, end = zero + T(size);
   const Places places = __builtin_convertvector(index >= zero && index < end ? index : end, Places);
   TWINLEAP_ALWAYS_UNROLL for (int l = 0; l < native::width<T>; ++l) index[l] = numbers[places[l]];

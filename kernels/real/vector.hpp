@@ -20,9 +20,9 @@
 
 namespace twinleap::kernels::native {
 
-template <class T>
+template <class T, int Bytes = TWINLEAP_VECTOR_BYTES>
 struct VectorType {
-  using Type [[gnu::vector_size(TWINLEAP_VECTOR_BYTES)]] = T;
+  using Type [[gnu::vector_size(Bytes)]] = T;
 };
 
 template <class T>
