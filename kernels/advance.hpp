@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/accuracy.hpp"
+#include "kernels/events/aim.hpp"
 #include "kernels/events/scan.hpp"
 #include "kernels/range.hpp"
 #include "kernels/steppers/stepper.hpp"
@@ -113,9 +114,11 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   constexpr bool scans = watched < Job >> 0;
   x.recall_time();
   raise_floors(x);
-  const Plan<Real> plan = plan_step(x);
+  Plan<Real> plan = plan_step(x);
   const Real fraction = scans ? x.scan.fraction : Real(1);
   const Mask fresh = scans ? x.scan.probes == Real(0) : every_lane<Real>();
+  [[maybe_unused]] Mask aimed{};
+  if constexpr (Job::aims_at_knots) aimed = aim_at_knots(x, plan, fresh);
 
   Trial<Job, Real> trial;
   Job::Stepper::step(x, scans ? plan.length * fraction : plan.length, trial);
@@ -156,6 +159,9 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
       if constexpr (Job::adaptive && Job::cuts_steps) plan_after_cut(x, plan, cut);
       x.scan.reset(scanned.complete);
     }
+    // A step that a knot has kept short says little of how long the next may be.
+    if constexpr (Job::adaptive && Job::aims_at_knots)
+      assign(complete && aimed && abs(x.next_step) > abs(x.scan.next_step), x.scan.next_step, x.next_step);
     if constexpr (Job::adaptive) assign(complete, x.next_step, x.scan.next_step);
     if constexpr (Job::cuts_steps) assign(complete && !cut, x.chatter, Real(0));
   }

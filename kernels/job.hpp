@@ -13,7 +13,7 @@ struct SurfaceKind {
   bool is_floor, cuts, resets, of_time, smooth, slides, only_observed;
   int group, holds_side;
   int ignored_sense;  ///< 1 or -1 when no one cares where the value rises, or falls, through 0.
-  int knots;
+  int knots, aim;
 };
 
 enum class FeatureKind { phase, ramp, divisor };
@@ -166,6 +166,7 @@ concept DescribesEvents = requires {
   typename Job::Events;                       // of the job's `events`;
   typename Job::Stops;                        // and of its stops.
   { Job::reads_data } -> Constant<bool>;      // Its formulas read Batch::data.
+  { Job::aims_at_knots } -> Constant<bool>;   // Some surface has an aim.
   { Job::cuts_steps } -> Constant<bool>;      // A step can end at a surface, and the trajectory go on.
   { Job::surfaces_interact } -> Constant<bool>;  // What happens at one can change the readings of another.
   { Job::chattering } -> Constant<int>;       // That status.

@@ -114,6 +114,7 @@ struct Trajectory {
   Scan<Real> scan;
   Readings<Job, Real> seen;  ///< At scan.done, as are the modes.
   Real mode[room_for<Job::surfaces>], sliding[room_for<Job::surfaces>];
+  Real reach;    ///< The longest that the next knots allow the present step to be.
   Real chatter;  ///< Cuts in a row that got nowhere.
   Counter<Real> happened[room_for<Job::Events::size>];
   /// The number and the time of the next point of each scheduled recording.
@@ -170,6 +171,7 @@ struct Trajectory {
       visit(x.mode[j]...);
       if (Job::surface(j).slides) visit(x.sliding[j]...);
     }
+    if constexpr (Job::aims_at_knots) visit(x.reach...);
     if constexpr (Job::cuts_steps) visit(x.chatter...);
     TWINLEAP_UNROLL for (int e = 0; e < Job::Events::size; ++e) Counter<Real>::zip(visit, x.happened[e]...);
     TWINLEAP_UNROLL for (int i = 0; i < Job::schedules; ++i) {

@@ -32,9 +32,10 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
   std::vector<std::string> surface_kinds, feature_kinds;
   bool reads_measures = false;
   for (const Surface& s : watch.surfaces) {
-    surface_kinds.push_back(fmt::format("{{{}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}}}", s.is_floor, s.cuts,
-                                        s.resets, s.of_time, s.smooth, s.sliding.has_value(), s.only_observed,
-                                        s.group, s.holds_side, ignored[modes.size()], s.knots));
+    surface_kinds.push_back(fmt::format("{{{}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}, {}}}", s.is_floor,
+                                        s.cuts, s.resets, s.of_time, s.smooth, s.sliding.has_value(),
+                                        s.only_observed, s.group, s.holds_side, ignored[modes.size()],
+                                        s.knots, s.aim));
     readings.insert(readings.end(), {s.value, s.slope});
     roundings.push_back(s.rounding);
     delays.push_back(s.delay);
@@ -54,6 +55,9 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
   job.table("SurfaceKind", "surface", surface_kinds);
   job.table("FeatureKind", "feature", feature_kinds);
   job.constant("bool", "reads_data", !model.data.empty());
+  job.constant(
+      "bool", "aims_at_knots",
+      std::any_of(watch.surfaces.begin(), watch.surfaces.end(), [](const Surface& s) { return s.aim > 0; }));
   job.constant("bool", "cuts_steps", cuts);
   job.constant("bool", "surfaces_interact", cuts || nested || reads_measures);
   job.constant("int", "chattering", model.chattering);

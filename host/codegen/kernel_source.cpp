@@ -307,7 +307,7 @@ class JobWriter {
     constexpr std::size_t bookkeeping = 20, scan = 9, of_a_measure = 6, of_a_tangent = 3, of_a_schedule = 3;
     const bool keeps_copies = model_.method.coupling != Coupling::project || model_.method.compensated;
     const std::size_t pairs =
-        watched() + model_.flow.watch.surfaces.size() + model_.events.size() +
+        watched() + model_.flow.watch.surfaces.size() + model_.events.size() + (model_.data.empty() ? 0 : 1) +
         (has_floors(model_) ? 2 * layout_.state_size + observers_.integrands.size() : 0);
     return bookkeeping + declarations_.constants().size() + layout_.entries.size() +
            (keeps_copies ? model_.method.copies * layout_.state_size : 0) + (watched() > 0 ? scan : 0) +

@@ -51,7 +51,7 @@ void differentiate_watch(Model& model) {
   std::vector<Expr> symbols = of_variables(model, &Variable::symbol), values, measures;
   for (const Surface& surface : flow.watch.surfaces) values.push_back(surface.value);
   for (const Measure& measure : model.measures) measures.push_back(measure.symbol);
-  Readers reads_measures(graph, measures);
+  Readers reads_measures(graph, measures), changes(graph, changing_symbols(model));
 
   std::vector<Expr> shifts(values.size());
   if (!flow.tangents.empty()) {
@@ -68,6 +68,7 @@ void differentiate_watch(Model& model) {
     surface.slope = graph.multiply(pace, slopes[j]);
     surface.rounding = roundings[j];
     surface.smooth = !reads_measures(surface.value);
+    if (surface.knots >= 0 && surface.cuts) surface.aim = changes(surface.slope) ? 2 : 1;
     if (surface.jumps) surface.delay = graph.negate(graph.divide(shifts[j], slopes[j]));
     ++j;
   }

@@ -20,6 +20,9 @@ struct Surface {
   bool is_floor = false;  ///< Every whole number is a level, and the mode is the floor. Else it is the sign.
   /// Of such a surface, the array in Graph::data whose entries are its levels instead; or -1.
   int knots = -1;
+  /// Of knots that cut: a step goes at most this many times as far as the slope puts the next one. It is 1
+  /// where the slope is steady, and else 2. 0 sets no limit.
+  int aim = 0;
   bool cuts = false;           ///< The rates read its mode, so a step ends at it.
   bool only_observed = false;  ///< By a section or for turning points.
   bool jumps = false;          ///< The rates or the state may jump at it, and not only bend.

@@ -119,8 +119,15 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
   if (progress.steps + progress.rejected_steps >= model_.max_steps) return {kernels::max_steps};
   if (progress.fixed_steps > 0 && progress.steps - 2 * progress.whole_steps >= 1e8)
     return {kernels::max_steps};
-  plan.collapsing = std::abs(plan.length * rate) <
-                    0x1p-40 * std::max(std::abs(elapsed), 0x1p-20 * std::abs(span_.length()));
+  const double age = std::max(std::abs(elapsed), 0x1p-20 * std::abs(span_.length()));
+  const double reach = std::max(scanner_.reach(trajectory), 0x1p-38 * age / rate);
+  if (reach < 63.0 / 64 * std::abs(plan.length)) {
+    const double length = span_.direction() * reach;
+    plan = {.length = model_.tolerance && !model_.flow.elapsed ? (elapsed + length) - elapsed : length,
+            .piece = plan.piece * length / plan.length,
+            .aimed = true};
+  }
+  plan.collapsing = std::abs(plan.length * rate) < 0x1p-40 * age;
   return plan;
 }
 
@@ -197,6 +204,8 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan) {
     counted.step = std::clamp(counted.step, -longest, longest);
     counted.last_ideal_step = 0;
   }
+  if (plan.aimed && std::abs(counted.step) < std::abs(trajectory.progress.step))
+    counted.step = trajectory.progress.step;
   accuracy_.accept(after_, end);
   const bool underflowed = accuracy_.has_lost_a_population(after_, segment_);
   measures_.update(after_, segment_, happenings.passages, !happenings.cut || is_after_transient(span_, end));

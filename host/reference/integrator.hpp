@@ -27,6 +27,7 @@ class Integrator {
     double length = 0;
     double piece = 1;  ///< Its share of a fixed step.
     bool last = false, collapsing = false;
+    bool aimed = false;  ///< A knot has shortened it.
   };
 
   /// These return the trajectory's status.

@@ -57,6 +57,18 @@ bool Scanner::nears_surface(Segment& segment, const Trajectory& trajectory, bool
   });
 }
 
+double Scanner::reach(const Trajectory& trajectory) {
+  double shortest = HUGE_VAL;
+  if (model_.data.empty()) return shortest;
+  const View view = lookout_.view(trajectory.phase);
+  for (const Bound& bound : bounds(trajectory.modes, view)) {
+    const int aim = surfaces_[bound.surface].aim;
+    const double speed = -bound.side * view[bound.surface].slope * trajectory.progress.span.direction();
+    if (aim > 0 && speed > 0) shortest = std::fmin(shortest, aim * bound.distance(view) / speed);
+  }
+  return shortest;
+}
+
 std::vector<Scanner::Bound> Scanner::bounds(std::span<const double> modes, const View& end) const {
   std::vector<Bound> all;
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {

@@ -25,6 +25,8 @@ class Scanner {
   double excess(Segment& segment);
   /// Whether a surface may lie in a step that has failed: any, or one that would cut it.
   bool nears_surface(Segment& segment, const Trajectory& trajectory, bool cutting);
+  /// The length of the longest step that the next knots allow; see Surface::aim.
+  double reach(const Trajectory& trajectory);
 
  private:
   /// A level that bounds a surface's mode, and the side of it on which the orbit is.
