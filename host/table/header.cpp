@@ -149,7 +149,7 @@ TableHeader find_table_header(std::string_view text, std::string_view name, cons
   }
   if (!best || !(std::get<0>(best_evidence) || std::get<1>(best_evidence))) {
     refuse(name, "found no header with rows of numbers below it",
-           "begin with a row of the parameters' names; with numpy.savetxt, pass header=\"a e\"");
+           "begin with a row of the columns' names; with numpy.savetxt, pass header=\"a e\"");
   }
   name_columns(*best, known);
   return *best;

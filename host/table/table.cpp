@@ -137,7 +137,7 @@ class TableParser {
       row.cells.resize(names_.size());
       for (std::size_t c = 0; c < names_.size(); ++c) surveys_[c].add(row.line, row.cells[c]);
     }
-    if (rows_ == 0) refuse(place(header_.row.line), "no rows follow the header", "add a row for each member");
+    if (rows_ == 0) refuse(place(header_.row.line), "no rows follow the header", "add its rows of numbers");
     const bool quotes_mark_text = std::any_of(
         surveys_.begin(), surveys_.end(),
         [](const ColumnSurvey& survey) { return survey.has_only_numbers() && survey.unquoted_number; });

@@ -48,7 +48,10 @@ inline void fuzz_job(std::string_view bytes) {
   try {
     Words warnings;
     // A path could lead anywhere on the machine.
-    if (parse_json(decode_text(bytes, "job", warnings), "job")["table"].text()) return;
+    const Json job = parse_json(decode_text(bytes, "job", warnings), "job"), data = job["data"];
+    if (job["table"].text()) return;
+    for (const auto& entry : data.entries())
+      if (entry.second.has("file")) return;
     model = read_job({std::string(bytes)});
   } catch (const InputError& error) {
     return insist_on_readable(error.what());

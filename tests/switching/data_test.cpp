@@ -220,6 +220,19 @@ TEST(Data, AJumpFindsItsPlaceAmongManyKnots) {
   EXPECT_NEAR(result["s"][0], sum, 1e-10);
 }
 
+TEST(Data, ANarrowRampCostsNoAccuracyAndFewSteps) {
+  SKIP_UNLESS(within(Reach::cpu));
+  for (const double width : {1e-6, 1e-13, 0x1p-52}) {
+    const Knots knots{{0, 1, 1 + width, 1.7, 1.7 + width, 3}, {1, 1, 5, 5, -1, -1}};
+    const JobResult result = run_job(job({R"j("system": {"equations": {"s": "(1 + s)*f(t)"}},
+      "initial": {"s": 0}, "until": 3, "measure": ["steps"])j",
+                                          "\"data\": " + job({knots.json("f", "linear")})}));
+    expect_all_ok(result);
+    EXPECT_CLOSE(result["s"][0], std::expm1(knots.integral("linear", 3)), 1e-11) << width;
+    EXPECT_LT(result["steps"][0], 60) << width;
+  }
+}
+
 TEST(Data, ItsNumbersAreNotCompiledIn) {
   const auto source = [](std::size_t count, std::uint64_t seed, Device device) {
     const std::string text = job({R"j("system": {"equations": {"x": "v", "v": "-f(x)/(2 + f(3)) - x^3"}},
