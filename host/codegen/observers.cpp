@@ -21,9 +21,13 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
   fields.push_back(fmt::arg("variables", model.variables.size()));
   fields.push_back(fmt::arg("integral", integrands.size() - 1));
   fields.push_back(fmt::arg("wraps", m.angle_wraps));
-  const std::pair<const char*, Expr> formulas[] = {
-      {"formula", m.formula},          {"integrand", m.integrand}, {"slope", m.derivatives[0]},
-      {"curvature", m.derivatives[1]}, {"angle", m.angle},         {"time", model.time}};
+  const std::pair<const char*, Expr> formulas[] = {{"formula", m.formula},
+                                                   {"integrand", m.integrand},
+                                                   {"slope", m.derivatives[0]},
+                                                   {"curvature", m.derivatives[1]},
+                                                   {"angle", m.angle},
+                                                   {"time", model.time},
+                                                   {"two_sided", m.two_sided.value_or(m.formula)}};
   for (const auto& [name, formula] : formulas) {
     if (pattern.find(name) != std::string_view::npos)
       fields.push_back(fmt::arg(name, declare.formula(formula)));

@@ -23,6 +23,9 @@ struct Measure {
   std::array<Expr, 2> derivatives{};
   Expr symbol;               ///< Stands for the value so far in stop conditions.
   bool angle_wraps = false;  ///< It jumps by whole turns, as atan2 does.
+  /// The formula of a `min` or `max` that jumps, with its switches frozen. They cut steps, so that both sides
+  /// of each jump are seen.
+  std::optional<Expr> two_sided;
 };
 
 inline bool is_a_mean(const Measure& measure) { return !measure.kind->kernel_without_integral.empty(); }

@@ -77,6 +77,17 @@ bool has_switches(const Model& model) {
   return count_in_rates(model, [](Op op) { return is_kink(op) || is_jump(op); }) > 0;
 }
 
+bool can_jump(const Model& model, Expr formula) {
+  const Graph& graph = model.graph;
+  Readers changes(graph, changing_symbols(model));
+  const std::vector<Expr> nodes = graph.reachable({&formula, 1});
+  return std::any_of(nodes.begin(), nodes.end(), [&](Expr e) {
+    if (!is_jump(graph[e].op) || !changes(e)) return false;
+    return graph[e].op != Op::data_piece ||
+           function_of_piece(graph, model.data, graph[e]).interpolation == Interpolation::previous;
+  });
+}
+
 SwitchFinder::SwitchFinder(Model& model)
     : model_(model),
       graph_(model.graph),

@@ -26,6 +26,8 @@ std::vector<Expr> changing_symbols(const Model& model);
 bool can_cut_steps(const Method& method);
 /// Whether the rates have a switch, frozen or not.
 bool has_switches(const Model& model);
+/// Whether a formula has a switch at which its value may jump, and not only bend.
+bool can_jump(const Model& model, Expr formula);
 
 /// Rewrites formulas so that each switch reads a mode, and adds the switches' surfaces to model.flow.watch.
 class SwitchFinder {

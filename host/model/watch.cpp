@@ -26,7 +26,11 @@ std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches) {
   for (std::size_t m = 0; m < model.measures.size(); ++m) {
     Measure& measure = model.measures[m];
     if (!measure.kind->turns) continue;
-    observed.push_back(switches.freeze(measure.formula, Reader::observer));
+    const bool cuts = measure.kind->input == MeasureType::Input::formula && can_cut_steps(model.method) &&
+                      can_jump(model, measure.formula);
+    observed.push_back(switches.freeze(measure.formula, cuts ? Reader::rates : Reader::observer));
+    measure.two_sided =
+        cuts ? std::optional(switches.made_safe(observed.back(), measure.formula)) : std::nullopt;
     const Expr slope = measure.derivatives[0] =
         along_orbit(model, {&observed.back(), 1}, model.flow.rates).front();
     measure.derivatives[1] = along_orbit(model, {&slope, 1}, model.flow.rates).front();

@@ -36,20 +36,21 @@ struct Drift : Measure<Index, 2> {
   }
 };
 
-/// The maximum for Sign 1, the minimum for -1. A TurningPoint event finds those inside a step.
-template <int Index, class Formula, int Sign>
+/// The maximum for Sign 1, the minimum for -1. A TurningPoint event finds those inside a step. TwoSided is
+/// the formula with its jumps read from the modes, which are not yet known when a trajectory begins.
+template <int Index, class Written, class TwoSided, int Sign>
 struct Extreme : Measure<Index, 1> {
-  template <class X, class Instant>
+  template <class Formula, class X, class Instant>
   static TWINLEAP_INLINE auto signed_value(const X& x, const Instant& at) {
     return Sign > 0 ? Formula::value(x, at) : -Formula::value(x, at);
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE void begin(const X& x, Instant& at) {
-    at.kept[Index][0] = signed_value(x, at);
+    at.kept[Index][0] = signed_value<Written>(x, at);
   }
   template <class X, class Tried>
   static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
-    trial.end.kept[Index][0] = worst(trial.end.kept[Index][0], signed_value(x, trial.end));
+    trial.end.kept[Index][0] = worst(trial.end.kept[Index][0], signed_value<TwoSided>(x, trial.end));
   }
   template <class X, class Instant>
   static TWINLEAP_INLINE void turn(const X& /*x*/, Instant& keeper, const Instant& at,

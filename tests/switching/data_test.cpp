@@ -233,6 +233,17 @@ TEST(Data, ANarrowRampCostsNoAccuracyAndFewSteps) {
   }
 }
 
+TEST(Data, MinAndMaxSeeBothSidesOfAJump) {
+  const JobResult result = run_job(R"j({
+    "system": {"equations": {"s": 1}}, "initial": {"s": 0}, "from": "10 - T", "until": "T", "sweep": {"T": [10, 0]},
+    "data": {"f": {"x": [0, 5, 5.001, 5.002, 10], "y": [1, 7, -3, 1, 1], "interpolation": "previous"}},
+    "measure": [{"max": "f(t) + t", "name": "top"}, {"min": "f(t) + t/10", "name": "bottom"},
+                {"max": "mod(t, 3)", "name": "tooth"}]})j");
+  expect_all_ok(result);
+  for (const auto& [name, value] : {std::pair{"top", 12.001}, {"bottom", -2.4999}, {"tooth", 3.0}})
+    EXPECT_THAT(result[name], Each(testing::DoubleNear(value, 1e-11))) << name;
+}
+
 TEST(Data, ItsNumbersAreNotCompiledIn) {
   const auto source = [](std::size_t count, std::uint64_t seed, Device device) {
     const std::string text = job({R"j("system": {"equations": {"x": "v", "v": "-f(x)/(2 + f(3)) - x^3"}},

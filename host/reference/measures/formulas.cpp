@@ -33,7 +33,7 @@ struct Extreme final : Meter {
   void begin(Kept& kept, const Phase& at) override { kept[0] = read(at).value; }
   void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
     const auto see = [&](const Phase& phase) {
-      kept[0] = Sign * larger(Sign * kept[0], Sign * read(phase).value);
+      kept[0] = Sign * larger(Sign * kept[0], Sign * read(phase).two_sided);
     };
     see(stretch.end);
     for (const Passage* turn : stretch.turns) see(turn->phase);

@@ -25,8 +25,9 @@ class Meter {
         measure_(model.measures[column]),
         column_(column),
         symbols_(symbols),
-        formulas_(evaluator_of(model, {measure_.formula, measure_.integrand, measure_.derivatives[0],
-                                       measure_.derivatives[1], measure_.angle})) {}
+        formulas_(evaluator_of(
+            model, {measure_.formula, measure_.integrand, measure_.derivatives[0], measure_.derivatives[1],
+                    measure_.angle, measure_.two_sided.value_or(measure_.formula)})) {}
   virtual ~Meter() = default;
 
   virtual bool waits_for_transient() const { return true; }
@@ -35,11 +36,11 @@ class Meter {
   virtual double value(const Kept& /*kept*/, const Trajectory& /*trajectory*/) { return not_a_number; }
 
   struct Reading {
-    double value, integrand, rate, acceleration, angle;
+    double value, integrand, rate, acceleration, angle, two_sided;
   };
   Reading read(const Phase& phase) {
     const std::span<const double> values = formulas_(symbols_.at(phase));
-    return {values[0], values[1], values[2], values[3], values[4]};
+    return {values[0], values[1], values[2], values[3], values[4], values[5]};
   }
 
  protected:
