@@ -12,9 +12,8 @@ namespace {
 /// Whether H differs between the two sides of a switch, at some points on it near the first member's start.
 bool energy_jumps_at(Model& model, const Surface& surface) {
   Graph& graph = model.graph;
-  for (const DataFunction& function : model.data) {
-    if (function.edges != surface.knots) continue;
-    return function.interpolation == Interpolation::previous &&
+  if (surface.knots >= 0) {
+    return function_with_edges(model.data, surface.knots).interpolation == Interpolation::previous &&
            graph.depends_on(model.flow.hamiltonian.value(), {&surface.mode, 1});
   }
   const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);

@@ -57,7 +57,8 @@ void tabulate_knots(DataFunction& function, std::span<const double> x, double ep
   edges.front() = -HUGE_VAL;
   edges.push_back(HUGE_VAL);
   function.edges = add_array(arrays, std::move(edges));
-  for (std::size_t i = 1; i < x.size() && !is_flat; ++i) inverse_widths.push_back(1 / (x[i] - x[i - 1]));
+  for (std::size_t i = 1; i < x.size(); ++i) inverse_widths.push_back(1 / (x[i] - x[i - 1]));
+  if (is_flat) inverse_widths.push_back(inverse_widths.back());
   function.inverse_widths = add_array(arrays, std::move(inverse_widths));
 
   const auto slack = [&](double end, double neighbour) {
@@ -106,11 +107,14 @@ Expr call_data(Graph& graph, const DataFunction& function, Expr argument) {
   return value;
 }
 
+const DataFunction& function_with_edges(std::span<const DataFunction> functions, int edges) {
+  return *std::find_if(functions.begin(), functions.end(),
+                       [&](const DataFunction& function) { return function.edges == edges; });
+}
+
 const DataFunction& function_of_piece(const Graph& graph, std::span<const DataFunction> functions,
                                       const Node& piece) {
-  return *std::find_if(functions.begin(), functions.end(), [&](const DataFunction& function) {
-    return function.edges == graph[piece.args[1]].value;
-  });
+  return function_with_edges(functions, static_cast<int>(graph[piece.args[1]].value));
 }
 
 }  // namespace twinleap

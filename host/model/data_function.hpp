@@ -33,7 +33,8 @@ Expr data_entry(Graph& graph, int array, Expr index);
 Expr data_piece(Graph& graph, const DataFunction& function, Expr argument);
 /// The function's value, as a formula.
 Expr call_data(Graph& graph, const DataFunction& function, Expr argument);
-/// One of the functions whose edges an Op::data_piece searches.
+/// One of the functions that have these edges, or those that an Op::data_piece searches.
+const DataFunction& function_with_edges(std::span<const DataFunction> functions, int edges);
 const DataFunction& function_of_piece(const Graph& graph, std::span<const DataFunction> functions,
                                       const Node& piece);
 

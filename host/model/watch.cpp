@@ -72,7 +72,14 @@ void differentiate_watch(Model& model) {
     surface.slope = graph.multiply(pace, slopes[j]);
     surface.rounding = roundings[j];
     surface.smooth = !reads_measures(surface.value);
-    if (surface.knots >= 0 && surface.cuts) surface.aim = changes(surface.slope) ? 2 : 1;
+    if (surface.knots >= 0 && surface.cuts) {
+      surface.aim = changes(surface.slope) ? 2 : 1;
+      // A knot at 0 has no rounding of its own, by which to tell that an orbit only trembles on it.
+      const int inverse_widths = function_with_edges(model.data, surface.knots).inverse_widths;
+      const Expr least =
+          graph.divide(graph.constant(0x1p-20), data_entry(graph, inverse_widths, surface.mode));
+      surface.rounding = graph.add(surface.rounding, least);
+    }
     if (surface.jumps) surface.delay = graph.negate(graph.divide(shifts[j], slopes[j]));
     ++j;
   }

@@ -244,9 +244,13 @@ class Scanner {
         abs(plan_.length * plan_.pace) * scan_.fraction <= Real(0x1p-38) * abs(trial_.end.elapsed.value);
     TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
       const SurfaceKind kind = Job::surface(j);
-      if (kind.is_floor || kind.of_time || !(kind.cuts || kind.resets)) continue;
-      faint = faint ||
-              (met_[j] != Real(0) && abs(survey_.ends(j).slope_b) * scan_.fraction <= Real(64) * noise_[j]);
+      if ((kind.is_floor && kind.knots < 0) || kind.of_time || !(kind.cuts || kind.resets)) continue;
+      Real least = Real(64) * noise_[j];
+      if (kind.knots >= 0) {
+        const Real width = level_of(x_, j, x_.mode[j] + Real(1)) - level_of(x_, j, x_.mode[j]);
+        least = smaller(Real(0.25) * width, least);
+      }
+      faint = faint || (met_[j] != Real(0) && abs(survey_.ends(j).slope_b) * scan_.fraction <= least);
     }
     return faint;
   }

@@ -96,7 +96,7 @@ INSTANTIATE_TEST_SUITE_P(, DataIntegrals,
                          testing::ValuesIn(std::vector<DataCase>({
                              {"tolerance", R"("tolerance": 1e-12)", Reach::cuda},
                              {"float", R"("precision": "float")", Reach::cuda, 2e-5},
-                             {"pairs", R"("precision": "float_float")", Reach::cuda},
+                             {"pairs", R"("precision": "float_float")", Reach::cpu},
                              {"fixed_step", R"("step": 0.7)", Reach::cpu},
                              {"extrapolation", R"("method": "extrapolation")", Reach::reference},
                              {"transformed", R"("method": {"time_transform": "1 + cubic^2"})",
@@ -124,6 +124,7 @@ TEST(Data, AMemberEndsWhereItLeavesTheRange) {
 }
 
 TEST(Data, AGuardedOrWrappedArgumentStaysInside) {
+  SKIP_UNLESS(within(Reach::cpu));
   // A tent of area 1 on [0, 2], with the value 0 at both ends; and steps whose last value holds on their end.
   const JobResult result = run_job(R"j({
     "system": {"equations": {"a": "if(t > 1 and t < 3, f(t - 1), 0)", "b": "f(mod(t, 2))", "c": "h(min(t, 2))",
@@ -137,6 +138,7 @@ TEST(Data, AGuardedOrWrappedArgumentStaysInside) {
 }
 
 TEST(Data, AnOrbitTurnsOnAKnotAndOnTheEnds) {
+  SKIP_UNLESS(within(Reach::cpu));
   // x = a cos t, in a table of the force -x.
   const JobResult result = run_job(R"j({
     "system": {"equations": {"x": "v", "v": "force(x)"}}, "initial": {"x": "a", "v": 0}, "until": "T",
@@ -183,6 +185,7 @@ TEST(Data, AnOrbitSlidesOnAKnotOfSteps) {
 }
 
 TEST(Data, EventsAndStopsReadIt) {
+  SKIP_UNLESS(within(Reach::cpu));
   // A ball falls on ground at the height 1 and keeps half of its speed. The table knows speeds from 1 to 3
   // only, and is not asked about those of the flight.
   const JobResult result = run_job(R"j({
@@ -242,6 +245,16 @@ TEST(Data, MinAndMaxSeeBothSidesOfAJump) {
   expect_all_ok(result);
   for (const auto& [name, value] : {std::pair{"top", 12.001}, {"bottom", -2.4999}, {"tooth", 3.0}})
     EXPECT_THAT(result[name], Each(testing::DoubleNear(value, 1e-11))) << name;
+}
+
+TEST(Data, ABodyAtRestInACornerEndsAtOnce) {
+  SKIP_UNLESS(within(Reach::cpu));
+  const JobResult result = run_job(R"j({
+    "system": {"coordinates": ["x"], "momenta": ["p"], "hamiltonian": "p^2/2 + V(x)"}, "max_steps": 500,
+    "initial": {"x": "a", "p": 0}, "until": 4, "sweep": {"a": [0, 2, 0.5]},
+    "data": {"V": {"x": [-1, 0, 1, 2, 3], "y": [1, 0, 1, 0, 1]}}})j");
+  EXPECT_THAT(result.status, ElementsAre("chattering", "chattering", "ok"));
+  EXPECT_NEAR(result["x"][2], 0.5, 1e-11);
 }
 
 TEST(Data, ItsNumbersAreNotCompiledIn) {

@@ -238,8 +238,13 @@ bool Scanner::is_faint(double place, const View& view, std::span<const double> m
   bool faint = std::abs(elapsed - segment_->start().elapsed) <= 0x1p-38 * std::abs(elapsed);
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
     const Surface& surface = surfaces_[j];
-    if (met[j] == 0 || surface.is_floor || surface.of_time || !(surface.cuts || surface.resets)) continue;
-    faint = faint || std::abs(view[j].slope * place) <= 64 * view[j].noise;
+    if (met[j] == 0 || surface.of_time || !(surface.cuts || surface.resets)) continue;
+    const double way = std::abs(view[j].slope * place);
+    const auto level = [&](double above) {
+      return level_at(model_.graph, surface, after_->modes[j] + above);
+    };
+    if (surface.is_floor && (surface.knots < 0 || way > (level(1) - level(0)) / 4)) continue;
+    faint = faint || way <= 64 * view[j].noise;
   }
   return faint;
 }
