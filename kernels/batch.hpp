@@ -30,6 +30,14 @@ struct RecordBuffer {
   Uint32 capacity, width;
 };
 
+/// `size` numbers of the job's `data`, and then a NaN. A job in float also has them as floats, and one in
+/// pairs has the low parts after those.
+struct DataArray {
+  const double* doubles;
+  const float* floats;
+  Uint32 size;
+};
+
 /// The members that a device holds. Every pointer is to memory that the kernel can reach.
 struct Batch {
   Uint64 first_member;
@@ -47,6 +55,7 @@ struct Batch {
   float* steps;     ///< Likewise: how many each member has tried.
   RecordBuffer records;
   Uint32* wants_second_kernel;  ///< Set to 1 when a member waits for it; see stiffness.hpp.
+  const DataArray* data;
 };
 
 TWINLEAP_INLINE Uint64 member_at(const Batch& batch, Uint32 place) {

@@ -20,9 +20,11 @@ template <class Job>
 struct OneLane {
   typename Job::Scalar constants[room_for<Job::constants>], mode[room_for<Job::surfaces>],
       sliding[room_for<Job::surfaces>];
+  const DataArray* data;
 
   template <class X>
   TWINLEAP_INLINE void take_lane(const X& x, int l) {
+    if constexpr (Job::reads_data) data = x.data;
     TWINLEAP_UNROLL for (int i = 0; i < Job::constants; ++i) constants[i] = lane(x.constants[i], l);
     TWINLEAP_EACH_SURFACE for (int j = 0; j < Job::surfaces; ++j) {
       mode[j] = lane(x.mode[j], l);

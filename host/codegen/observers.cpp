@@ -21,9 +21,13 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
   fields.push_back(fmt::arg("variables", model.variables.size()));
   fields.push_back(fmt::arg("integral", integrands.size() - 1));
   fields.push_back(fmt::arg("wraps", m.angle_wraps));
-  const std::pair<const char*, Expr> formulas[] = {
-      {"formula", m.formula},          {"integrand", m.integrand}, {"slope", m.derivatives[0]},
-      {"curvature", m.derivatives[1]}, {"angle", m.angle},         {"time", model.time}};
+  const std::pair<const char*, Expr> formulas[] = {{"formula", m.formula},
+                                                   {"integrand", m.integrand},
+                                                   {"slope", m.derivatives[0]},
+                                                   {"curvature", m.derivatives[1]},
+                                                   {"angle", m.angle},
+                                                   {"time", model.time},
+                                                   {"two_sided", m.two_sided.value_or(m.formula)}};
   for (const auto& [name, formula] : formulas) {
     if (pattern.find(name) != std::string_view::npos)
       fields.push_back(fmt::arg(name, declare.formula(formula)));
@@ -82,12 +86,13 @@ std::string event_type(const Model& model, std::size_t index, const PointLayout&
     arguments = layout.tangent_symbols();
     arguments.push_back(model.flow.delay);
   }
-  const std::array types{declare.formula(event.condition),
-                         declare.plain_formula(declare.setup().constant(event.stop_at)),
-                         declare.block(values), declare.block(tangent, arguments)};
-  return fmt::format("Event<{}, {}, {}, {}, {}, {}, {}, {}{}>", index, model.flow.watch.of_events[index],
+  const std::array types{
+      declare.formula(event.condition), declare.plain_formula(declare.setup().constant(event.stop_at)),
+      declare.block(values), declare.block(tangent, arguments), declare.formula(event.refusal)};
+  return fmt::format("Event<{}, {}, {}, {}, {}, {}, {}, {}, {}{}>", index, model.flow.watch.of_events[index],
                      sense_name(event.crossing.direction), types[0], types[1],
-                     event.stop_at > 0 ? event.status : kernels::running, types[2], types[3], places);
+                     event.stop_at > 0 ? event.status : kernels::running, types[2], types[3], types[4],
+                     places);
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "backend/backends.hpp"
+#include "codegen/kernel_data.hpp"
 #include "cpu/cores.hpp"
 #include "cpu/interleave.hpp"
 #include "cpu/loaded_kernel.hpp"
@@ -59,6 +60,9 @@ class CpuEngine final : public Engine {
         vectors_(interleaved_vectors(source_, toolchain_, model.ensemble.size)),
         kernel_(toolchain_.compile(with_vectors(source_, vectors_))) {
     for (const Input& input : model.ensemble.inputs) axes_.push_back(input.axis());
+    for (const std::vector<double>& numbers : model.graph.arrays())
+      arrays_.emplace_back(numbers, model.precision);
+    for (const KernelArray& a : arrays_) data_.push_back(a.described_at(a.doubles.data(), a.floats.data()));
     if (source_.record_width > 0) records_.resize(record_capacity() * source_.record_width);
   }
 
@@ -182,7 +186,8 @@ class CpuEngine final : public Engine {
             .rows = nullptr,
             .steps = nullptr,
             .records = {records_.data(), &record_count_, capacity, static_cast<Uint32>(source_.record_width)},
-            .wants_second_kernel = &wants_second_kernel_};
+            .wants_second_kernel = &wants_second_kernel_,
+            .data = data_.data()};
   }
 
   void over_members(LoadedKernel::Range kernel, const kernels::Batch& members, Uint32 first_place) const {
@@ -222,6 +227,8 @@ class CpuEngine final : public Engine {
   LoadedKernel kernel_;
   std::optional<LoadedKernel> second_kernel_;
   std::vector<kernels::Axis> axes_;
+  std::vector<KernelArray> arrays_;
+  std::vector<kernels::DataArray> data_;
 
   Roster members_;
   std::vector<std::byte> state_;

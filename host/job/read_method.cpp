@@ -151,7 +151,7 @@ void settle_scheme(Model& model, const Field& field) {
     if (method.scheme.family == Family::nystroem) method.scheme.family = Family::differentiated;
   }
   if (!method.scheme.is_extended()) method.copies = 1;
-  method.yields_to_stiffness = method.scheme.family != Family::nystroem && may_turn_stiff(model);
+  method.yields_to_stiffness = is_open && method.scheme.family != Family::nystroem && may_turn_stiff(model);
 }
 
 }  // namespace

@@ -26,7 +26,11 @@ std::vector<Expr> watch_observers(Model& model, SwitchFinder& switches) {
   for (std::size_t m = 0; m < model.measures.size(); ++m) {
     Measure& measure = model.measures[m];
     if (!measure.kind->turns) continue;
-    observed.push_back(switches.freeze(measure.formula, Reader::observer));
+    const bool cuts = measure.kind->input == MeasureType::Input::formula && can_cut_steps(model.method) &&
+                      can_jump(model, measure.formula);
+    observed.push_back(switches.freeze(measure.formula, cuts ? Reader::rates : Reader::observer));
+    measure.two_sided =
+        cuts ? std::optional(switches.made_safe(observed.back(), measure.formula)) : std::nullopt;
     const Expr slope = measure.derivatives[0] =
         along_orbit(model, {&observed.back(), 1}, model.flow.rates).front();
     measure.derivatives[1] = along_orbit(model, {&slope, 1}, model.flow.rates).front();
@@ -51,7 +55,7 @@ void differentiate_watch(Model& model) {
   std::vector<Expr> symbols = of_variables(model, &Variable::symbol), values, measures;
   for (const Surface& surface : flow.watch.surfaces) values.push_back(surface.value);
   for (const Measure& measure : model.measures) measures.push_back(measure.symbol);
-  Readers reads_measures(graph, measures);
+  Readers reads_measures(graph, measures), changes(graph, changing_symbols(model));
 
   std::vector<Expr> shifts(values.size());
   if (!flow.tangents.empty()) {
@@ -68,6 +72,14 @@ void differentiate_watch(Model& model) {
     surface.slope = graph.multiply(pace, slopes[j]);
     surface.rounding = roundings[j];
     surface.smooth = !reads_measures(surface.value);
+    if (surface.knots >= 0 && surface.cuts) {
+      surface.aim = changes(surface.slope) ? 2 : 1;
+      // A knot at 0 has no rounding of its own, by which to tell that an orbit only trembles on it.
+      const int inverse_widths = function_with_edges(model.data, surface.knots).inverse_widths;
+      const Expr least =
+          graph.divide(graph.constant(0x1p-20), data_entry(graph, inverse_widths, surface.mode));
+      surface.rounding = graph.add(surface.rounding, least);
+    }
     if (surface.jumps) surface.delay = graph.negate(graph.divide(shifts[j], slopes[j]));
     ++j;
   }

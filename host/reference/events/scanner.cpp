@@ -57,12 +57,25 @@ bool Scanner::nears_surface(Segment& segment, const Trajectory& trajectory, bool
   });
 }
 
+double Scanner::reach(const Trajectory& trajectory) {
+  double shortest = HUGE_VAL;
+  if (model_.data.empty()) return shortest;
+  const View view = lookout_.view(trajectory.phase);
+  for (const Bound& bound : bounds(trajectory.modes, view)) {
+    const int aim = surfaces_[bound.surface].aim;
+    const double speed = -bound.side * view[bound.surface].slope * trajectory.progress.span.direction();
+    if (aim > 0 && speed > 0) shortest = std::fmin(shortest, aim * bound.distance(view) / speed);
+  }
+  return shortest;
+}
+
 std::vector<Scanner::Bound> Scanner::bounds(std::span<const double> modes, const View& end) const {
   std::vector<Bound> all;
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
     if (!surfaces_[j].smooth) continue;
     if (surfaces_[j].is_floor) {
-      all.insert(all.end(), {{j, modes[j], 1}, {j, modes[j] + 1, -1}});
+      all.insert(all.end(), {{j, level_at(model_.graph, surfaces_[j], modes[j]), 1},
+                             {j, level_at(model_.graph, surfaces_[j], modes[j] + 1), -1}});
     } else {
       all.push_back({j, 0, modes[j] == 0 ? sign_of(end[j].value) : modes[j]});
     }
@@ -94,8 +107,9 @@ Scanner::Findings Scanner::examine(double start, const View& a, double end, cons
   const double width = end - start, whole = segment_->length();
   Findings found{.met = std::vector<double>(surfaces_.size())};
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
-    const bool changed = surfaces_[j].smooth ? std::isnan(b[j].value) != std::isnan(modes[j])
-                                             : !same(mode_at(surfaces_[j], b[j].value), modes[j]);
+    const bool changed = surfaces_[j].smooth
+                             ? std::isnan(b[j].value) != std::isnan(modes[j])
+                             : !same(mode_at(model_.graph, surfaces_[j], b[j].value), modes[j]);
     if (changed) found.met[j] = 1;
     // A measure that begins here has no earlier value to cross from.
     found.jumps = found.jumps || (changed && (surfaces_[j].smooth || !std::isnan(a[j].value)));
@@ -224,8 +238,13 @@ bool Scanner::is_faint(double place, const View& view, std::span<const double> m
   bool faint = std::abs(elapsed - segment_->start().elapsed) <= 0x1p-38 * std::abs(elapsed);
   for (std::size_t j = 0; j < surfaces_.size(); ++j) {
     const Surface& surface = surfaces_[j];
-    if (met[j] == 0 || surface.is_floor || surface.of_time || !(surface.cuts || surface.resets)) continue;
-    faint = faint || std::abs(view[j].slope * place) <= 64 * view[j].noise;
+    if (met[j] == 0 || surface.of_time || !(surface.cuts || surface.resets)) continue;
+    const double way = std::abs(view[j].slope * place);
+    const auto level = [&](double above) {
+      return level_at(model_.graph, surface, after_->modes[j] + above);
+    };
+    if (surface.is_floor && (surface.knots < 0 || way > (level(1) - level(0)) / 4)) continue;
+    faint = faint || way <= 64 * view[j].noise;
   }
   return faint;
 }
