@@ -93,8 +93,15 @@ nb::dict to_arrays(std::vector<Column>& columns) {
   return arrays;
 }
 
+void append_arrays(nb::list& to, const std::string& prefix, const std::vector<ResultArray>& arrays) {
+  for (const auto& array : arrays)
+    to.append(nb::make_tuple(prefix, array.name, array.dimensions, array.shape, array.columns));
+}
+
 nb::dict to_python(Result& result) {
-  nb::list dimensions, recordings;
+  nb::list dimensions, recordings, arrays;
+  append_arrays(arrays, "", result.arrays);
+  for (const auto& points : result.recordings) append_arrays(arrays, points.name + ".", points.arrays);
   for (auto& dimension : result.dimensions) {
     const nb::dict columns = to_arrays(dimension.coordinates);
     for (const auto& label : dimension.labels) columns[nb::cast(label.name)] = label.values;
@@ -109,6 +116,7 @@ nb::dict to_python(Result& result) {
   all["status_names"] = result.status_names;
   all["columns"] = to_arrays(result.columns);
   all["recordings"] = recordings;
+  all["arrays"] = arrays;
   all["job"] = result.job;
   all["backend"] = result.summary.backend;
   all["target"] = result.summary.target;

@@ -118,7 +118,16 @@ void add_plot_flags(CLI::App& app, PlotOptions& plot) {
   };
   const auto list = [&](const char* flag, std::vector<std::string>& values, const char* type,
                         const char* help) {
-    add_repeated(app, flag, type, help, [&values](const auto& value) { values.push_back(value); })
+    add_repeated(app, flag, type, help,
+                 [&values](const std::string& value) {
+                   // The comma in q[0,1] separates nothing.
+                   const bool continues = !values.empty() && values.back().find('[') != std::string::npos &&
+                                          values.back().find(']') == std::string::npos;
+                   if (continues)
+                     values.back() += "," + value;
+                   else
+                     values.push_back(value);
+                 })
         ->delimiter(',')
         ->group("Picture");
   };

@@ -26,8 +26,9 @@ Truth truth_of(const Graph& graph, const Node& node, const std::vector<Truth>& k
 
 }  // namespace
 
-Expr parse_condition(Graph& graph, std::string_view text, const Names& names, Equality equality) {
-  const Expr holds = parse_formula(graph, text, names);
+Expr parse_condition(Graph& graph, std::string_view text, const Names& names, Equality equality,
+                     const IndexedNames& indexed) {
+  const Expr holds = parse_formula(graph, text, names, indexed);
   std::vector<Truth> known(holds.id + 1);
   for (const Expr e : graph.reachable({&holds, 1})) known[e.id] = truth_of(graph, graph[e], known, equality);
   if (known[holds.id] == Truth::comparison) return holds;

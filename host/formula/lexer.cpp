@@ -80,8 +80,6 @@ std::string remedy_for_character(char32_t code) {
     case '&': return "write '&&' for and";
     case '|': return "write abs(x) for |x|, or '||' for or";
     case '%': return "write mod(a, b)";
-    case '[':
-    case ']':
     case '{':
     case '}': return "use round brackets";
     case '?':
@@ -121,6 +119,8 @@ FormulaToken formula_token_at(std::string_view text, std::size_t place) {
     while (continues_a_name((c = character_at(text, end)).code)) end += c.bytes;
     return {TokenKind::name, place, text.substr(place, end - place)};
   }
+  if (c.code == '[') return {TokenKind::open_subscript, place, text.substr(place, 1)};
+  if (c.code == ']') return {TokenKind::close_subscript, place, text.substr(place, 1)};
   for (const auto& [spelling, kind] : operator_spellings)
     if (text.substr(place).starts_with(spelling)) return {kind, place, text.substr(place, spelling.size())};
   if (const auto token = superscript_token(text, place)) return *token;
@@ -132,7 +132,8 @@ FormulaToken next_formula_token(std::string_view text, const FormulaToken& previ
   FormulaToken token = formula_token_at(text, previous.end());
   if (token.kind != name) return token;
   const TokenKind before = previous.kind;
-  if (before == number || before == name || before == close || before == superscript) {
+  if (before == number || before == name || before == close || before == close_subscript ||
+      before == superscript) {
     if (token.text == "and") token.kind = logical_and;
     if (token.text == "or") token.kind = logical_or;
   } else if (token.text == "not") {

@@ -9,6 +9,7 @@ struct FormulaToken {
   enum class Kind {
     end, number, name, superscript, open, close, comma, plus, minus, times, over, power,
     less, less_equal, greater, greater_equal, equal, not_equal, logical_and, logical_or, logical_not,
+    open_subscript, close_subscript,
   };
   // clang-format on
   Kind kind = Kind::end;

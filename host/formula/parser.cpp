@@ -8,6 +8,7 @@
 
 #include "formula/characters.hpp"
 #include "formula/functions.hpp"
+#include "formula/index_parser.hpp"
 #include "formula/lexer.hpp"
 #include "text/spelling.hpp"
 #include "text/suggest.hpp"
@@ -18,8 +19,12 @@ namespace {
 /// Recursive descent. Only brackets, signs and powers recurse, and their depth is limited.
 class FormulaParser {
  public:
-  FormulaParser(Graph& graph, std::string_view text, const Names& names)
-      : graph_(graph), text_(text), names_(names) {}
+  FormulaParser(Graph& graph, std::string_view text, const Names& names, const IndexedNames& indexed)
+      : graph_(graph),
+        text_(text),
+        names_(names),
+        indexed_(graph, text, names, indexed, previous_, token_,
+                 [this] { return nested(&FormulaParser::disjunction); }) {}
 
   Expr parse() {
     advance();
@@ -132,7 +137,11 @@ class FormulaParser {
 
   Expr value() {
     if (accept(number)) return graph_.constant(previous_.value);
-    if (accept(name)) return token_.kind == open ? call(previous_) : named_value(previous_);
+    if (accept(name)) {
+      if (const auto indexed = indexed_.after_name()) return *indexed;
+      return token_.kind == open ? call(previous_) : named_value(previous_);
+    }
+    if (token_.kind == open_subscript) fail("unexpected character '['", token_, "use round brackets");
     if (accept(open)) {
       const FormulaToken opening = previous_;
       const Expr inner = nested(&FormulaParser::disjunction);
@@ -151,6 +160,8 @@ class FormulaParser {
 
   [[noreturn]] void refuse_after_value() const {
     if (token_.kind == close) fail("this bracket was never opened", token_, "remove it, or add '('");
+    if (token_.kind == open_subscript)
+      fail("unexpected '['", token_, "subscripts follow a name, in one pair of brackets: q[i,a]");
     if (token_.kind == comma)
       fail("unexpected ','", token_, "decimals take a point, as in 0.5, and thousands no mark");
     if (token_.kind != number && token_.kind != name && token_.kind != open)
@@ -224,6 +235,7 @@ class FormulaParser {
     if (word.text == "pi" || std::find(names.begin(), names.end(), word.text) != names.end())
       fail(fmt::format("'{}' is not a function", brief(word)), word,
            fmt::format("for a product, write '{}*('", brief(word)));
+    if (word.text == "sum") fail("'sum' needs an index to run over", word, "name one in 'system.indices'");
     std::vector<std::string> known;
     for (const auto& entry : formula_functions()) known.push_back(entry.first);
     const auto guess = closest(word.text, known);
@@ -256,13 +268,14 @@ class FormulaParser {
   std::string_view text_;
   const Names& names_;
   FormulaToken previous_, token_;
+  IndexParser indexed_;
   int depth_ = 0;
 };
 
 }  // namespace
 
-Expr parse_formula(Graph& graph, std::string_view text, const Names& names) {
-  return FormulaParser(graph, text, names).parse();
+Expr parse_formula(Graph& graph, std::string_view text, const Names& names, const IndexedNames& indexed) {
+  return FormulaParser(graph, text, names, indexed).parse();
 }
 
 std::vector<std::string> names_in(std::string_view text) {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "formula/graph.hpp"
+#include "formula/indices.hpp"
 
 namespace twinleap {
 
@@ -20,6 +21,13 @@ class FormulaError : public std::runtime_error {
   std::string remedy;
 };
 
+/// What the names of a job with indices have besides.
+struct IndexedNames {
+  Indices* indices = nullptr;
+  Bindings bound;                                  ///< By the key whose value the formula is.
+  std::function<void(const FormulaError&)> doubt;  ///< Takes a warning.
+};
+
 /// The names that a formula may use. A user's name wins over a function of the same name unless it is called.
 struct Names {
   std::function<std::optional<Expr>(std::string_view)> find;
@@ -32,10 +40,10 @@ struct Names {
 enum class Equality { refused, allowed };
 
 /// These throw FormulaError. The text is UTF-8.
-Expr parse_formula(Graph& graph, std::string_view text, const Names& names);
+Expr parse_formula(Graph& graph, std::string_view text, const Names& names, const IndexedNames& indexed = {});
 /// A formula that is 1 or 0.
 Expr parse_condition(Graph& graph, std::string_view text, const Names& names,
-                     Equality equality = Equality::refused);
+                     Equality equality = Equality::refused, const IndexedNames& indexed = {});
 /// The names that a formula reads, once each, so that definitions can be ordered without recursion.
 /// `pi` is among them when it is read, because the user may define it.
 std::vector<std::string> names_in(std::string_view text);

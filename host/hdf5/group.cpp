@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "hdf5/attributes.hpp"
 
@@ -82,10 +83,16 @@ Group::Dataset Group::create(const std::string& name, const char* role, hid_t ty
   checked(H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
   if (H5Tis_variable_str(type) > 0) checked(H5Pset_fill_time(properties, H5D_FILL_TIME_IFSET));
   // Space is allotted now, so that the layout does not depend on the order of the writes.
-  checked(chunk ? H5Pset_chunk(properties, 1, &chunk) : H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
-  const hsize_t unlimited = H5S_UNLIMITED;
+  std::vector<hsize_t> chunk_shape(shape.begin(), shape.end()), largest = chunk_shape;
+  if (chunk) {
+    for (const hsize_t inner : shape.subspan(1)) chunk = std::max<hsize_t>(chunk / inner, 1);
+    chunk_shape[0] = chunk;
+    largest[0] = H5S_UNLIMITED;
+  }
+  checked(chunk ? H5Pset_chunk(properties, static_cast<int>(shape.size()), chunk_shape.data())
+                : H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
   const char* stored = take_name(name).c_str();
-  Dataset dataset{Handle(H5Dcreate2(group_, stored, type, dataspace(shape, chunk ? &unlimited : nullptr),
+  Dataset dataset{Handle(H5Dcreate2(group_, stored, type, dataspace(shape, chunk ? largest.data() : nullptr),
                                     utf8_link(), properties, H5P_DEFAULT))};
   checked(H5Rcreate(&dataset.reference, group_, stored, H5R_OBJECT, -1));
   if (role) {
@@ -97,11 +104,19 @@ Group::Dataset Group::create(const std::string& name, const char* role, hid_t ty
 
 hid_t Group::add_dimension(const std::string& name, const char* role, hid_t type, hsize_t size,
                            hsize_t chunk) {
-  scales_.push_back({create(name, role, type, {&size, 1}, chunk), size, chunk});
-  const hid_t scale = scales_.back().dataset.handle;
+  const auto added = scales_.insert(scales_.end() - inner_scales_,
+                                    {create(name, role, type, {&size, 1}, chunk), size, chunk});
+  const hid_t scale = added->dataset.handle;
   put_terminated(scale, "CLASS", "DIMENSION_SCALE");
   put_terminated(scale, "NAME",
                  chunk ? "This is a netCDF dimension but not a netCDF variable.         0" : last_name_);
+  return scale;
+}
+
+hid_t Group::add_inner_dimension(const std::string& name, const char* role, hid_t type, hsize_t size) {
+  const int earlier = std::exchange(inner_scales_, 0);
+  const hid_t scale = add_dimension(name, role, type, size);
+  inner_scales_ = earlier + 1;
   return scale;
 }
 

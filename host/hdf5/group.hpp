@@ -23,6 +23,8 @@ class Group {
   /// Makes a one-dimensional dataset the scale of a new dimension. Dimensions are numbered from 0.
   /// With a `chunk`, the dimension is empty, unlimited and without values.
   hid_t add_dimension(const std::string& name, const char* role, hid_t type, hsize_t size, hsize_t chunk = 0);
+  /// One that is numbered after all the others, even those that are added later.
+  hid_t add_inner_dimension(const std::string& name, const char* role, hid_t type, hsize_t size);
   hid_t add_dataset(const std::string& name, const char* role, hid_t type,
                     const std::vector<int>& dimensions);
   Handle add_group(const std::string& name);
@@ -51,6 +53,7 @@ class Group {
   std::set<std::string> reserved_, taken_;
   std::string last_name_;
   std::vector<Scale> scales_;
+  int inner_scales_ = 0;
   std::vector<Dataset> datasets_;
 };
 

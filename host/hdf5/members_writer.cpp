@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "hdf5/attributes.hpp"
+#include "output/result_arrays.hpp"
 
 namespace twinleap::hdf5 {
 namespace {
@@ -28,6 +29,13 @@ bool is_scale(const Input& input, const Ensemble& ensemble) {
   return input.dimension >= 0 && ensemble.dimensions[input.dimension].name == input.name;
 }
 
+std::vector<std::string> names_of_row(const Model& model) {
+  std::vector<std::string> names{model.time_name};
+  for (const auto& variable : model.variables) names.push_back(variable.name);
+  for (const auto& measure : model.measures) names.push_back(measure.name);
+  return names;
+}
+
 }  // namespace
 
 std::vector<std::string> root_names(const Model& model) {
@@ -44,7 +52,9 @@ std::vector<std::string> root_names(const Model& model) {
 }
 
 MembersWriter::MembersWriter(const Model& model, Group& root)
-    : model_(model), all_dimensions_(model.ensemble.dimensions.size()) {
+    : model_(model),
+      all_dimensions_(model.ensemble.dimensions.size()),
+      arrays_(root, arrays_of_members(model), names_of_row(model)) {
   std::iota(all_dimensions_.begin(), all_dimensions_.end(), 0);
   add_dimensions(root);
   add_coordinates(root);
@@ -54,6 +64,7 @@ MembersWriter::MembersWriter(const Model& model, Group& root)
     columns_.push_back(add_column(root, variable.name, "variable", H5T_NATIVE_DOUBLE));
   for (const auto& measure : model.measures)
     columns_.push_back(add_column(root, measure.name, "measure", H5T_NATIVE_DOUBLE));
+  arrays_.add_datasets(root, all_dimensions_, coordinates_);
   root.attach_scales();
 }
 
@@ -126,6 +137,7 @@ void MembersWriter::write(const Rows& rows) {
   write_elements(status_, first, rows.size(), names.data());
   for (std::size_t c = 0; c < columns_.size(); ++c)
     write_elements(columns_[c], first, rows.size(), rows.column(c).data());
+  arrays_.write(first, rows.size(), [&](std::size_t c) { return rows.column(c).data(); });
   written_ += rows.size();
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "backend/engine.hpp"
+#include "hdf5/array_writer.hpp"
 #include "hdf5/group.hpp"
 
 namespace twinleap::hdf5 {
@@ -24,6 +25,7 @@ class MembersWriter {
 
   const Model& model_;
   std::vector<int> all_dimensions_;
+  ArrayWriter arrays_;
   std::string coordinates_;  ///< Those that are not scales, as the attribute of that name lists them.
   std::vector<std::pair<const Input*, hid_t>> member_inputs_;
   std::vector<hid_t> columns_;

@@ -8,6 +8,7 @@
 #include <cstring>
 
 #include "hdf5/attributes.hpp"
+#include "output/result_arrays.hpp"
 
 namespace twinleap::hdf5 {
 namespace {
@@ -30,7 +31,8 @@ RecordingWriter::RecordingWriter(const Model& model, const Recording& recording,
     : model_(model),
       recording_(recording),
       width_(1 + recording.columns.size()),
-      group_(root.add_group(recording.name), recorded_names(model, recording)) {
+      group_(root.add_group(recording.name), recorded_names(model, recording)),
+      arrays_(group_, arrays_of_recording(model, recording), recorded_names(model, recording)) {
   put_text(group_.id(), "role", "recording");
 }
 
@@ -84,6 +86,7 @@ void RecordingWriter::create_datasets() {
     const char* role = c == 0 ? "time" : c <= model_.variables.size() ? "variable" : "measure";
     columns_.push_back(group_.add_dataset(names[c + 1], role, H5T_NATIVE_DOUBLE, {0}));
   }
+  arrays_.add_datasets(group_, {0});
   group_.attach_scales();
 }
 
@@ -102,6 +105,9 @@ void RecordingWriter::write_chunk() {
     for (std::size_t i = 0; i < count; ++i) column[i] = chunk_.values[i * width_ + c];
     append(columns_[c], column.data());
   }
+  arrays_.extend(size);
+  arrays_.write(
+      written_, count, [&](std::size_t c) { return &chunk_.values[c - 1]; }, width_);  // after `member`
   written_ = size;
   chunk_.member.clear();
   chunk_.values.clear();

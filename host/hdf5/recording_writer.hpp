@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "backend/engine.hpp"
+#include "hdf5/array_writer.hpp"
 #include "hdf5/group.hpp"
 
 namespace twinleap::hdf5 {
@@ -29,6 +30,7 @@ class RecordingWriter {
   const Recording& recording_;
   std::size_t width_;
   Group group_;
+  ArrayWriter arrays_;
   hid_t scale_ = H5I_INVALID_HID, member_ = H5I_INVALID_HID;
   std::vector<hid_t> columns_;
   Records chunk_;

@@ -6,6 +6,7 @@
 
 #include "job/builtins.hpp"
 #include "job/job_table.hpp"
+#include "job/subscripted_name.hpp"
 #include "text/encoding.hpp"
 #include "text/message.hpp"
 
@@ -95,7 +96,7 @@ Json over_builtin(Json builtin, const Field& job) {
 }
 
 /// A name for a parameter, or for one of the job's own numbers.
-Json with_override(const Field& job, const Json& builtin, Table& table, const std::string& name,
+Json with_override(const Field& job, const Json& builtin, Table& table, std::string name,
                    const std::string& formula) {
   const Json& json = job.json();
   if (valid_utf8_length(name + formula) != name.size() + formula.size()) {
@@ -107,6 +108,10 @@ Json with_override(const Field& job, const Json& builtin, Table& table, const st
     lists.push_back(set["parameters"]);
   for (const Json& list : lists) {
     for (const auto& entry : list.entries()) known.push_back(entry.first);
+  }
+  if (job.json()["system"].has("indices") || builtin["system"].has("indices")) {
+    for (const TableColumn& column : table) known.push_back(column.name);
+    if (const auto element = as_element_of(name, known)) known.push_back(name = *element);
   }
   const bool was_column = std::erase_if(table, [&](const TableColumn& c) { return c.name == name; }) > 0;
   if (was_column || is_among(name, known)) {
@@ -180,7 +185,8 @@ ComposedJob compose_job(const JobSource& source) {
       result.table_file = source.folder / table.text();
       result.table = load_table(table, result.table_file, known, result.warnings);
     } else {
-      result.table = read_inline_table(table.holding(overlaid(table.json(), source.columns)), known);
+      const Field columns = table.holding(overlaid(table.json(), source.columns));
+      result.table = read_inline_table(columns.holding(with_split_columns(columns)), known);
     }
   }
 

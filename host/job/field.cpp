@@ -25,6 +25,41 @@ std::string suggest_among(std::string_view word, const Words& choices) {
   return "choose from " + printable(fmt::to_string(fmt::join(choices, ", ")), 400);
 }
 
+struct Field::Parts {
+  std::vector<Field> fields;
+  std::map<std::string, std::size_t, std::less<>> by_key;
+};
+
+Field Field::bound(Bindings bindings) const {
+  Field field = *this;
+  field.bindings_ = std::move(bindings);
+  field.origin_ = path_;
+  return field;
+}
+
+Field Field::named(std::string key) const {
+  Field field = *this;
+  field.key_ = std::move(key);
+  return field;
+}
+
+Field Field::made_of(std::vector<Field> parts) const {
+  Parts made{std::move(parts)};
+  Json::Object entries;
+  Json::Array items;
+  for (const Field& part : made.fields) {
+    if (value_.array()) {
+      items.push_back(part.value_);
+    } else {
+      made.by_key.emplace(part.key_, entries.size());
+      entries.emplace_back(part.key_, part.value_);
+    }
+  }
+  Field field = holding(value_.array() ? Json(std::move(items)) : Json(std::move(entries)));
+  field.parts_ = std::make_shared<const Parts>(std::move(made));
+  return field;
+}
+
 std::string Field::place() const {
   return path_.empty() ? std::string(file_) : fmt::format("{}: {}", file_, path_);
 }
@@ -32,13 +67,19 @@ std::string Field::place() const {
 Field Field::child(std::string_view key, Json value) const {
   Field field(std::move(value), file_);
   field.key_ = key;
+  field.bindings_ = bindings_;
   field.path_ = path_.empty() ? printable(key) : fmt::format("{}.{}", path_, printable(key));
   return field;
 }
 
-Field Field::operator[](std::string_view key) const { return child(key, value_[key]); }
+Field Field::operator[](std::string_view key) const {
+  if (!parts_) return child(key, value_[key]);
+  const auto found = parts_->by_key.find(key);
+  return found == parts_->by_key.end() ? child(key, {}) : parts_->fields[found->second];
+}
 
 Field Field::item(std::size_t index) const {
+  if (parts_) return parts_->fields.at(index);
   Field field = holding(value_.items().at(index));
   field.path_ += fmt::format("[{}]", index);
   return field;
@@ -47,6 +88,7 @@ Field Field::item(std::size_t index) const {
 Field Field::holding(Json value) const {
   Field field = *this;
   field.value_ = std::move(value);
+  field.parts_.reset();
   return field;
 }
 
@@ -63,6 +105,7 @@ void Field::check_count(std::size_t count, std::size_t most) const {
 std::vector<Field> Field::entries(std::size_t most) const {
   if (*this && !value_.object()) refuse_type("an object, {\"name\": ..}");
   check_count(value_.entries().size(), most);
+  if (parts_) return parts_->fields;
   std::vector<Field> fields;
   for (const auto& [key, value] : value_.entries()) {
     if (!value.is_null()) fields.push_back(child(key, value));
@@ -119,7 +162,7 @@ Field Field::one_of(const Words& keys) const {
 }
 
 void Field::refuse(std::string_view cause, std::string_view remedy) const {
-  twinleap::refuse(place(), cause, remedy);
+  twinleap::refuse(place() + where_clause(bindings_), cause, remedy);
 }
 
 void Field::refuse_type(std::string_view wanted) const {

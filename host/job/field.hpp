@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "formula/indices.hpp"
 #include "json/json.hpp"
 #include "text/limits.hpp"
 
@@ -36,6 +38,16 @@ class Field {
   /// The entry, which must be there; `remedy` says what it is for.
   Field required(std::string_view key, std::string_view remedy) const;
 
+  /// The values of the indices here, inside an element of a subscripted key.
+  const Bindings& bindings() const { return bindings_; }
+  /// The path of that key, which its elements share; empty outside one.
+  const std::string& origin() const { return origin_; }
+  Field bound(Bindings bindings) const;
+  /// Under another key. Messages still name the place as it was written.
+  Field named(std::string key) const;
+  /// This object or list with other entries or items, which keep their own places.
+  Field made_of(std::vector<Field> parts) const;
+
   /// Of an object, without the null ones. An absent value has none, as it has no items.
   std::vector<Field> entries(std::size_t most = limits::entries) const;
   std::vector<Field> items(std::size_t most = limits::entries) const;
@@ -58,7 +70,10 @@ class Field {
 
   Json value_;
   std::string_view file_;
-  std::string path_, key_;
+  std::string path_, key_, origin_;
+  Bindings bindings_;
+  struct Parts;
+  std::shared_ptr<const Parts> parts_;
 };
 
 }  // namespace twinleap

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "job/compose.hpp"
+#include "job/expand_indices.hpp"
 #include "job/job_table.hpp"
 #include "job/reading.hpp"
 #include "text/encoding.hpp"
@@ -36,11 +37,13 @@ Model build_model(const JobSource& source) {
   ComposedJob composed = compose_job(source);
   Model model;
   model.statuses = common_statuses(!composed.job["stop"].entries().empty());
-  model.warnings = std::move(composed.warnings);
   model.table_file = composed.table_file;
   model.resolved_job = to_json_text(composed.job.json().with("table", table_as_json(composed.table)));
+  std::optional<Expansion> expansion = expand_indices(composed);
+  model.warnings = std::move(composed.warnings);
 
   Reading reading(model, composed.job);
+  if (expansion) reading.scope.use(expansion->indices);
   reading.claim_column("status", reading.job, "the status");
   declare_system(reading);
   declare_members(reading, std::move(composed.table));
@@ -56,6 +59,10 @@ Model build_model(const JobSource& source) {
   settle_method(reading);
   read_stops(reading);
   read_recordings(reading);
+  if (expansion) {
+    for (const std::string& name : expansion->parameters_read) reading.scope.mark_as_read(name);
+    model.arrays = std::move(expansion->arrays);
+  }
   check_for_unused(reading, composed.has_builtin);
   derive_flow(model);
   check_switches(reading);

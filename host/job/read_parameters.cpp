@@ -88,8 +88,10 @@ void check_parameters_are_used(Reading& reading, bool has_builtin) {
   const Field own = reading.job["system"]["parameters"];
   const Words parameters = fixed_parameters(reading, {own});
   std::size_t reported = 0;
+  NameSet origins;
   for (const Field& parameter : reading.job["parameters"].entries(limits::json_keys)) {
     if (reading.scope.is_read(parameter.key())) continue;
+    if (!parameter.origin().empty() && !origins.insert(parameter.origin()).second) continue;
     if (++reported > 100) return;  // each costs a search among all names
     const std::string cause = fmt::format("nothing uses {}", in_quotes(parameter.key()));
     const bool misspelt = !own[parameter.key()] && closest(parameter.key(), parameters);

@@ -88,7 +88,7 @@ void declare_system(Reading& reading) {
   const Field system = reading.job["system"];
   if (!system.json().object()) system.refuse_type("a built-in's name, or an object with the formulas");
   system.allow_only({"hamiltonian", "equations", "metric", "coordinates", "momenta", "mass", "time",
-                     "parameters", "define"});
+                     "parameters", "define", "indices"});
   const Field kind = system.one_of({"hamiltonian", "equations", "metric"});
   if (system["mass"] && kind.key() != "metric") {
     system["mass"].refuse("only a metric has a mass shell", "put the mass among the parameters");

@@ -26,6 +26,11 @@ auto parse_at(const Field& field, const Parse& parse) {
   }
 }
 
+/// Ends a parse that needs an element's value first, where the call stack should grow no further.
+struct ElementNeeded {
+  std::string name;
+};
+
 std::string_view level_remedy(Level allowed, Level found) {
   if (found == Level::differential) return "only the line element may hold differentials";
   if (allowed == Level::constant)
@@ -46,6 +51,11 @@ Scope::Entry& Scope::add(const std::string& name, Entry entry) {
     entry.field.refuse(
         fmt::format("{} has two meanings: {}, and {}", in_quotes(name), entry.meaning, describe(name)),
         "rename one of them");
+  }
+  if (indices_ && (indices_->sizes.contains(name) || indices_->arrays.contains(name))) {
+    entry.field.refuse(fmt::format("{} has two meanings: {}, and {}", in_quotes(name), entry.meaning,
+                                   indices_->sizes.contains(name) ? "an index" : "a name with subscripts"),
+                       "rename one of them");
   }
   if (entry.why_text.empty()) check_name(name, entry.field);
   return entries_.emplace(name, std::move(entry)).first->second;
@@ -69,7 +79,12 @@ void Scope::declare_text(const std::string& name, const Field& place, std::strin
 
 bool Scope::is_read(std::string_view name) const {
   const auto entry = entries_.find(name);
-  return entry != entries_.end() && entry->second.read;
+  return entry != entries_.end() &&
+         (entry->second.read || origins_read_.contains(entry->second.field.origin()));
+}
+
+void Scope::mark_as_read(std::string_view name) {
+  if (const auto entry = entries_.find(name); entry != entries_.end()) entry->second.read = true;
 }
 
 std::string Scope::describe(std::string_view name) const {
@@ -125,7 +140,9 @@ Names Scope::names(const Field& reader, const std::map<std::string, Expr>& more)
       refuse(entry.why_text, fmt::format("{} reads this column", reader.path()),
              "make every cell a plain number, with no unit and nothing between thousands");
     }
+    if (!entry.read && !entry.field.origin().empty()) origins_read_.insert(entry.field.origin());
     entry.read = true;
+    if (!entry.value) resolve_element(found);
     return entry.value;
   };
   const auto all = [this, &more] {
@@ -142,12 +159,29 @@ Names Scope::names(const Field& reader, const std::map<std::string, Expr>& more)
   return {find, all, is_function_of};
 }
 
-/// Every definition that the field reads must have its value.
+IndexedNames Scope::indexed_names(const Field& reader) {
+  const auto doubt = [this, &reader](const FormulaError& fault) {
+    doubts_.insert(formula_message(reader, fault));
+  };
+  return {indices_, reader.bindings(), doubt};
+}
+
+/// Which elements a formula reads is known only as it is parsed.
+void Scope::resolve_element(Entries::iterator element) {
+  constexpr int most_nested = 8;
+  if (nested_resolves_ == most_nested) throw ElementNeeded{element->first};
+  ++nested_resolves_;
+  resolve(element);
+  --nested_resolves_;
+}
+
+/// Every definition that the field reads by a plain name must have its value.
 Expr Scope::parse(const Field& field, Level level) {
   if (const double* number = field.json().number()) return graph_.constant(*number);
   if (!field.json().text()) field.refuse_type("a number, or a formula in double quotes");
-  const Expr e =
-      parse_at(field, [&](std::string_view text) { return parse_formula(graph_, text, names(field, {})); });
+  const Expr e = parse_at(field, [&](std::string_view text) {
+    return parse_formula(graph_, text, names(field, {}), indexed_names(field));
+  });
   check_exponents(field);
   check_level(field, e, level);
   return e;
@@ -155,7 +189,8 @@ Expr Scope::parse(const Field& field, Level level) {
 
 /// Depth first, with a stack of its own: a chain of definitions may be longer than the call stack is deep.
 void Scope::resolve(Entries::iterator first) {
-  std::vector<std::pair<Entries::iterator, Words>> stack;
+  auto& stack = open_;
+  const std::size_t outer = stack.size();
   const auto visit = [&](Entries::iterator named) {
     if (named == entries_.end() || named->second.value) return;
     if (named->second.open) {
@@ -170,12 +205,16 @@ void Scope::resolve(Entries::iterator first) {
     stack.emplace_back(named, names_read_by(named->second.field));
   };
   visit(first);
-  while (!stack.empty()) {
+  while (stack.size() > outer) {
     Words& waiting = stack.back().second;
     if (waiting.empty()) {
       Entry& entry = stack.back().first->second;
-      entry.value = parse(entry.field, entry.level);
-      stack.pop_back();
+      try {
+        entry.value = parse(entry.field, entry.level);
+        stack.pop_back();
+      } catch (const ElementNeeded& needed) {
+        visit(entries_.find(needed.name));
+      }
     } else {
       const auto next = entries_.find(waiting.back());
       waiting.pop_back();
@@ -190,7 +229,12 @@ void Scope::resolve_names_in(const Field& field) {
 
 void Scope::parse_the_rest() {
   parsing_the_rest_ = true;
-  for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) resolve(entry);
+  for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
+    // One element shows its entry's faults, and the indices may have ruled the others out.
+    const std::string& origin = entry->second.field.origin();
+    if (origin.empty() || !entry->second.field.json().text() || origins_read_.insert(origin).second)
+      resolve(entry);
+  }
 }
 
 Expr Scope::formula(const Field& field, Level level) {
@@ -203,7 +247,7 @@ Expr Scope::condition(const Field& field, Level level, Equality equality,
   if (!field.json().text()) field.refuse_type("a condition in double quotes, such as \"r < 4\"");
   resolve_names_in(field);
   const Expr result = parse_at(field, [&](std::string_view text) {
-    return parse_condition(graph_, text, names(field, more), equality);
+    return parse_condition(graph_, text, names(field, more), equality, indexed_names(field));
   });
   check_exponents(field);
   check_level(field, result, level);

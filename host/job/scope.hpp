@@ -21,6 +21,9 @@ class Scope {
  public:
   explicit Scope(Graph& graph) : graph_(graph) {}
 
+  /// Lets formulas have subscripts and sums. The indices must outlive the scope.
+  void use(Indices& indices) { indices_ = &indices; }
+
   /// These refuse a name that has a meaning already. `meaning` is for messages: "a variable".
   Expr declare(const std::string& name, const Field& place, std::string_view meaning, Level level);
   void define(const Field& definition, std::string_view meaning, Level level);
@@ -28,7 +31,9 @@ class Scope {
   void declare_text(const std::string& name, const Field& place, std::string why_text);
 
   bool has(std::string_view name) const { return entries_.contains(name); }
+  /// An element counts as read when any element of its entry is.
   bool is_read(std::string_view name) const;
+  void mark_as_read(std::string_view name);
   /// "a variable (system.coordinates[1])"
   std::string describe(std::string_view name) const;
   Level level_of(Expr e);
@@ -61,6 +66,8 @@ class Scope {
 
   Entry& add(const std::string& name, Entry entry);
   void resolve(Entries::iterator first);
+  void resolve_element(Entries::iterator element);
+  IndexedNames indexed_names(const Field& reader);
   void resolve_names_in(const Field& field);
   Names names(const Field& reader, const std::map<std::string, Expr>& more);
   Expr parse(const Field& field, Level level);
@@ -72,6 +79,10 @@ class Scope {
   std::map<Expr, Level> symbol_levels_;
   std::vector<Level> levels_;  ///< By node, as far as has been asked.
   std::set<std::string> doubts_;
+  Indices* indices_ = nullptr;
+  std::set<std::string> origins_read_;
+  std::vector<std::pair<Entries::iterator, Words>> open_;  ///< Definitions under way, with what each awaits.
+  int nested_resolves_ = 0;
   bool parsing_the_rest_ = false;  ///< Whose values do not matter.
 };
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "formula/graph.hpp"
+#include "formula/indices.hpp"
 #include "kernels/batch.hpp"
 #include "model/ensemble.hpp"
 #include "model/flow.hpp"
@@ -58,6 +59,7 @@ struct Model {
   std::string time_name;
   Expr time;
   std::vector<Variable> variables;
+  std::vector<IndexedArray> arrays;  ///< Subscripted variables, measures and recorded columns.
   std::optional<Expr> hamiltonian;
 
   Expr from, until, transient;  ///< Of the inputs alone, as is `step`.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "job/subscripted_name.hpp"
 #include "json/json.hpp"
 #include "plot/names.hpp"
 #include "text/message.hpp"
@@ -91,6 +92,23 @@ bool suits_recording(const Outline& outline, const PlotOptions& options) {
   return options.kind.empty() && !makes_map;
 }
 
+/// q[0,2] is the column q_0_2. On the vertical axis, x[i] is every element of x.
+void spell_out_subscripts(const Outline& outline, PlotOptions& options) {
+  std::vector<std::string> names, y;
+  for (const auto& table : outline.tables)
+    for (const auto& column : table.columns)
+      if (!contains(names, column.name)) names.push_back(column.name);
+  const auto meant_by = [&](const std::string& text) {
+    const Words elements = contains(names, text) ? Words{} : elements_among(text, names);
+    return elements.empty() ? Words{text} : elements;
+  };
+  for (std::string* one : {&options.x, &options.color})
+    if (const Words columns = meant_by(*one); columns.size() == 1) *one = columns.front();
+  for (const std::string& text : options.y)
+    for (const std::string& column : meant_by(text)) y.push_back(column);
+  options.y = y;
+}
+
 void check_columns(const Outline& outline, const Request& request) {
   const auto& options = request.options;
   std::vector<std::string> names;
@@ -122,6 +140,7 @@ Request make_request(const Outline& outline, const PlotOptions& options, const s
                   place.empty() ? "plot" : place + ": plot"};
   auto& chosen = request.options;
   std::erase(chosen.y, "");
+  spell_out_subscripts(outline, chosen);
   require_one_of(chosen.kind, {"curve", "map", "scatter", "section", "orbit"}, request.place + ".kind",
                  "kind");
   for (const auto& scale : chosen.log)

@@ -26,6 +26,7 @@ class Result(TypedDict):
     status_names: list[str]
     columns: dict[str, NDArray[np.float64]]
     recordings: list[tuple[str, NDArray[np.uint64], dict[str, NDArray[np.float64]]]]
+    arrays: list[tuple[str, str, list[str], list[int], list[str]]]
     job: str
     backend: str
     target: str

@@ -12,6 +12,19 @@ if TYPE_CHECKING:
     import xarray
 
 
+def _add_array(
+    variables: dict[str, Any], name: str, indices: list[str], sizes: list[int], elements: list[str]
+) -> None:
+    """The elements become views of the array, so that the numbers are held once."""
+    import numpy as np
+
+    outer = variables[elements[0]][0]
+    stacked = np.stack([variables[element][1] for element in elements])
+    variables |= {element: (outer, stacked[e, ...]) for e, element in enumerate(elements)}
+    dimensions = [outer] if isinstance(outer, str) else outer
+    variables[name] = ([*dimensions, *indices], np.moveaxis(stacked, 0, -1).reshape(*stacked.shape[1:], *sizes))
+
+
 def to_dataset(result: _core.Result) -> xarray.Dataset:
     import numpy as np
     import xarray
@@ -41,6 +54,9 @@ def to_dataset(result: _core.Result) -> xarray.Dataset:
     for name, member, points in result["recordings"]:
         recorded = {"member": member.view(np.int64), **points}
         variables |= {f"{name}.{column}": (f"{name}.", values) for column, values in recorded.items()}
+    for prefix, name, indices, sizes, elements in result["arrays"]:
+        _add_array(variables, prefix + name, indices, sizes, [prefix + element for element in elements])
+        coordinates |= {index: np.arange(size) for index, size in zip(indices, sizes, strict=True)}
 
     attributes = {"version": _core.version(), "backend": result["backend"], "target": result["target"]}
     kind = LongJobDataset if len(result["job"]) > LONGEST_SHOWN else xarray.Dataset
@@ -109,4 +125,5 @@ def recording(result: xarray.Dataset, name: str) -> xarray.Dataset:
         if prefix in column.dims and str(key).startswith(prefix)
     }
     columns["member"] = columns["member"].astype("int64")
-    return xarray.Dataset(columns, members.isel(pairs, missing_dims="ignore").coords)
+    indices = {index: result[index].variable for column in columns.values() for index in column.dims if index in result.coords}
+    return xarray.Dataset(columns, members.isel(pairs, missing_dims="ignore").coords).assign_coords(indices)

@@ -11,6 +11,7 @@ from . import _core
 from ._draft import Draft, other_names, parameter_names, words_read
 from ._place import Place
 from ._plain import Index, WholeNumbers, entries, is_list
+from ._subscripts import column_of_start, differs_by_member, free_indices
 from ._values import Converter
 
 # Overrides of these names change the job's keys. Any other name is a parameter.
@@ -87,7 +88,7 @@ def _remove_replaced(draft: Draft, changes: dict[str, Any], axes: list[str], sta
         if name not in parameters:
             draft.remove_column(name)
     for name in _given(changes, "initial"):
-        column, start = f"{name}_initial", draft.job["initial"][name]
+        column, start = column_of_start(name), draft.job["initial"][name]
         if starts.get(name) == column and (is_list(start) or column not in words_read(draft.job)):
             draft.remove("table", column)
 
@@ -149,10 +150,11 @@ def _check_finite(draft: Draft, formulas: dict[str, str]) -> None:
 
 def _move_arrays_to_table(draft: Draft) -> None:
     """Starts and parameters that differ by member become the columns of a table."""
+    system = draft.job.get("system")
     for key in ("parameters", "initial"):
         values = entries(draft.job, key)
-        for name in [name for name, value in values.items() if is_list(value)]:
-            column, table = name if key == "parameters" else f"{name}_initial", draft.section("table")
+        for name in [name for name, value in values.items() if differs_by_member(name, value, system)]:
+            column, table = name if key == "parameters" else column_of_start(name), draft.section("table")
             if column in table:
                 raise _core.InputError(f"{key}.{name}: the table already has a column {column!r}")
             table[column] = values.pop(name)
@@ -194,6 +196,9 @@ def make_job(
     draft = _load(source, converter, warn)
     keywords = {"from" if key == "from_" else key: value for key, value in overrides.items()}
     changes = {key: converter.plain(value, Place((key,), key)) for key, value in keywords.items()}
+    for key in [key for key in changes if free_indices(key, changes.get("system", draft.job.get("system")))]:
+        if is_list(changes[key]):  # a value for each element, and no axis
+            changes["parameters"] = entries(changes, "parameters") | {key: changes.pop(key)}
     formulas = _apply(draft, changes)
     _check_finite(draft, formulas)
     _move_arrays_to_table(draft)

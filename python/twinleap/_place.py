@@ -25,6 +25,10 @@ class Place:
         return self.keys == ("table",)
 
     @property
+    def has_subscripts(self) -> bool:
+        return bool(self.keys) and self.keys[-1].endswith("]")
+
+    @property
     def takes_truth(self) -> bool:
         return len(self.keys) > 1 and self.keys[-1] in ("random", "compensated")
 

@@ -157,7 +157,7 @@ class Converter:
         import numpy as np
 
         array = np.asarray(value)
-        if array.ndim > 1:
+        if array.ndim > 1 and not place.has_subscripts:
             raise _core.InputError(
                 f"{place}: an array of shape {array.shape} is neither an axis nor a value for each member\n"
                 "    give one axis for each of its dimensions, or flatten it with .ravel()"
@@ -171,6 +171,8 @@ class Converter:
             )
         if array.dtype.kind == "b" and array.ndim == 0 and place.takes_truth:
             return bool(array)
+        if array.dtype.kind in "biuf" and array.ndim > 1:
+            return array.astype(float).tolist()
         if array.dtype.kind in "biuf":
             return np.ascontiguousarray(array, dtype=float) if array.ndim else float(array)
         return self.plain(array.tolist(), place, depth)
