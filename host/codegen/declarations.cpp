@@ -56,8 +56,9 @@ std::string Declarations::declare(const Graph& graph, Expr root) {
 }
 
 std::string Declarations::assign(const Statements& code, std::span<const Target> targets, Calls calls) const {
-  const std::size_t most_straight = calls == Calls::few ? 200 : 1000;
-  return assignments(code, targets, layout_.is_large() ? most_straight : SIZE_MAX);
+  if (layout_.is_large()) return assignments(code, targets, calls == Calls::few ? 200 : 1000);
+  // Loops move a small point out of its registers, which pays only for a formula of many terms.
+  return assignments(code, targets, calls == Calls::few ? 6000 : 2000);
 }
 
 std::string Declarations::declare_type(const std::string& member) {

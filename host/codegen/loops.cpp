@@ -11,7 +11,7 @@ namespace twinleap {
 namespace {
 
 constexpr char subscript_hole = '#', number_hole = '$';
-constexpr std::size_t most_holes = 24, shortest_loop = 4;
+constexpr std::size_t shortest_loop = 4;
 
 /// C++ with its subscripts and numbers taken out. It can run once the patterns of lower levels have.
 struct Pattern {
@@ -90,7 +90,8 @@ std::string loop_over(const std::string& shape, const std::vector<std::vector<st
 /// Writes what is used once into its user, and keeps the rest in arrays.
 class LoopWriter {
  public:
-  LoopWriter(const Statements& code, std::span<const Target> targets) : lines_(code.definitions.size()) {
+  LoopWriter(const Statements& code, std::span<const Target> targets, std::size_t most_holes)
+      : lines_(code.definitions.size()), most_holes_(most_holes) {
     for (std::size_t r = 0; r < targets.size(); ++r) {
       if (!targets[r].place.empty()) note_uses(code.results[r], {targets[r].condition});
     }
@@ -117,6 +118,14 @@ class LoopWriter {
       }
     }
     return text;
+  }
+
+  /// The operands that the compiler sees, outside the tables.
+  std::size_t compiled_size() const {
+    std::size_t size = 0;
+    for (const auto& [key, rows] : groups_)
+      size += rows.front().size() * std::min(rows.size(), shortest_loop - 1);
+    return size;
   }
 
  private:
@@ -147,7 +156,7 @@ class LoopWriter {
     Pattern value = pattern_of(definition.value);
     const bool is_a_load = definition.value.find_first_of("( ") == std::string::npos;
     if (is_a_load ||
-        (line.uses == 1 && value.holes.size() < most_holes && value.shape.size() < 32 * most_holes)) {
+        (line.uses == 1 && value.holes.size() < most_holes_ && value.shape.size() < 32 * most_holes_)) {
       value.shape = is_a_load ? value.shape : "(" + value.shape + ")";
       line.reading = std::move(value);
       return;
@@ -167,9 +176,19 @@ class LoopWriter {
   }
 
   std::vector<Line> lines_;
+  std::size_t most_holes_;     ///< Of an expression that is written into its user.
   std::array<int, 2> kept_{};  ///< Numbers, and pairs of a sine and a cosine.
   std::map<std::pair<int, std::string>, std::vector<std::vector<std::string>>> groups_;
 };
+
+/// Long statements run faster, but irregular ones are all different, and so make no loops.
+std::string as_loops(const Statements& code, std::span<const Target> targets) {
+  constexpr std::size_t long_statement = 24, short_statement = 3, quick_to_compile = 3000;
+  const LoopWriter fast(code, targets, long_statement);
+  if (fast.compiled_size() <= quick_to_compile) return fast.text();
+  const LoopWriter compact(code, targets, short_statement);
+  return (2 * compact.compiled_size() < fast.compiled_size() ? compact : fast).text();
+}
 
 }  // namespace
 
@@ -180,7 +199,7 @@ std::vector<Target> elements_of(std::string_view array, std::size_t count) {
 }
 
 std::string assignments(const Statements& code, std::span<const Target> targets, std::size_t most_straight) {
-  if (code.definitions.size() + targets.size() > most_straight) return LoopWriter(code, targets).text();
+  if (code.definitions.size() + targets.size() > most_straight) return as_loops(code, targets);
   std::string text = code.text();
   for (std::size_t r = 0; r < targets.size(); ++r) {
     const auto& [place, condition] = targets[r];

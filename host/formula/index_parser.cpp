@@ -172,7 +172,9 @@ std::size_t IndexParser::subscript(const FormulaToken& word, const Index& extent
     doubt_(fault_at(whole,
                     fmt::format("this subscript of {} runs from 0 to {}, so it wraps around here",
                                 in_quotes(word.text), extent.size - 1),
-                    fmt::format("if that is meant, write mod({}, {})", printable(whole.text), extent.size)));
+                    is_valid_name(whole.text) ? fmt::format("if that is meant, write mod({}, {})",
+                                                            printable(whole.text), extent.size)
+                                              : "count from 0; the last element is also [-1]"));
   }
   return wrapped(*value, extent.size);
 }
@@ -235,7 +237,7 @@ std::optional<Expr> IndexParser::reduction(const FormulaToken& word, Op op) {
   const std::string form = fmt::format("{}({}, formula)", word.text, indices_->sizes.begin()->first);
   skip_argument();
   if (token_.kind == IndexToken::comma && term.kind == IndexToken::name && previous_.begin == term.begin) {
-    throw fault_at(term, fmt::format("{} is not a free index", in_quotes(term.text)),
+    throw fault_at(term, fmt::format("{} is not an index", in_quotes(term.text)),
                    "give it a size in 'system.indices'");
   }
   if (over.empty())

@@ -10,7 +10,7 @@
 namespace twinleap {
 
 /// Of all a job's sums together, and of its formulas with each term and each element written out.
-inline constexpr std::size_t max_sum_terms = 500'000, max_written_out_bytes = 32'000'000;
+inline constexpr std::size_t max_sum_terms = 200'000, max_written_out_bytes = 16'000'000;
 
 struct Index {
   std::string name;  ///< Empty for a subscript that the job only gives as numbers.

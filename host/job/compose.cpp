@@ -112,6 +112,12 @@ Json with_override(const Field& job, const Json& builtin, Table& table, std::str
   if (job.json()["system"].has("indices") || builtin["system"].has("indices")) {
     for (const TableColumn& column : table) known.push_back(column.name);
     if (const auto element = as_element_of(name, known)) known.push_back(name = *element);
+    for (const std::string& axis : keys_of(json["sweep"])) {
+      if (axis == name || flat_spelling(axis) != axis || !as_element_of(name, {axis})) continue;
+      job.refuse(
+          fmt::format("cannot set {}, since the axes {} would outrank it", in_quotes(name), in_quotes(axis)),
+          "set those as a whole, or sweep each element by its number");
+    }
   }
   const bool was_column = std::erase_if(table, [&](const TableColumn& c) { return c.name == name; }) > 0;
   if (was_column || is_among(name, known)) {

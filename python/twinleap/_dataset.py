@@ -22,7 +22,10 @@ def _add_array(
     stacked = np.stack([variables[element][1] for element in elements])
     variables |= {element: (outer, stacked[e, ...]) for e, element in enumerate(elements)}
     dimensions = [outer] if isinstance(outer, str) else outer
-    variables[name] = ([*dimensions, *indices], np.moveaxis(stacked, 0, -1).reshape(*stacked.shape[1:], *sizes))
+    variables[name] = (
+        [*dimensions, *indices],
+        np.moveaxis(stacked, 0, -1).reshape(*stacked.shape[1:], *sizes),
+    )
 
 
 def to_dataset(result: _core.Result) -> xarray.Dataset:
@@ -125,5 +128,10 @@ def recording(result: xarray.Dataset, name: str) -> xarray.Dataset:
         if prefix in column.dims and str(key).startswith(prefix)
     }
     columns["member"] = columns["member"].astype("int64")
-    indices = {index: result[index].variable for column in columns.values() for index in column.dims if index in result.coords}
+    indices = {
+        index: result[index].variable
+        for column in columns.values()
+        for index in column.dims
+        if index in result.coords
+    }
     return xarray.Dataset(columns, members.isel(pairs, missing_dims="ignore").coords).assign_coords(indices)

@@ -27,13 +27,18 @@ inline void insist_on_readable(std::string_view message) {
 inline void fuzz_formula(std::string_view text) {
   Graph graph;
   const Expr x = graph.new_symbol();
-  const Names names{[&](std::string_view name) { return name.size() == 1 ? std::optional(x) : std::nullopt; },
+  const Names names{[&](std::string_view name) {
+                      return name.size() == 1 || name.find('_') == 1 ? std::optional(x) : std::nullopt;
+                    },
                     [] {
                       return Words{"x", "y"};
                     }};
+  Indices indices{.sizes = {{"i", 3}, {"j", 2}}, .arrays = {{"q", {{"i", 3}}}, {"w", {{"i", 3}, {"j", 2}}}}};
+  indices.terms = max_sum_terms - 1000;  // which keeps a run short, and the limit within reach
+  const IndexedNames indexed{&indices, {{"i", 1}}};
   try {
     names_in(text);
-    const Expr f = parse_formula(graph, text, names);
+    const Expr f = parse_formula(graph, text, names, indexed);
     const std::array roots{f, derivative(graph, f, x)};
     Evaluator(graph, roots)(std::array{0.7});
     parse_condition(graph, text, names);
