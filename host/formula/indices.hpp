@@ -35,6 +35,8 @@ struct IndexedArray {
 
 struct Indices {
   std::map<std::string, std::size_t, std::less<>> sizes;
+  std::map<std::string, std::string>
+      size_formulas;  ///< Of the sizes that are no plain numbers, for messages.
   std::map<std::string, Shape, std::less<>> arrays;  ///< Of variables, parameters and definitions.
   std::map<std::string, Shape, std::less<>> measures;
   std::size_t terms = 0, bytes = 0;  ///< Used so far.

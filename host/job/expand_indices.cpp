@@ -68,6 +68,7 @@ class JobExpander {
     for (const Field& index : system_["indices"].entries()) {
       check_name(index.key(), index);
       result_.indices.sizes[index.key()] = constants_.whole_number(index, 1, limits::json_keys);
+      if (index.json().text()) result_.indices.size_formulas[index.key()] = index.text();
     }
     constants_.use(result_.indices);
   }

@@ -10,7 +10,7 @@ namespace twinleap {
 namespace {
 
 /// The part of a nested list that belongs to one element. A value that is no list serves all below it.
-Field value_of_element(Field element, const Shape& free, KeyExpander::Leaf leaf) {
+Field value_of_element(Field element, const Shape& free, KeyExpander::Leaf leaf, const Indices& indices) {
   const auto runs_over_an_index = [&](const Json& value) {
     const Json::Array& items = value.items();
     if (leaf == KeyExpander::Leaf::formula) return value.array() != nullptr;
@@ -19,10 +19,12 @@ Field value_of_element(Field element, const Shape& free, KeyExpander::Leaf leaf)
   for (const Index& index : free) {
     if (!runs_over_an_index(element.json())) break;
     if (const std::size_t count = element.json().items().size(); count != index.size) {
+      const auto formula = indices.size_formulas.find(index.name);
       refuse(element.place(),
              fmt::format("{} values, but the index {} has the size {}", count, in_quotes(index.name),
                          index.size),
-             "give one for each value of the index, or change its size");
+             "give one for each value of the index, or change " +
+                 (formula == indices.size_formulas.end() ? "its size" : in_quotes(formula->second)));
     }
     element = element.item(find_binding(element.bindings(), index.name)->value);
   }
@@ -221,7 +223,7 @@ Field KeyExpander::object(const Field& object, const Shapes& shapes, std::size_t
     }
     const std::vector<Field> all = elements(*name, shape_in(shapes, *name), most);
     for (const Field& element : all)
-      if (const Field value = value_of_element(element, name->free, leaf))
+      if (const Field value = value_of_element(element, name->free, leaf, indices_))
         claim(value, name->array, all.size());
   }
   std::map<std::size_t, Field> ordered;

@@ -115,6 +115,8 @@ TEST(Indices, AParameterMayGiveASize) {
       four_decays);
   source.overrides = {{"N", "3"}};
   EXPECT_THAT(first_rates(read_job(source)), ElementsAre(1, 1, 2));
+  EXPECT_THAT(refusal(job_with(R"j("system": "n_body", "parameters": {"m[i]": [1, 2]})j", "{}")),
+              HasSubstr("change 'bodies'"));
 }
 
 TEST(Indices, NameMomentaDifferentialsAndAPartition) {

@@ -20,7 +20,7 @@ Words schema_names(const Json& node) {
 }
 
 TEST(Manual, ItsWholeJobsAreRead) {
-  for (const char* page : {"docs/job.md", "docs/systems.md"}) {
+  for (const char* page : {"docs/job.md", "docs/systems.md", "docs/indices.md"}) {
     const std::string text = project_file(page), opening = "```json\n";
     ASSERT_THAT(text, HasSubstr(opening));
     for (std::size_t at = 0; (at = text.find(opening, at)) != std::string::npos;) {
