@@ -76,7 +76,8 @@ TEST(GoingOver, DependsOnTheMemberAlone) {
   expect_same_bits(builder.result(), together);
 }
 
-// The decay is quick only at first. At this tolerance the Rosenbrock method then needs several times the steps.
+// The decay is quick only at first. At this tolerance the Rosenbrock method then needs several times the
+// steps.
 TEST(GoingOver, ComesBackWhenThatPays) {
   SKIP_UNLESS(within(Reach::reference));
   const std::string fading = R"j(
