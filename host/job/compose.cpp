@@ -95,10 +95,27 @@ Json over_builtin(Json builtin, const Field& job) {
   return merged_job(builtin.with("description", {}), job.holding(job.json().with("system", {})));
 }
 
+/// Removes the axis or the column that gives this element, in either spelling.
+Json without_element(const Field& job, Table& table, const std::string& element) {
+  const auto is_it = [&](const std::string& name) { return flat_spelling(name) == flat_spelling(element); };
+  std::erase_if(table, [&](const TableColumn& column) { return is_it(column.name); });
+  Json sweep = job.json()["sweep"];
+  for (const std::string& axis : keys_of(sweep)) {
+    if (is_it(axis)) {
+      sweep = sweep.with(axis, {});
+    } else if (flat_spelling(axis) == axis && as_element_of(element, {axis})) {
+      job.refuse(fmt::format("cannot set {}, since the axes {} would outrank it", in_quotes(element),
+                             in_quotes(axis)),
+                 "set those as a whole, or sweep each element by its number");
+    }
+  }
+  return job.json().with("sweep", sweep.entries().empty() ? Json() : sweep);
+}
+
 /// A name for a parameter, or for one of the job's own numbers.
 Json with_override(const Field& job, const Json& builtin, Table& table, std::string name,
                    const std::string& formula) {
-  const Json& json = job.json();
+  Json json = job.json();
   if (valid_utf8_length(name + formula) != name.size() + formula.size()) {
     job.refuse("a value that was set on top of the job is not UTF-8", "type it again");
   }
@@ -109,14 +126,12 @@ Json with_override(const Field& job, const Json& builtin, Table& table, std::str
   for (const Json& list : lists) {
     for (const auto& entry : list.entries()) known.push_back(entry.first);
   }
-  if (job.json()["system"].has("indices") || builtin["system"].has("indices")) {
+  if (json["system"].has("indices") || builtin["system"].has("indices")) {
     for (const TableColumn& column : table) known.push_back(column.name);
-    if (const auto element = as_element_of(name, known)) known.push_back(name = *element);
-    for (const std::string& axis : keys_of(json["sweep"])) {
-      if (axis == name || flat_spelling(axis) != axis || !as_element_of(name, {axis})) continue;
-      job.refuse(
-          fmt::format("cannot set {}, since the axes {} would outrank it", in_quotes(name), in_quotes(axis)),
-          "set those as a whole, or sweep each element by its number");
+    if (const auto element = as_element_of(name, known)) {
+      name = *element;
+      known.push_back(name);
+      json = without_element(job, table, name);
     }
   }
   const bool was_column = std::erase_if(table, [&](const TableColumn& c) { return c.name == name; }) > 0;

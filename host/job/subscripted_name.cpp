@@ -117,7 +117,7 @@ Words elements_among(std::string_view text, const Words& names) {
 std::optional<std::string> as_element_of(const std::string& name, const Words& keys) {
   const auto given = split_subscripts(name);
   for (const std::string& key : keys)
-    if (flat_spelling(key) == flat_spelling(name)) return key;
+    if (key.ends_with(']') && flat_spelling(key) == flat_spelling(name)) return key;
   for (const std::string& key : keys) {
     const auto array = split_subscripts(key);
     if (!array) continue;

@@ -2,6 +2,7 @@
 #include "model/features.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "model/switches.hpp"
 

@@ -24,7 +24,9 @@ std::string complaint_of(const std::string& text, Parse parse) {
   return "accepted";
 }
 
-std::string complaint(const std::string& text) { return complaint_of(text, parse_formula); }
+std::string complaint(const std::string& text) {
+  return complaint_of(text, [](auto&&... arguments) { return parse_formula(arguments...); });
+}
 
 std::string repeated(const std::string& piece, std::size_t count) {
   std::string text;

@@ -104,6 +104,10 @@ TEST(Indices, ElementsAreSweptListedAndSet) {
   JobSource source = job_with(R"j("sweep": {"k[1]": [1, 2]})j", four_decays);
   source.overrides = {{"k_1", "7"}, {"k[2]", "8"}};
   EXPECT_THAT(first_rates(read_job(source)), ElementsAre(-1, -70, -800, -4000));
+  JobSource flat = job_with(R"j("parameters": {"k[i]": 1}, "sweep": {"k_1": [1, 2]}, "table": {"k_2": [1]})j",
+                            four_decays);
+  flat.overrides = source.overrides;
+  EXPECT_THAT(first_rates(read_job(flat)), ElementsAre(-1, -70, -800, -1000));
   JobSource outranked = job_with(R"j("sweep": {"k[i]": [1, 2]})j", four_decays);
   outranked.overrides = source.overrides;
   EXPECT_THAT(refusal(outranked), HasSubstr("would outrank it"));
