@@ -7,6 +7,7 @@
 
 #include "driver/bad_start.hpp"
 #include "formula/rounding.hpp"
+#include "model/stiffness.hpp"
 
 namespace twinleap {
 namespace {
@@ -127,6 +128,16 @@ Summary SummaryBuilder::conclude(Notices& notices) const {
   summary.worst_energy_error = worst_energy_error_;
 
   warn_of_resolution(notices);
+  const std::uint64_t implicit =
+      model_.method.scheme.family == Family::rosenbrock ? summary.members : stiff_members_;
+  if (implicit > 0 && may_hide_oscillations(model_)) {
+    notices.warn(
+        fmt::format("`rosenbrock` took {}, and with over {} variables it cannot tell when a steady state "
+                    "begins to oscillate\n"
+                    "    Such a row stays steady. If that can happen here, give a `max_step` below the "
+                    "period; any `max_step` ends this warning.",
+                    members_text(implicit), most_paired_variables));
+  }
   if (without_error_ > 0) {
     notices.warn(fmt::format(
         "`error` is NaN in {}, since the finer run failed or ended with another status\n"

@@ -50,10 +50,14 @@ double slow_bend(const Tolerance& tolerance) {
   return std::min(noise + std::pow(strictness, -0.6) / 16, most / strictness);
 }
 
+bool may_hide_oscillations(const Model& model) {
+  const auto moving = std::ranges::count(model.flow.state, false, &Component::conserved);
+  return model.tolerance && !model.max_step && static_cast<std::size_t>(moving) > most_paired_variables;
+}
+
 FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian) {
-  constexpr std::size_t most_variables = 5;
   const std::size_t size = jacobian.size();
-  if (size > most_variables) return {};
+  if (size > most_paired_variables) return {};
   // The second additive compound (Muldowney 1990): how the flow changes areas.
   std::vector<std::pair<std::size_t, std::size_t>> pairs;
   for (std::size_t j = 0; j < size; ++j)

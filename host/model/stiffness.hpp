@@ -18,6 +18,12 @@ double slow_bend(const Tolerance& tolerance);
 /// Row by row.
 using FormulaMatrix = std::vector<std::vector<Expr>>;
 
+inline constexpr std::size_t most_paired_variables = 5;
+
+/// Whether the Rosenbrock stepper chooses steps that nothing keeps from damping an oscillation that should
+/// grow.
+bool may_hide_oscillations(const Model& model);
+
 /// A matrix whose eigenvalues are the sums of two of the Jacobian's, so that an oscillation's rate of growth
 /// becomes a real eigenvalue. For a large system that would be too dear, and it is empty.
 FormulaMatrix sums_of_pairs(Graph& graph, const FormulaMatrix& jacobian);

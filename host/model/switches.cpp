@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/plateau.hpp"
+
 namespace twinleap {
 namespace {
 
@@ -94,6 +96,7 @@ SwitchFinder::SwitchFinder(Model& model)
       surfaces_(model.flow.watch.surfaces),
       changes_(graph_, changing_symbols(model)),
       reads_variables_(graph_, of_variables(model, &Variable::symbol)),
+      reads_modes_(graph_, {}),
       // A kink of H is a jump of the force.
       leaves_kinks_(!model.hamiltonian && count_in_rates(model, is_kink) > most_kinks) {}
 
@@ -108,8 +111,18 @@ Expr SwitchFinder::freeze(Expr root, Reader reader) {
     const Expr plain =
         arity(node.op) == 0 ? e : graph_.apply(node.op, node.args[0], node.args[1], node.args[2]);
     frozen[e] = changes_(plain) ? frozen_node(plain, node, reader, divisors.contains(e)) : plain;
+    if (changes_(plain) && is_jump(node.op)) frozen[e] = with_plateaus(frozen[e], node);
   }
   return frozen.at(root);
+}
+
+/// min(x, 1) comes to rest on the surface of min(x, 1) >= 1, so no crossing gives the mode there.
+Expr SwitchFinder::with_plateaus(Expr frozen, const Node& jump) {
+  const Plateau a = plateau_of(graph_, jump.args[0], std::ref(changes_), std::ref(reads_modes_)),
+                b = plateau_of(graph_, jump.args[1], std::ref(changes_), std::ref(reads_modes_));
+  const Expr is_on = graph_.multiply(a.is_on, b.is_on);
+  if (graph_.is_zero(is_on)) return frozen;
+  return graph_.apply(Op::select, is_on, graph_.apply(jump.op, a.height, b.height), frozen);
 }
 
 Expr SwitchFinder::frozen_node(Expr e, const Node& node, Reader reader, bool divides) {
@@ -173,6 +186,7 @@ std::size_t SwitchFinder::add_surface(Expr value, Reader reader, bool is_floor) 
                        .jumps = reader == Reader::event,
                        .resets = reader == Reader::event,
                        .of_time = !reads_variables_(value)});
+  reads_modes_.add(surfaces_.back().mode);
   return surfaces_.size() - 1;
 }
 

@@ -12,6 +12,8 @@ class Readers {
   Readers(const Graph& graph, std::span<const Expr> symbols)
       : graph_(graph), symbols_(symbols.begin(), symbols.end()) {}
   bool operator()(Expr e);
+  /// The symbol must be newer than every node that has been asked about.
+  void add(Expr symbol) { symbols_.insert(symbol); }
 
  private:
   const Graph& graph_;
@@ -47,6 +49,7 @@ class SwitchFinder {
 
  private:
   Expr frozen_node(Expr e, const Node& node, Reader reader, bool divides);
+  Expr with_plateaus(Expr frozen, const Node& jump);
   Expr side_of(Expr value, Reader reader, bool jumps);
   Expr mode_of(Expr value, bool is_floor, Reader reader, bool jumps, int knots = -1);
   Expr mode_of_piece(const Node& piece, Reader reader);
@@ -61,7 +64,7 @@ class SwitchFinder {
   Model& model_;
   Graph& graph_;
   std::vector<Surface>& surfaces_;
-  Readers changes_, reads_variables_;
+  Readers changes_, reads_variables_, reads_modes_;
   /// The surfaces of switches, which any formula may read, by their value, is_floor and knots.
   std::map<std::tuple<Expr, bool, int>, std::size_t> shared_;
   bool leaves_kinks_;

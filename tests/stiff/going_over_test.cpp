@@ -3,6 +3,7 @@
 #include "driver/summary_builder.hpp"
 #include "model/stiffness.hpp"
 #include "stiff/stiff.hpp"
+#include "twinleap/twinleap.hpp"
 
 namespace twinleap::test {
 namespace {
@@ -99,6 +100,25 @@ TEST(GoingOver, LetsAnOscillationGrow) {
     "measure": [{"final": "sqrt(u^2 + y^2)", "name": "radius"}]})j");
   EXPECT_TRUE(went_over(result, 0));
   EXPECT_NEAR(result["radius"][0], std::sqrt(0.1), 1e-3);
+}
+
+// The orbit ends on a circle of radius^2 = 0.7, if its steps resolve the turning.
+TEST(GoingOver, WarnsWhereItCannotSeeAnOscillationGrow) {
+  SKIP_UNLESS(on("reference"));
+  const auto run_with = [](const std::string& more) {
+    return run(Job::from_text(R"j({
+      "system": {"define": {"gain": "(t - 300)/1000 - x^2 - y^2"},
+                 "equations": {"x": "1e-3 + gain*x - y", "y": "x + gain*y", "a": "-1e5*(a - 1 - x)",
+                               "b": "a - b", "c": "b - c", "d": "c - d"}},
+      "initial": {"x": 1, "y": 0, "a": 0, "b": 0, "c": 0, "d": 0}, "until": 1000, "tolerance": 1e-6,
+      "measure": [{"final": "x^2 + y^2", "name": "square"}])j" +
+                              more + "}"),
+               {.backend = Backend::reference});
+  };
+  EXPECT_THAT(run_with("").summary.warnings, testing::Contains(testing::HasSubstr("`max_step`")));
+  const Result resolved = run_with(R"(, "max_step": 1)");
+  EXPECT_THAT(resolved.summary.warnings, testing::IsEmpty());
+  EXPECT_NEAR(resolved["square"].front(), 0.7, 0.01);
 }
 
 TEST(GoingOver, RunsBackwardsAndUnderATimeTransformation) {

@@ -73,6 +73,27 @@ TEST(Switches, OfEveryKindIntegrateToTheirClosedForms) {
   }
 }
 
+// x = sin(t) is above 1/2 for a third of each period, and above 0 for half of it.
+TEST(Switches, SeeAnArgumentThatComesToRestOnThem) {
+  const JobResult result = run_job(R"j({"system": {"equations": {
+      "x": "v", "v": "-x", "full": "min(2*x, 1) >= 1", "over": "min(2*x, 1) > 1", "on": "x*(x > 0) > 0",
+      "signed": "sign(max(x, 0))", "stairs": "floor(min(t, 10))", "levels": "ceil(clamp(t - 3, 0, 2))"}},
+      "initial": {"x": 0, "v": 1, "full": 0, "over": 0, "on": 0, "signed": 0, "stairs": 0, "levels": 0},
+      "sweep": {"turns": [2, 7]}, "until": "2*pi*turns", "measure": [{"mean": "clamp(x, -0.5, 2) <= -0.5", "name": "low"}]})j");
+  expect_all_ok(result);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    const double time = result["t"][i];
+    const std::map<std::string, double> exact{{"full", time / 3},
+                                              {"over", 0},
+                                              {"on", time / 2},
+                                              {"signed", time / 2},
+                                              {"stairs", 45 + 10 * (time - 10)},
+                                              {"levels", 1 + 2 * (time - 4)},
+                                              {"low", 1.0 / 3}};
+    for (const auto& [name, value] : exact) EXPECT_CLOSE(result[name][i], value, 1e-10) << name << " " << i;
+  }
+}
+
 TEST(Switches, MayGuardAFormulaThatIsUndefinedBeyondThem) {
   SKIP_UNLESS(within(Reach::cpu));
   const JobResult result = run_job(R"j({"system": {"equations": {
