@@ -27,6 +27,20 @@ function(twinleap_skip_without_cuda)
   endforeach()
 endfunction()
 
+# Runs test_NAME as NAME_reference, NAME_cpu and NAME_cuda.
+function(twinleap_test_on_each_backend name)
+  foreach(backend reference cpu)
+    twinleap_add_test(${name}_${backend} COMMAND test_${name} ENVIRONMENT TWINLEAP_TEST_BACKEND=${backend})
+  endforeach()
+  if(TWINLEAP_CUDA_TEST_LAUNCHER)
+    add_dependencies(test_${name} gpu_probe)
+    twinleap_add_test(${name}_cuda COMMAND ${TWINLEAP_CUDA_TEST_LAUNCHER} $<TARGET_FILE:test_${name}>
+                      ENVIRONMENT TWINLEAP_TEST_BACKEND=cuda)
+  else()
+    twinleap_skip_without_cuda(${name}_cuda)
+  endif()
+endfunction()
+
 file(GLOB folders CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*/CMakeLists.txt)
 foreach(list_file IN LISTS folders)
   cmake_path(GET list_file PARENT_PATH folder)

@@ -16,7 +16,7 @@
 #include <sundials/sundials_context.hpp>
 #include <vector>
 
-#include "common/stopwatch.hpp"
+#include "common/serve_rows.hpp"
 
 namespace twinleap::bench {
 namespace {
@@ -101,13 +101,9 @@ void sweep(const Settings& settings, std::vector<double>& rows) {
 
 void serve(const std::string& workload, const Settings& settings) {
   if (workload != "R" && workload != "S") throw std::invalid_argument("unknown workload " + workload);
-  std::vector<double> rows;
-  for (double value = 0; std::fread(&value, sizeof value, 1, stdin) == 1;) rows.push_back(value);
-  const Stopwatch stopwatch(true);
-  workload == "R" ? sweep<Robertson>(settings, rows) : sweep<StiffVanDerPol>(settings, rows);
-  const double seconds = stopwatch.seconds();
-  std::fwrite(&seconds, sizeof seconds, 1, stdout);
-  std::fwrite(rows.data(), sizeof(double), rows.size(), stdout);
+  serve_rows(true, [&](std::vector<double>& rows) {
+    workload == "R" ? sweep<Robertson>(settings, rows) : sweep<StiffVanDerPol>(settings, rows);
+  });
 }
 
 }  // namespace

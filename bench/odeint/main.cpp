@@ -13,7 +13,7 @@
 #include <string>
 #include <vector>
 
-#include "common/stopwatch.hpp"
+#include "common/serve_rows.hpp"
 #include "odeint/systems.hpp"
 
 namespace twinleap::bench {
@@ -73,13 +73,7 @@ void choose_system(const Request& request, std::vector<double>& rows) {
 }
 
 void serve(const Request& request) {
-  std::vector<double> rows;
-  for (double value = 0; std::fread(&value, sizeof value, 1, stdin) == 1;) rows.push_back(value);
-  const Stopwatch stopwatch(request.threads == 1);
-  choose_system(request, rows);
-  const double seconds = stopwatch.seconds();
-  std::fwrite(&seconds, sizeof seconds, 1, stdout);
-  std::fwrite(rows.data(), sizeof(double), rows.size(), stdout);
+  serve_rows(request.threads == 1, [&](std::vector<double>& rows) { choose_system(request, rows); });
 }
 
 }  // namespace

@@ -165,8 +165,8 @@ class LinearisationWriter {
         entries.push_back(matrix[lu.unknowns[k]][lu.columns[e]]);
     }
     entries_ += entries.size();
-    const std::size_t length_of_row = entries.size() / size;
-    cost_ += static_cast<double>(entries.size() * (3 + length_of_row / 3));
+    const auto count = static_cast<double>(entries.size()), length_of_row = count / static_cast<double>(size);
+    cost_ += count * (3 + length_of_row / 3);
 
     const bool written_out = entries.size() <= most_written_entries;
     JobMembers members(model_, declarations_);

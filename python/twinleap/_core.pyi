@@ -30,6 +30,7 @@ class Result(TypedDict):
     job: str
     backend: str
     target: str
+    stiff_members: int
 
 def version() -> str: ...
 def is_valid_name(text: str, /) -> bool: ...

@@ -61,7 +61,11 @@ def to_dataset(result: _core.Result) -> xarray.Dataset:
         _add_array(variables, prefix + name, indices, sizes, [prefix + element for element in elements])
         coordinates |= {index: np.arange(size) for index, size in zip(indices, sizes, strict=True)}
 
-    attributes = {"version": _core.version(), "backend": result["backend"], "target": result["target"]}
+    attributes: dict[str, str | int] = {
+        "version": _core.version(),
+        "backend": result["backend"],
+        "target": result["target"],
+    }
     if result["stiff_members"]:
         attributes["stiff_members"] = result["stiff_members"]
     kind = LongJobDataset if len(result["job"]) > LONGEST_SHOWN else xarray.Dataset

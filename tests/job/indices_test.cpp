@@ -56,7 +56,7 @@ TEST(Indices, ABranchThatTheyRuleOutIsNeverBuilt) {
   EXPECT_THAT(rates_of("s[i]", R"j(, "define": {"s[i]": "x[i] + if(i > 0, s[i - 1], 0)"})j"),
               ElementsAre(1, 11, 111, 1111));
   std::string huge = "x[j]";
-  for (int depth = 0; depth < 20; ++depth) huge = "sum(j, " + huge + ")";
+  for (int depth = 0; depth < 20; ++depth) huge = fmt::format("sum(j, {})", huge);
   EXPECT_THAT(rates_of("if(i > 9, " + huge + ", 1)"), ElementsAre(1, 1, 1, 1));
 
   const Model model = model_with(
