@@ -49,14 +49,14 @@ def _plain_write_seconds(size: int) -> float:
 
 
 def _writing_rows() -> list[list[str]]:
-    """Members of one step, on one thread, leave the other core to the writer."""
+    """In processor time. Else the writer hides behind the computing, as it could not behind a GPU's."""
     members = 10**7
     job = _geodesics(members, 1) | {"method": "leapfrog"}
     command = functools.partial(run_command, job, "--threads", "1", output="result.h5")
     size = command().result_bytes
     times = best_of(
         {
-            "command": lambda: command().seconds,
+            "command": lambda: command().processor_seconds,
             "computing": lambda: members * run_engine(job).seconds,
             "plain": lambda: _plain_write_seconds(size),
         },
@@ -64,7 +64,7 @@ def _writing_rows() -> list[list[str]]:
     )
     return [
         [
-            "HDF5: what journal and writer add to a member of one step, ns",
+            "HDF5: processor time of the journal and the writer, ns a member",
             figure(1e9 * (times["command"] - times["computing"]) / members),
         ],
         [
