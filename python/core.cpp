@@ -93,15 +93,13 @@ nb::dict to_arrays(std::vector<Column>& columns) {
   return arrays;
 }
 
-void append_arrays(nb::list& to, const std::string& prefix, const std::vector<ResultArray>& arrays) {
-  for (const auto& array : arrays)
-    to.append(nb::make_tuple(prefix, array.name, array.dimensions, array.shape, array.columns));
-}
-
-nb::dict to_python(Result& result) {
+nb::dict to_python(RunResult& outcome) {
+  Result& result = outcome.result;
   nb::list dimensions, recordings, arrays;
-  append_arrays(arrays, "", result.arrays);
-  for (const auto& points : result.recordings) append_arrays(arrays, points.name + ".", points.arrays);
+  for (const auto& [recording, array] : outcome.arrays) {
+    const std::string prefix = recording.empty() ? "" : recording + ".";
+    arrays.append(nb::make_tuple(prefix, array.name, array.dimensions, array.shape, array.columns));
+  }
   for (auto& dimension : result.dimensions) {
     const nb::dict columns = to_arrays(dimension.coordinates);
     for (const auto& label : dimension.labels) columns[nb::cast(label.name)] = label.values;
@@ -120,7 +118,7 @@ nb::dict to_python(Result& result) {
   all["job"] = result.job;
   all["backend"] = result.summary.backend;
   all["target"] = result.summary.target;
-  all["stiff_members"] = result.summary.stiff_members;
+  all["stiff_members"] = outcome.stiff_members;
   return all;
 }
 
@@ -198,7 +196,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("load_job", load_job);
   module.def("written_out", written_out);
   module.def("run", [](const JobWithColumns& given, const Options& options) {
-    Result result =
+    RunResult result =
         interruptibly(options, [&](const Options& chosen) { return run(given.job, given.columns, chosen); });
     return to_python(result);
   });

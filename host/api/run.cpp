@@ -30,28 +30,34 @@ Summary with_times(Summary summary, const Driver& driver, const Stopwatch& age, 
 
 }  // namespace
 
-Result run(const Job& job, const Options& options) { return run(job, Json(), options); }
+Result run(const Job& job, const Options& options) { return run(job, Json(), options).result; }
 
 Summary run_to_file(const Job& job, const Output& output, const Options& options) {
   return run_to_file(job, Json(), output, options).summary;
 }
 
-Result run(const Job& job, const Json& columns, const Options& options) {
+RunResult run(const Job& job, const Json& columns, const Options& options) {
   const Stopwatch age;
   Notices notices(options);
   const Model model = read_and_warn(job, columns, notices);
-  Result result;
-  const std::unique_ptr<ResultWriter> writer = make_memory_writer(model, result);
+  RunResult outcome;
+  const std::unique_ptr<ResultWriter> writer = make_memory_writer(model, outcome.result);
   const WorkerPool pool = make_worker_pool(model, options, notices);
   const Driver driver{model, pool};
   const double setup_seconds = age.seconds();
 
   throw_if_cancelled();
   Checkpoint scratch(File::in_memory());
-  Summary summary = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices).summary;
+  RunSummary run = driver.compute({0, model.ensemble.size}, scratch, writer.get(), notices);
   writer->commit();
-  result.summary = with_times(std::move(summary), driver, age, setup_seconds, notices);
-  return result;
+  outcome.result.summary = with_times(std::move(run.summary), driver, age, setup_seconds, notices);
+  outcome.stiff_members = run.stiff_members;
+  for (const ResultArray& array : arrays_of_members(model)) outcome.arrays.emplace_back("", array);
+  for (const Recording& recording : model.recordings) {
+    for (const ResultArray& array : arrays_of_recording(model, recording))
+      outcome.arrays.emplace_back(recording.name, array);
+  }
+  return outcome;
 }
 
 RunSummary run_to_file(const Job& job, const Json& columns, const Output& output, const Options& options) {
@@ -78,9 +84,10 @@ RunSummary run_to_file(const Job& job, const Json& columns, const Output& output
     driver.serve_others = [&](Dispatcher& dispatcher) { others->serve(&dispatcher); };
   }
   const double setup_seconds = age.seconds();
-  auto [summary, writing_seconds] = driver.to_file(checked, options.threads, notices);
-  if (ranks != nullptr) summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
-  return {with_times(std::move(summary), driver, age, setup_seconds, notices), writing_seconds};
+  RunSummary run = driver.to_file(checked, options.threads, notices);
+  if (ranks != nullptr) run.summary.backend += " on " + std::to_string(ranks->size()) + " MPI ranks";
+  run.summary = with_times(std::move(run.summary), driver, age, setup_seconds, notices);
+  return run;
 }
 
 }  // namespace twinleap

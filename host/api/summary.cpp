@@ -33,8 +33,8 @@ std::string to_string(const RunSummary& run) {
     line(fmt::format("  {} ", status.name), status.advice.empty()
                                                 ? fmt::format("{}", status.count)
                                                 : fmt::format("{}: {}", status.count, status.advice));
-  if (summary.stiff_members > 0)
-    line("stiff members", fmt::format("{} went over to `rosenbrock`", summary.stiff_members));
+  if (run.stiff_members > 0)
+    line("stiff members", fmt::format("{} went over to `rosenbrock`", run.stiff_members));
   if (summary.worst_energy_error)
     line("worst energy error", fmt::format("{:.2e}", *summary.worst_energy_error));
   if (summary.seconds) {

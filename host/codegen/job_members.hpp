@@ -55,6 +55,9 @@ void describe_watch(const Model& model, const PointLayout& layout, Declarations&
 /// Those that kernels/accuracy.hpp reads.
 void describe_accuracy(const Model& model, const PointLayout& layout, std::span<const Expr> integrands,
                        Declarations& declarations, JobMembers& job);
+/// Those that start a member with this `status`. Returns their tables, for namespace scope.
+std::string describe_start(const Model& model, const PointLayout& layout, Expr status,
+                           Declarations& declarations, JobMembers& job);
 /// The coefficients that kernels/steppers/tableau.hpp reads. Returns their tables, for namespace scope.
 std::string describe_tableau(const Model& model, JobMembers& job);
 /// The same for kernels/steppers/rosenbrock.hpp.

@@ -51,7 +51,8 @@ class JobWriter {
     describe_stiffness(model_, layout_, declarations_, job_);
     KernelSource source;
     describe_rosenbrock(source);
-    describe_start();  // last, when every constant is known
+    // Last, when every constant is known.
+    tables_ += describe_start(model_, layout_, timing_.status, declarations_, job_);
     job_.constant("int", "slots", state_slots());
     source.threads_of_member = layout_.threads;
     source.state_slots = state_slots() * layout_.threads;
@@ -282,48 +283,6 @@ class JobWriter {
       job_.text += fmt::format("    if constexpr (MovesQ) {{\n{}    }}\n",
                                declarations_.assign(declarations_.integrand(integrand), target));
     }
-    job_.text += "  }\n";
-  }
-
-  /// A table, since a thread learns only at run time which vectors are its own.
-  void describe_start_vectors() {
-    std::vector<std::string> rows;
-    for (const std::vector<Component>& tangent : model_.flow.tangents) {
-      std::vector<Expr> starts;
-      starts.reserve(tangent.size());
-      for (const Component& component : tangent) starts.push_back(component.initial);
-      std::string& row = rows.emplace_back();
-      for (const Expr start : layout_.in_tangent_order(starts))
-        row += literal(model_.graph[start].value) + ", ";
-    }
-    tables_ +=
-        fmt::format("TWINLEAP_LONG_TABLE double start_vectors[{}][{}] = {{\n  {{{}}}}};\n",
-                    layout_.threads * layout_.tangents, layout_.tangent_size, fmt::join(rows, "},\n  {"));
-    job_.text +=
-        "  static TWINLEAP_INLINE double start_vector(int k, int i) { return start_vectors[k][i]; }\n";
-  }
-
-  void describe_start() {
-    if (layout_.tangents > 0) describe_start_vectors();
-    std::vector<Target> targets{{"start.status"}, {"start.from"}, {"start.until"}};
-    std::vector<Expr> values{timing_.status, model_.from, model_.until};
-    const auto fill = [&](std::string_view array, const auto& items, const auto& value) {
-      for (std::size_t i = 0; i < items.size(); ++i) {
-        targets.push_back({fmt::format("start.{}[{}]", array, i)});
-        values.push_back(value(items[i]));
-      }
-    };
-    fill("constants", declarations_.constants(), [](Expr e) { return e; });
-    fill("point", std::span(layout_.entries).first(layout_.state_size),
-         [](const PointLayout::Entry& entry) { return entry.component->initial; });
-    fill("variables", model_.variables, [](const Variable& variable) { return variable.initial; });
-    const Statements code = declarations_.start(values);
-    job_.constant("int", "inputs", model_.ensemble.inputs.size());
-    job_.constant("int", "constants", declarations_.constants().size());
-    job_.text +=
-        "  template <class Start, class Real = double>\n"
-        "  static TWINLEAP_INLINE void set_up(const double* inputs, Start& start) {\n" +
-        declarations_.assign(code, targets, Declarations::Calls::few);
     job_.text += "  }\n";
   }
 

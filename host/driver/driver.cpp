@@ -103,7 +103,7 @@ RunSummary Driver::compute(MemberRange members, Checkpoint& checkpoint, ResultWr
   summary.backend = engines.description();
   summary.target = engines.origin().target;
   summary.resumed_members = coordinator.resumed_members();
-  return {std::move(summary), writing_seconds};
+  return {std::move(summary), writing_seconds, summary_builder.stiff_members()};
 }
 
 RunSummary Driver::to_file(const Output& output, int threads, Notices& notices) const {

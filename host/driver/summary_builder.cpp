@@ -124,7 +124,6 @@ Summary SummaryBuilder::conclude(Notices& notices) const {
         {model_.statuses[s].name, statuses_[s],
          explained ? bad_start_ + "; check 'initial' and the parameters" : model_.statuses[s].advice});
   }
-  summary.stiff_members = stiff_members_;
   summary.worst_energy_error = worst_energy_error_;
 
   warn_of_resolution(notices);

@@ -19,6 +19,7 @@ class SummaryBuilder {
 
   /// Gives its warnings, and returns the members, statuses and energy error, with every warning so far.
   Summary conclude(Notices& notices) const;
+  std::uint64_t stiff_members() const { return stiff_members_; }
 
  private:
   /// The members that did not fail, but have a value above a limit.
@@ -37,8 +38,8 @@ class SummaryBuilder {
   std::vector<double> symbols_;
   std::vector<std::uint64_t> statuses_, points_;
   std::optional<double> worst_energy_error_;
-  std::uint64_t stiff_members_ = 0,
-                without_error_ = 0;  ///< Members that did not fail, but whose `error` is NaN.
+  std::uint64_t stiff_members_ = 0;
+  std::uint64_t without_error_ = 0;  ///< Members that did not fail, but whose `error` is NaN.
   std::string bad_start_;            ///< Why one of the `nonfinite` members could not start.
   Excess roughness_, error_, energy_;
 };

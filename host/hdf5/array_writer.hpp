@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "hdf5/group.hpp"
-#include "twinleap/result.hpp"
+#include "output/result_arrays.hpp"
 
 namespace twinleap::hdf5 {
 

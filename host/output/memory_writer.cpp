@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "output/result_arrays.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -46,7 +45,6 @@ class MemoryWriter final : public ResultWriter {
   MemoryWriter(const Model& model, Result& result) : model_(model), result_(result) {
     require_room_for_rows(model);
     result.job = model.resolved_job;
-    result.arrays = arrays_of_members(model);
     result.dimensions = result_dimensions(model.ensemble);
     for (const StatusName& status : model.statuses) result.status_names.push_back(status.name);
 
@@ -57,7 +55,7 @@ class MemoryWriter final : public ResultWriter {
     result.status.reserve(model.ensemble.size);
 
     for (const Recording& recording : model.recordings) {
-      Points points{recording.name, {}, {{model.time_name}}, arrays_of_recording(model, recording)};
+      Points points{recording.name, {}, {{model.time_name}}};
       for (const NamedFormula& column : recording.columns) points.columns.push_back({column.name});
       result.recordings.push_back(std::move(points));
     }

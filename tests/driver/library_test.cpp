@@ -64,5 +64,15 @@ TEST(Library, CancelsInsideOneLongTrajectory) {
   EXPECT_THROW(run(job, options), Cancelled);
 }
 
+// A program that was compiled against 0.2.0 reserves this much for each, and finds its members there.
+TEST(Library, KeepsTheReleasedSizesOfItsStructs) {
+  if (sizeof(std::string) != 32 || sizeof(void*) != 8)
+    GTEST_SKIP() << "the sizes are those of 64-bit libstdc++";
+  EXPECT_THAT((std::array{sizeof(Job), sizeof(Options), sizeof(Output), sizeof(Progress), sizeof(Result),
+                          sizeof(Points), sizeof(ResultDimension), sizeof(Column), sizeof(Summary),
+                          sizeof(StatusCount), sizeof(Verdict)}),
+              testing::ElementsAre(168, 136, 80, 40, 368, 80, 88, 56, 192, 72, 72));
+}
+
 }  // namespace
 }  // namespace twinleap::test

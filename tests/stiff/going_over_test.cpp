@@ -1,5 +1,6 @@
 // With no method named, members go over to the Rosenbrock stepper and back.
 #include "codegen/kernel_source.hpp"
+#include "driver/run_summary.hpp"
 #include "driver/summary_builder.hpp"
 #include "model/stiffness.hpp"
 #include "stiff/stiff.hpp"
@@ -140,7 +141,8 @@ TEST(GoingOver, IsCountedInTheSummary) {
   builder.add(engine->finish().get());
   const Options options;
   Notices notices(options);
-  EXPECT_THAT(to_string(builder.conclude(notices)), HasSubstr("stiff members       3 went over"));
+  EXPECT_THAT(to_string(RunSummary{builder.conclude(notices), 0, builder.stiff_members()}),
+              HasSubstr("stiff members       3 went over"));
 }
 
 TEST(OrdinaryJobs, StayWithTheExplicitStepper) {

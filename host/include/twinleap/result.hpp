@@ -27,20 +27,11 @@ struct ResultDimension {
   std::vector<TextColumn> labels;   ///< The table's text.
 };
 
-/// A name with subscripts, such as q[i,a], whose elements are columns.
-struct ResultArray {
-  std::string name;
-  std::vector<std::string> dimensions;  ///< The indices' names.
-  std::vector<std::uint64_t> shape;
-  std::vector<std::string> columns;  ///< q_0_0, q_0_1, .., with the last subscript fastest.
-};
-
 /// A section or a trajectory, sorted by member and then in the order of the run.
 struct Points {
   std::string name;
   std::vector<std::uint64_t> member;
   std::vector<Column> columns;  ///< The time, the variables, then what the job added.
-  std::vector<ResultArray> arrays = {};
 };
 
 /// A whole result in memory. The members are the product of the dimensions, the last one fastest.
@@ -53,7 +44,6 @@ struct Result {
   std::vector<Points> recordings;
   std::string job;  ///< As Job::resolved gives it.
   Summary summary;
-  std::vector<ResultArray> arrays = {};
 
   std::size_t size() const { return status.size(); }
   const std::string& status_of(std::size_t member) const { return status_names[status[member]]; }

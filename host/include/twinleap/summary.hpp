@@ -25,7 +25,6 @@ struct Summary {
   std::optional<double> worst_energy_error;  ///< Among the members that did not fail, if it was measured.
   std::vector<std::string> warnings;
   std::vector<std::filesystem::path> files;  ///< The main one first; none on MPI ranks other than the first.
-  std::uint64_t stiff_members = 0;  ///< Those that went over to the method `rosenbrock` by themselves.
 };
 
 /// The lines that the command prints, without the warnings.
