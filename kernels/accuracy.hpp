@@ -79,7 +79,7 @@ class Accuracy {
   TWINLEAP_INLINE Real judge(const Plan<Real>& plan, Mask fresh) {
     Real ratio = largest_ratio();
     if constexpr (Job::adapts_floors) {
-      const Real rounds = x_.steps.value * checks_a_step();
+      const Real rounds = x_.steps.value * checks_a_step(plan);
       const Mask routine = rounds == floor(rounds) && rounds > Real(0), missed = !(ratio <= Real(1));
       const Mask suspect =
           fresh && (routine || x_.doubts > Real(patience) || (missed && x_.doubts == Real(patience)));
@@ -110,11 +110,13 @@ class Accuracy {
  private:
   static constexpr int patience = 2;
 
-  /// A clock that starts far from 0 is coarse from the first step on.
-  TWINLEAP_INLINE Real checks_a_step() const {
+  /// A clock that starts far from 0 is coarse from the first step on. An excuse costs accuracy, so only steps
+  /// that are being held short get it early.
+  TWINLEAP_INLINE Real checks_a_step(const Plan<Real>& plan) const {
     const Real usual(1.0 / 256);
     if constexpr (Job::starts_at_zero || !Job::reads_time) return usual;
-    return where(usual * abs(x_.time(x_.now)) > abs(x_.now.elapsed.value), Real(0.125), usual);
+    const Mask is_late = usual * abs(x_.time(x_.now)) > abs(x_.now.elapsed.value);
+    return where(is_late && Real(512) * abs(plan.length * plan.pace) < abs(x_.span()), Real(0.125), usual);
   }
 
   /// The variables come first among the floors, and the integrals after them.

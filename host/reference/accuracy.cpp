@@ -87,7 +87,9 @@ double Accuracy::judge(Trajectory& trajectory, Segment& segment, std::span<const
   constexpr int patience = 2;
   const bool is_late =
       reads_time_ && std::abs(trajectory.phase.time) > 256 * std::abs(trajectory.phase.elapsed);
-  const int steps_between_checks = is_late ? 8 : 256;
+  const bool is_short = 512 * std::abs(segment.end().elapsed - segment.start().elapsed) <
+                        std::abs(trajectory.progress.span.length());
+  const int steps_between_checks = is_late && is_short ? 8 : 256;
   for (std::size_t i = 0; tolerance_.scaled && i < state_size_; ++i) {
     const double size = std::abs(trajectory.phase.point[i]);
     trajectory.floors[i] = std::max(trajectory.floors[i], tolerance_.absolute * std::min(size, 1.0));

@@ -103,6 +103,15 @@ TEST(Rounding, IsNotResolved) {
   EXPECT_LT(result["error"][2], 1e-7);
 }
 
+// The end point is from SciPy's DOP853 at 1e-13. The clock's last bit is 5e-10.
+TEST(Rounding, OfALateClockExcusesNothingWhileTheStepsAreLong) {
+  SKIP_UNLESS(within(Reach::cpu));
+  const JobResult result =
+      run_job(R"j({"system": {"equations": {"x": "v", "v": "-x - 0.1*v + cos(2*(t - t0))"}},
+      "sweep": {"t0": [2460000.5]}, "initial": {"x": 0, "v": 0}, "from": "t0", "until": "t0 + 100"})j");
+  EXPECT_NEAR(result["x"][0], -0.1791123885682842, 2e-9);
+}
+
 TEST(Error, CoversMeans) {
   SKIP_UNLESS(within(Reach::cpu));
   const JobResult result = run_job(R"j({"system": {"equations": {"x": "1"}}, "initial": {"x": 0}, "until": 10,
