@@ -6,18 +6,11 @@
 #include "model/field_cost.hpp"
 
 namespace twinleap::defaults {
-namespace {
-
-double strictness(const Tolerance& tolerance) {
-  return tolerance.relative > 0 ? tolerance.relative : tolerance.absolute;
-}
-
-}  // namespace
 
 Scheme quickest_scheme(const Model& model) {
   // The work for a span, in which `verner9` evaluates the field once. The figures are fitted to the
   // benchmark's systems, at equal error. A higher order gains as the tolerance tightens.
-  const double strict = strictness(*model.tolerance);
+  const double strict = model.tolerance->strictness();
   const FieldCost cost = rough_field_cost(model);
   const double extrapolation =
       (cost.operations + 3 * cost.sinusoids + 1.7 * cost.places) * (strict > 1e-11 ? 1.55 : 1.35);
@@ -39,7 +32,7 @@ Scheme quickest_scheme(const Model& model) {
 double tolerance(Precision precision) { return precision == Precision::float32 ? 1e-6 : 1e-12; }
 
 int extrapolation_order(const Tolerance& tolerance) {
-  return strictness(tolerance) >= 1e-6 ? 8 : strictness(tolerance) >= 1e-8 ? 10 : 12;
+  return tolerance.strictness() >= 1e-6 ? 8 : tolerance.strictness() >= 1e-8 ? 10 : 12;
 }
 
 double rounding_floor(const Model& model) {
@@ -47,12 +40,12 @@ double rounding_floor(const Model& model) {
 }
 
 bool is_below_rounding(const Model& model) {
-  return model.tolerance && strictness(*model.tolerance) < rounding_floor(model);
+  return model.tolerance && model.tolerance->strictness() < rounding_floor(model);
 }
 
 bool compensated(const Model& model) {
   return model.precision == Precision::float32 || is_below_rounding(model) ||
-         (model.tolerance && strictness(*model.tolerance) < 1e-11);
+         (model.tolerance && model.tolerance->strictness() < 1e-11);
 }
 
 double divergence_limit(const Method& method) {

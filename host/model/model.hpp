@@ -33,6 +33,8 @@ struct Tolerance {
   bool scaled = false;       ///< `absolute` shrinks with a variable whose own size is below 1.
   double of_tangents = 0;    ///< Both parts, for the components of tangent vectors.
   double tangent_noise = 0;  ///< The share of that which their rounding may take, and which is no error.
+
+  double strictness() const { return relative > 0 ? relative : absolute; }
 };
 
 /// A member that fails it does not start.

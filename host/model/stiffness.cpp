@@ -46,7 +46,7 @@ double slow_bend(const Tolerance& tolerance) {
   // A Rosenbrock step may move a variable by about the tolerance's fifth root, and a slow one moves it by a
   // quarter of that. At the limit of stability, the explicit stepper's own noise bends the orbit too.
   constexpr double noise = 32, most = 0.05;
-  const double strictness = tolerance.relative > 0 ? tolerance.relative : tolerance.absolute;
+  const double strictness = tolerance.strictness();
   return std::min(noise + std::pow(strictness, -0.6) / 16, most / strictness);
 }
 

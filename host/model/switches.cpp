@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formula/fragile_slopes.hpp"
 #include "model/plateau.hpp"
 
 namespace twinleap {
@@ -205,9 +206,7 @@ Expr SwitchFinder::made_safe(Expr frozen, Expr written) {
   }
   const auto may_fail = [&](Expr e) {
     const Node& node = graph_[e];
-    const std::optional<double> exponent = graph_.constant_value(node.args[1]);
-    if (node.op == Op::power && exponent && *exponent >= 0 && *exponent == std::floor(*exponent))
-      return false;
+    if (node.op == Op::power && is_whole_power(graph_, node)) return false;
     return has_limited_domain(node.op) && changes_(node.op == Op::divide ? node.args[1] : e);
   };
   const std::vector<Expr> nodes = graph_.reachable(at_risk);
