@@ -126,6 +126,9 @@ TWINLEAP_INLINE bool attempt(Trajectory<Job, Real>& x, Recorder<Real>& recorder)
   Real ratio(0);
   if constexpr (Job::adaptive) ratio = Accuracy<Job, Real>(x, trial).judge(plan, fresh);
   update_measures(x, trial);
+  // A measure must not end the orbit, and a ratio that is NaN stays so.
+  if constexpr (Job::adaptive && any_judges_steps(typename Job::Measures{}))
+    assign(trial.unresolved > ratio && !is_collapsing(x, plan), ratio, trial.unresolved);
   if constexpr (Job::has_rosenbrock) vet_rosenbrock_step(x, trial, ratio, fresh);
   Survey<Job, Real> survey(x, plan, trial.end);
   Job::Listeners::each([&](auto listener) { listener.watch(x, trial, survey.readings); });

@@ -34,7 +34,9 @@ concept DescribesPoint = requires {
   { Job::all_tangents } -> Constant<int>;     // How many vectors a member has,
   { Job::threads_of_member } -> Constant<int>;  // over how many threads; see thread_group.hpp.
   { Job::tangents } -> Constant<int>;         // How many of them are in one thread's point.
-  { Job::tangent_size } -> Constant<int>;
+  { Job::tangent_size } -> Constant<int>;     // The variables, then the parameters of the sensitivities.
+  { Job::first_of_jacobian } -> Constant<int>;  // The vectors before it serve the chaos indicators,
+  { Job::first_sensitivity } -> Constant<int>;  // and each from here on a sensitivity.
   { Job::state_coordinates } -> Constant<int>;
   { Job::tangent_coordinates } -> Constant<int>;
   { Job::integrals } -> Constant<int>;        // Of means; during a step they follow the point.
@@ -43,12 +45,14 @@ concept DescribesPoint = requires {
 };
 
 /// Read by member.hpp, to start, store and finish a member. It also calls `set_up(inputs, setup)`, and
-/// `start_vector(k, i)` for the tangent vectors.
+/// `start_vector(k, i, setup.components)` for the tangent vectors.
 template <class Job>
 concept DescribesMember = requires {
   { Job::inputs } -> Constant<int>;           // Sweep axes and a table's columns.
   { Job::variables } -> Constant<int>;        // The system's, with the conserved ones.
   { Job::place_of(0) } -> SameAs<int>;        // A variable's place in the point; -1 when it is conserved.
+  { Job::own_components } -> Constant<int>;   // Of tangent vectors whose start depends on the member.
+  { Job::has_chosen_tangent } -> Constant<bool>;
   { Job::slots } -> Constant<int>;            // The room for one thread's trajectory in Batch::state.
 };
 
@@ -162,11 +166,14 @@ concept DescribesLinearisation = DescribesTableau<System> && requires {
   { System::drift_weight(0) } -> SameAs<typename System::Scalar>;
 };
 
-/// Read by measures/ and tangents.hpp.
+/// Read by measures/, tangents.hpp and jacobian.hpp. A job with tangent vectors also gives
+/// `component_of(variable)`, its place in such a vector.
 template <class Job>
 concept DescribesMeasures = requires {
   typename Job::Measures;                     // A List.
   { Job::measure_columns } -> Constant<int>;
+  { Job::kept_rows } -> Constant<int>;        // Of Moment::kept,
+  { Job::notes } -> Constant<int>;            // and the length of Moment::notes.
   { Job::has_transient } -> Constant<bool>;
   { Job::unbent_vectors } -> Constant<int>;   // How many tangent vectors an alignment index reads.
   { Job::counts_evaluations } -> Constant<bool>;

@@ -12,6 +12,7 @@ struct Setup {
   double constants[room_for<Job::constants>];
   double point[Job::state_size];
   double variables[Job::variables];
+  double components[room_for<Job::own_components>];
   const DataArray* data;
 
   TWINLEAP_INLINE Setup(const Batch& batch, Uint32 place) : data(batch.data) {
@@ -119,8 +120,16 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
     TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
       const int k = j * ThreadGroup<Job>::size + ThreadGroup<Job>::rank();
       TWINLEAP_UNROLL for (int i = 0; i < Job::tangent_size; ++i) tangent(x.now, j)[i] =
-          Real(Job::start_vector(k, i));
+          Real(Job::start_vector(k, i, setup.components));
     }
+  }
+  if constexpr (Job::has_chosen_tangent) {
+    Trial<Job, Real> trial;
+    TWINLEAP_UNROLL for (int i = Job::state_size; i < point_size<Job>; ++i) trial.end.point[i] =
+        x.now.point[i];
+    orthonormalise<true>(trial);
+    TWINLEAP_UNROLL for (int i = Job::state_size; i < point_size<Job>; ++i) x.now.point[i] =
+        trial.end.point[i];
   }
   TWINLEAP_UNROLL for (int i = 0; i < Job::state_size; ++i) {
     x.now.point[i] = Real(setup.point[i]);
@@ -159,39 +168,59 @@ TWINLEAP_INLINE void start_member(const Batch& batch, Uint32 place) {
   batch.progress[place] = status == running ? 0.0F : 1.0F;
 }
 
+/// A member's cells in Batch::rows, which are filled in their order. Only one of its threads touches them.
+template <class Job>
+class Row {
+ public:
+  TWINLEAP_INLINE Row(const Batch& batch, Uint32 place)
+      : first_(batch.rows + place), next_(first_), stride_(batch.count) {}
+
+  template <class Number>
+  TWINLEAP_INLINE void put(Number value) {
+    if (ThreadGroup<Job>::rank() == 0) *next_ = double(value);
+    next_ += stride_;
+  }
+  /// One that has been put.
+  TWINLEAP_INLINE double measure(int column) const {
+    return ThreadGroup<Job>::rank() == 0 ? first_[(1 + Job::variables + column) * stride_] : 0;
+  }
+
+ private:
+  double *first_, *next_;
+  Uint64 stride_;
+};
+
 template <class Job>
 TWINLEAP_INLINE void finish_member(const Batch& batch, Uint32 place) {
   const Setup<Job> setup(batch, place);
   Trajectory<Job, typename Job::Scalar> x;
   load(batch, place, x);
   x.recall_time();
-  const bool writes = ThreadGroup<Job>::rank() == 0;
-  double* cell = batch.rows + place;
-  const auto put = [&](auto value) {
-    if (writes) *cell = double(value);
-    cell += batch.count;
-  };
+  Row<Job> row(batch, place);
   int status = batch.status[place];
   if constexpr (checks_range<Job>) {
     // This also sees live members, and may see an ended one twice, whose row must not change.
     if (status != running && Job::is_sound(status) && !ends_in_range(x)) status = Job::out_of_range;
-    if (writes) batch.status[place] = status;
+    if (ThreadGroup<Job>::rank() == 0) batch.status[place] = status;
   }
-  put(status == ok ? setup.until : setup.from + double(x.now.elapsed.value));
+  row.put(status == ok ? setup.until : setup.from + double(x.now.elapsed.value));
   TWINLEAP_UNROLL for (int v = 0; v < Job::variables; ++v) {
-    put(Job::place_of(v) < 0 ? setup.variables[v] : double(x.now.point[Job::place_of(v)]));
+    row.put(Job::place_of(v) < 0 ? setup.variables[v] : double(x.now.point[Job::place_of(v)]));
   }
   // A member that could not start has measured nothing, not an error of 0.
   const bool started = int(setup.status) == running;
   Job::Measures::each([&](auto measure) {
-    if constexpr (decltype(measure)::columns > 1) {
-      TWINLEAP_UNROLL for (int c = 0; c < measure.columns; ++c) put(measure.value(x, x.now, c));
-    } else {
+    if constexpr (!decltype(measure)::at_end) {
       const bool known = started || !measure.waits_for_transient;
-      put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
+      row.put(known ? double(Reading<decltype(measure)>::value(x, x.now)) : not_a_number<double>());
+    } else if (started && (!Job::has_transient || !measure.waits_for_transient || x.now.measuring > 0)) {
+      measure.write(x, row);
+    } else {
+      TWINLEAP_ROLLED for (int c = 0; c < measure.columns; ++c) row.put(not_a_number<double>());
     }
   });
-  put(Job::watches_stiffness && x.stiffness.has_gone_over() ? typename Job::Scalar(went_stiff) : x.roughness);
+  row.put(Job::watches_stiffness && x.stiffness.has_gone_over() ? typename Job::Scalar(went_stiff)
+                                                                : x.roughness);
   batch.steps[place] = float(Job::adaptive ? x.steps.value + x.rejected.value : x.accepted_steps());
 }
 

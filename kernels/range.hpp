@@ -14,7 +14,7 @@ template <class Job, class Real>
 struct RangeDoubts {
   using Plain = PlainOf<Real>;
 
-  Plain of[Job::state_size + Job::Measures::size + 1];
+  Plain of[Job::state_size + Job::measure_columns + 1];
 
   TWINLEAP_INLINE explicit RangeDoubts(const Trajectory<Job, Real>& x) {
     struct {
@@ -34,7 +34,7 @@ struct RangeDoubts {
   }
 
   TWINLEAP_INLINE MaskOf<Real> magnified() const {
-    return ThreadGroup<Job>::in_any(of[Job::state_size + Job::Measures::size] > Plain(0));
+    return ThreadGroup<Job>::in_any(of[Job::state_size + Job::measure_columns] > Plain(0));
   }
 };
 
@@ -63,9 +63,13 @@ TWINLEAP_INLINE bool ends_in_range(const Trajectory<Job, Real>& x) {
     require(x.now.point[i] == 0 ? 0 : Job::least_size, x.now.point[i]);
     require(doubts.of[i] * abs(double(x.now.elapsed.value)), x.now.point[i]);
   }
+  int column = 0;
   Job::Measures::each([&](auto measure) {
-    if (const Real value = measure.value(x, x.now); !is_nan(value))
-      require(doubts.of[Job::state_size + measure.index], value);
+    if constexpr (!decltype(measure)::at_end) {
+      if (const Real value = measure.value(x, x.now); !is_nan(value))
+        require(doubts.of[Job::state_size + column], value);
+    }
+    column += measure.columns;
   });
   return sound;
 }

@@ -36,31 +36,49 @@ TWINLEAP_INLINE void each_vector(Visitor visit) {
   TWINLEAP_UNROLL for (int k = 0; k < Job::all_tangents; ++k) visit(k, k / threads, k % threads);
 }
 
-/// Takes the vector in `slot` of `owner` out of all later ones. share(j, pivot) says how much of it is in
-/// slot j.
+/// The vectors come in sets, each orthonormal by itself. These are the first of vector k's set, and the first
+/// after it.
+template <class Job>
+TWINLEAP_INLINE constexpr int start_of_set(int k) {
+  return k < Job::first_of_jacobian ? 0 : k < Job::first_sensitivity ? Job::first_of_jacobian : k;
+}
+template <class Job>
+TWINLEAP_INLINE constexpr int end_of_set(int k) {
+  return k < Job::first_of_jacobian   ? Job::first_of_jacobian
+         : k < Job::first_sensitivity ? Job::first_sensitivity
+                                      : k + 1;
+}
+
+/// Takes the vector in `slot` of `owner` out of the later ones of its set. share(j, pivot) says how much of
+/// it is in slot j.
 template <class Job, class Real, class Share>
 TWINLEAP_INLINE void eliminate(Moment<Job, Real>& at, int slot, int owner, Share share) {
   using Group = ThreadGroup<Job>;
+  const int end = end_of_set<Job>(slot * Group::size + owner);
+  if (slot * Group::size + owner + 1 == end) return;
   Real pivot[Job::tangent_size];
   TWINLEAP_UNROLL for (int i = 0; i < Job::tangent_size; ++i) pivot[i] =
       Group::from(owner, tangent(at, slot)[i]);
   TWINLEAP_UNROLL for (int j = slot; j < Job::tangents; ++j) {
-    if (j > slot || Group::rank() > owner)
+    const bool is_of_set = end == Job::all_tangents || j * Group::size + Group::rank() < end;
+    if (is_of_set && (j > slot || Group::rank() > owner))
       subtract<Job::tangent_size>(tangent(at, j), share(j, pivot), pivot);
   }
 }
 
-/// Puts a new vector in the place of vector k, at right angles to those before it.
+/// Puts a new vector in the place of vector k, at right angles to those before it in its set.
 template <class Job, class Real>
 TWINLEAP_INLINE void renew(Moment<Job, Real>& at, int k, MaskOf<Real> lanes) {
   using Group = ThreadGroup<Job>;
   constexpr int size = Job::tangent_size;
   Real fresh[size], earlier[size];
   TWINLEAP_UNROLL for (int i = 0; i < size; ++i) {
-    fresh[i] = Real(ScalarOf<Real>(random_fraction(k, i)) - ScalarOf<Real>(0.5));
+    fresh[i] =
+        i < Job::variables ? Real(ScalarOf<Real>(random_fraction(k, i)) - ScalarOf<Real>(0.5)) : Real(0);
   }
   TWINLEAP_UNROLL for (int slot = 0; slot * Group::size < k; ++slot) {
     TWINLEAP_ROLLED for (int owner = 0; owner < Group::size && slot * Group::size + owner < k; ++owner) {
+      if (slot * Group::size + owner < start_of_set<Job>(k)) continue;
       TWINLEAP_UNROLL for (int i = 0; i < size; ++i) earlier[i] = Group::from(owner, tangent(at, slot)[i]);
       subtract<size>(fresh, dot<size>(earlier, fresh), earlier);
     }
@@ -69,13 +87,13 @@ TWINLEAP_INLINE void renew(Moment<Job, Real>& at, int k, MaskOf<Real> lanes) {
 }
 
 /// Modified Gram-Schmidt. A jump may leave only rounding of a vector. Its length is then 0, and a new one
-/// takes its place.
+/// takes its place. The vector of a sensitivity is only ever scaled down.
 template <bool AfterJump, class Job, class Real>
 TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
   using Group = ThreadGroup<Job>;
   constexpr int size = Job::tangent_size;
   const auto length_of = [&](int slot) {
-    return sqrt(dot<size>(tangent(trial.end, slot), tangent(trial.end, slot)));
+    return sqrt(dot<Job::variables>(tangent(trial.end, slot), tangent(trial.end, slot)));
   };
   Real least[Job::tangents];
   TWINLEAP_UNROLL for (int j = 0; j < Job::tangents; ++j) {
@@ -86,10 +104,10 @@ TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
   }
   each_vector<Job>([&](int k, int slot, int owner) {
     const bool is_mine = Group::rank() == owner;
-    Real length = length_of(slot);
+    Real length = k < Job::first_sensitivity ? length_of(slot) : larger(length_of(slot), Real(1));
     if (is_mine) trial.length[slot] = length;
     if constexpr (AfterJump) {
-      const auto gone = is_mine ? length < least[slot] : MaskOf<Real>{};
+      const auto gone = is_mine && k < Job::first_sensitivity ? length < least[slot] : MaskOf<Real>{};
       if (any(Group::in_any(gone))) {
         renew(trial.end, k, gone);
         length = length_of(slot);
@@ -97,7 +115,6 @@ TWINLEAP_INLINE void orthonormalise(Trial<Job, Real>& trial) {
       }
     }
     if (is_mine) divide<size>(tangent(trial.end, slot), length);
-    if (k + 1 == Job::all_tangents) return;
     eliminate(trial.end, slot, owner, [&](int j, const Real* pivot) {
       return trial.overlap[j][k] = dot<size>(pivot, tangent(trial.end, j));
     });
@@ -112,7 +129,6 @@ TWINLEAP_INLINE void recombine(Moment<Job, Real>& start, const Trial<Job, Real>&
   each_vector<Job>([&](int k, int slot, int owner) {
     if (ThreadGroup<Job>::rank() == owner)
       divide<Job::tangent_size>(tangent(changed, slot), trial.length[slot]);
-    if (k + 1 == Job::all_tangents) return;
     eliminate(changed, slot, owner, [&](int j, const Real* /*pivot*/) { return trial.overlap[j][k]; });
   });
   TWINLEAP_UNROLL for (int i = Job::state_size; i < point_size<Job>; ++i)

@@ -49,6 +49,16 @@ TWINLEAP_INLINE constexpr int most_slots(List<Measures...> /*measures*/) {
   return most;
 }
 
+/// The size of the flow's Jacobian, or 0; and the slots in which some thread has one of its vectors.
+template <class Job>
+struct JacobianShape {
+  static constexpr int size = Job::first_sensitivity - Job::first_of_jacobian;
+  static constexpr int first_slot = Job::first_of_jacobian / Job::threads_of_member;
+  static constexpr int slots = size > 0
+                                   ? (Job::first_sensitivity - 1) / Job::threads_of_member + 1 - first_slot
+                                   : 0;
+};
+
 /// The state at one time, with the measures up to then.
 template <class Job, class Real>
 struct Moment {
@@ -66,7 +76,12 @@ struct Moment {
   /// Row j has the coordinates, in the orthonormal vectors, of unit vector j had it never been
   /// orthogonalised.
   Real unbent[room_for<Job::unbent_vectors>][room_for<Job::unbent_vectors>];
-  Real kept[room_for<Job::measure_columns>][most_slots(typename Job::Measures{})];
+  /// Beside each of the Jacobian's vectors, one of its columns: the coordinates in those vectors, which are
+  /// to be multiplied by 2^column_doublings.
+  Real column[room_for<JacobianShape<Job>::slots>][room_for<JacobianShape<Job>::size>];
+  Counter<Real> column_doublings[room_for<JacobianShape<Job>::slots>];
+  Real kept[room_for<Job::kept_rows>][most_slots(typename Job::Measures{})];
+  Real notes[room_for<Job::notes>];  ///< Of the measures that keep many numbers.
 
   template <class Visitor, class... Moments>
   static TWINLEAP_INLINE constexpr void zip_measures(Visitor visit, Moments&... m) {
@@ -78,8 +93,13 @@ struct Moment {
     TWINLEAP_UNROLL for (int j = 1; j < Job::unbent_vectors; ++j) {
       TWINLEAP_UNROLL for (int i = 0; i <= j; ++i) visit(m.unbent[j][i]...);
     }
+    TWINLEAP_UNROLL for (int j = 0; j < JacobianShape<Job>::slots; ++j) {
+      TWINLEAP_UNROLL for (int i = 0; i < JacobianShape<Job>::size; ++i) visit(m.column[j][i]...);
+      Counter<Real>::zip(visit, m.column_doublings[j]...);
+    }
+    TWINLEAP_UNROLL for (int i = 0; i < Job::notes; ++i) visit(m.notes[i]...);
     Job::Measures::each([&](auto measure) {
-      TWINLEAP_UNROLL for (int c = 0; c < measure.columns; ++c) {
+      TWINLEAP_UNROLL for (int c = 0; c < (measure.slots > 0 ? measure.columns : 0); ++c) {
         TWINLEAP_UNROLL for (int i = 0; i < measure.slots; ++i) visit(m.kept[measure.index + c][i]...);
       }
     });
@@ -229,6 +249,7 @@ struct Trial {
   MaskOf<Real> spirals;  ///< Such a step has ended where an oscillation grows within its length.
   MaskOf<Real> converged;
   Real evaluations;
+  Real unresolved;  ///< What the measures could not follow of the step, like its error over the tolerance.
 };
 
 }  // namespace twinleap::kernels

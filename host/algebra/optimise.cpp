@@ -28,6 +28,7 @@ std::optional<Expr> hamiltonian_of_rates(const Model& model) {
 FixedSymbols fixed_symbols(const Model& model) {
   FixedSymbols fixed(model.graph.symbol_count());
   for (const Input& input : model.ensemble.inputs) fixed[model.graph[input.symbol].symbol] = true;
+  for (const Expr nudge : model.nudges) fixed[model.graph[nudge].symbol] = true;
   for (const Component& c : model.flow.state) fixed[model.graph[c.symbol].symbol] = c.conserved;
   return fixed;
 }
@@ -39,6 +40,7 @@ std::vector<double> typical_start(const Model& model) {
   RandomGenerator random(1);
   for (const Input& input : model.ensemble.inputs)
     values[model.graph[input.symbol].symbol] = random.between(0.2, 0.8);
+  for (const Expr nudge : model.nudges) values[model.graph[nudge].symbol] = 0;
   const Program starts = extract_program(model.graph, each_part(model.flow.state, &Component::initial));
   Evaluator initial(starts.graph, starts.roots);
   const std::span<const double> start = initial(values);
@@ -81,8 +83,7 @@ SearchSetting search_setting(const Model& model) {
 /// become a sum times sqrt(x), whose derivative is not a number at 0.
 bool is_steeper(const Model& model, Program form, Program written) {
   const auto count = [&](Program& program) {
-    const std::vector<Expr> symbols =
-        copy_formulas(model.graph, each_part(model.variables, &Variable::symbol), program.graph);
+    const std::vector<Expr> symbols = copy_formulas(model.graph, model.flow.varied, program.graph);
     return steep_root_count(program.graph, program.roots, symbols);
   };
   return count(form) > count(written);
@@ -123,11 +124,12 @@ Program cheapest_rates(const Model& model, std::span<const Expr> rates, std::opt
 Program tangent_of(const Model& model, Program field) {
   Graph& graph = field.graph;
   const auto copy = [&](const std::vector<Expr>& roots) { return copy_formulas(model.graph, roots, graph); };
-  const std::vector<Expr> symbols = copy(each_part(model.variables, &Variable::symbol));
+  const std::vector<Expr> symbols = copy(model.flow.varied);
   const std::vector<Expr> direction = copy(each_part(model.flow.tangents[0], &Component::symbol));
   std::vector<Expr> rates = directional_derivative(graph, field.roots, symbols, direction);
   if (const auto g = model.flow.pace)
     for (Expr& rate : rates) rate = graph.multiply(copy({*g})[0], rate);
+  rates.resize(direction.size());  // A parameter's component does not change.
   return extract_program(graph, rates);
 }
 
@@ -167,6 +169,7 @@ Arithmetic arithmetic_of(const Model& model) {
   const auto take_out = [&](Expr symbol) { whole[model.graph[symbol].symbol] = false; };
   take_out(model.time);
   for (const Input& input : model.ensemble.inputs) take_out(input.symbol);
+  for (const Expr nudge : model.nudges) take_out(nudge);
   for (const Component& c : model.flow.state) take_out(c.symbol);
   for (const auto& tangent : model.flow.tangents)
     for (const Component& c : tangent) take_out(c.symbol);
@@ -208,7 +211,7 @@ Optimised with_accelerations(const Model& model, const Optimised& flow) {
   result.roots.insert(result.roots.begin() + static_cast<long>(state), of_tangents.begin(),
                       of_tangents.end());
   if (rates > state) {
-    result = add_accelerations(result, state, model.variables.size());
+    result = add_accelerations(result, state, model.flow.varied.size());
     add_other_tangents(model, result);
   }
   return extract_program(result.graph, result.roots);

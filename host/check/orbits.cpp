@@ -28,7 +28,8 @@ std::string rate_name(const Model& model, std::size_t root) {
   const std::size_t count = model.variables.size(), state = model.flow.state.size();
   if (root < count) return fmt::format("'{}'", model.variables[root].name);
   if (root < state) return root == model.flow.elapsed ? "the time" : "the energy";
-  return fmt::format("'{}' in a tangent vector", model.variables[(root - state) % count].name);
+  return fmt::format("'{}' in a tangent vector",
+                     model.variables.at((root - state) % model.flow.varied.size()).name);
 }
 
 /// The time and the variables at even times, in place of the job's recordings.
@@ -48,7 +49,8 @@ std::vector<Expr> cell_formulas(const Model& model, Expr one) {
   std::vector<Expr> cells{model.time};
   for (const Variable& variable : model.variables) cells.push_back(variable.symbol);
   for (const Measure& measure : model.measures)
-    cells.push_back(measure.kind->input == MeasureType::Input::formula ? measure.formula : one);
+    cells.push_back(
+        measure.kind->input == MeasureType::Input::formula && !measure.kind->at_end ? measure.formula : one);
   for (const Recording& recording : model.recordings) {
     cells.insert(cells.end(), {one, model.time});
     for (const NamedFormula& column : recording.columns) cells.push_back(column.formula);

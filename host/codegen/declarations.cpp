@@ -11,6 +11,7 @@ namespace {
 std::map<std::uint32_t, Expr> values_of_fixed_symbols(const Model& model) {
   std::map<std::uint32_t, Expr> fixed;
   for (const Input& input : model.ensemble.inputs) fixed[model.graph[input.symbol].symbol] = input.symbol;
+  for (const Expr nudge : model.nudges) fixed[model.graph[nudge].symbol] = Expr{};
   for (const Component& c : model.flow.state) {
     if (c.conserved) fixed[model.graph[c.symbol].symbol] = c.initial;
   }
@@ -183,6 +184,7 @@ Statements Declarations::start(std::span<const Expr> roots) const {
   for (const Input& input : model_.ensemble.inputs) {
     names.emplace(number(input.symbol), fmt::format("inputs[{}]", names.size()));
   }
+  for (const Expr nudge : model_.nudges) names.emplace(number(nudge), "Real(0)");
   return writer_.write_setup(roots, look_up_in(names));
 }
 

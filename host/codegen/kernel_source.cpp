@@ -12,6 +12,7 @@
 #include "codegen/timing.hpp"
 #include "formula/derivative.hpp"
 #include "model/stiffness.hpp"
+#include "model/tangents.hpp"
 
 namespace twinleap {
 namespace {
@@ -106,6 +107,8 @@ class JobWriter {
     job_.constant("int", "state_coordinates", layout_.state_coordinates);
     job_.constant("int", "tangent_coordinates", layout_.tangent_coordinates);
     job_.constant("int", "all_tangents", model_.flow.tangents.size());
+    job_.constant("int", "first_of_jacobian", model_.flow.first_of_jacobian);
+    job_.constant("int", "first_sensitivity", model_.flow.first_sensitivity);
     job_.constant("int", "threads_of_member", layout_.threads);
     job_.constant("int", "tangents", layout_.tangents);
     job_.constant("int", "tangent_size", layout_.tangent_size);
@@ -251,6 +254,8 @@ class JobWriter {
     job_.constant("int", "unbent_vectors", unbent_vectors());
     job_.constant("int", "schedules", observers_.schedules);
     job_.constant("int", "measure_columns", model_.measures.size());
+    job_.constant("int", "kept_rows", observers_.kept_rows);
+    job_.constant("int", "notes", observers_.notes);
     job_.list("Measures", observers_.measures);
     job_.list("Timers", observers_.timers);
     job_.list("Listeners", observers_.listeners);
@@ -293,10 +298,13 @@ class JobWriter {
     const std::size_t pairs =
         watched() + model_.flow.watch.surfaces.size() + model_.events.size() + (model_.data.empty() ? 0 : 1) +
         (has_floors(model_) ? 2 * layout_.state_size + observers_.integrands.size() : 0);
+    const std::size_t columns = model_.flow.first_sensitivity - model_.flow.first_of_jacobian;
+    const std::size_t of_jacobian = columns == 0 ? 0 : (columns / layout_.threads + 2) * (columns + 2);
     return bookkeeping + (watches_stiffness(model_) ? 3 : 0) + stored_constants_ + layout_.entries.size() +
            (keeps_copies ? model_.method.copies * layout_.state_size : 0) + (watched() > 0 ? scan : 0) +
-           2 * pairs + of_a_measure * model_.measures.size() + of_a_tangent * layout_.tangents +
-           unbent_vectors() * unbent_vectors() + of_a_schedule * observers_.schedules;
+           2 * pairs + of_a_measure * observers_.kept_rows + observers_.notes +
+           of_a_tangent * layout_.tangents + of_jacobian + unbent_vectors() * unbent_vectors() +
+           of_a_schedule * observers_.schedules;
   }
 
   std::string text() const {

@@ -2,13 +2,46 @@
 
 #include <fmt/args.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <utility>
+
+#include "model/repetition.hpp"
+#include "model/tangents.hpp"
 
 namespace twinleap {
 namespace {
 
-std::string measure_type(const Model& model, std::size_t index, Declarations& declare,
-                         std::vector<Expr>& integrands) {
-  const Measure& m = model.measures[index];
+std::string winding_type(const Winding& winding, Declarations& declare) {
+  const std::array types{declare.block(winding.wrapping),
+                         declare.block(winding.angle, winding.symbols),
+                         declare.block({&winding.rounding, 1}, winding.symbols),
+                         declare.block(winding.shifts, winding.symbols),
+                         declare.plain_formula(declare.setup().constant(winding.limit)),
+                         declare.plain_formula(declare.setup().constant(winding.noise))};
+  return fmt::format("Winding<{}, {}>", winding.wrapping.size() / 3, fmt::join(types, ", "));
+}
+
+std::string recurrence_arguments(const Recurrence& recurrence, Declarations& declare) {
+  const std::string values = declare.block(recurrence.values);
+  return fmt::format("{}, {}, {}, {}", recurrence.values.size(), recurrence.first_phase, values,
+                     declare.plain_formula(declare.setup().constant(recurrence.noise)));
+}
+
+/// A block of the measures that the formula reads, and their places.
+std::string formula_of_columns(const Model& model, Expr formula, Declarations& declare) {
+  std::vector<Expr> symbols;
+  std::string places;
+  for (const std::size_t m : measures_read_by(model, formula)) {
+    symbols.push_back(model.measures[m].symbol);
+    places += fmt::format(", {}", m);
+  }
+  return declare.block({&formula, 1}, symbols) + places;
+}
+
+/// `before` has the measures before this one.
+std::string measure_type(const Model& model, const Measure& m, Declarations& declare, Observers& before) {
+  std::vector<Expr>& integrands = before.integrands;
   std::string_view pattern = m.kind->kernel;
   if (is_integrated(model, m)) {
     integrands.push_back(m.integrand);
@@ -16,7 +49,14 @@ std::string measure_type(const Model& model, std::size_t index, Declarations& de
     pattern = m.kind->kernel_without_integral;
   }
   fmt::dynamic_format_arg_store<fmt::format_context> fields;
-  fields.push_back(index);
+  fields.push_back(std::size_t{before.kept_rows++});
+  fields.push_back(fmt::arg("notes", std::exchange(before.notes, before.notes + notes_needed(m))));
+  fields.push_back(fmt::arg("parameter", parameter_number(model, m)));
+  if (m.kind->windows > 0) fields.push_back(fmt::arg("winding", winding_type(m.winding, declare)));
+  if (m.kind->compares_states)
+    fields.push_back(fmt::arg("recurrence", recurrence_arguments(m.recurrence, declare)));
+  if (m.kind == MeasureKind::derived)
+    fields.push_back(fmt::arg("of_columns", formula_of_columns(model, m.formula, declare)));
   fields.push_back(fmt::arg("number", int{m.index}));
   fields.push_back(fmt::arg("variables", model.variables.size()));
   fields.push_back(fmt::arg("integral", integrands.size() - 1));
@@ -100,13 +140,17 @@ std::string event_type(const Model& model, std::size_t index, const PointLayout&
 Observers::Observers(const Model& model, const PointLayout& layout, Declarations& declarations) {
   const Watch& watch = model.flow.watch;
   for (std::size_t i = 0; i < model.measures.size(); ++i) {
-    headers.insert(model.measures[i].kind->header);
+    const Measure& measure = model.measures[i];
+    headers.insert(measure.kind->header);
     if (const VariableRun run = sized_variables(model, layout, i); run.count > 1) {
-      measures.push_back(fmt::format("LargestSizes<{}, {}, {}>", i, run.first, run.count));
+      measures.push_back(fmt::format("LargestSizes<{}, {}, {}>", kept_rows, run.first, run.count));
+      kept_rows += run.count;
       i += run.count - 1;
       measures.resize(i + 1);
+    } else if (measure.kind->at_end && measure.index > 1) {
+      measures.emplace_back();
     } else {
-      measures.push_back(declarations.measure(i, measure_type(model, i, declarations, integrands)));
+      measures.push_back(declarations.measure(i, measure_type(model, measure, declarations, *this)));
     }
   }
   for (const auto& [m, surface] : watch.of_measures) {

@@ -16,7 +16,7 @@ struct Observers {
   std::vector<std::string> measures;
   std::vector<Expr> integrands;  ///< Of the means that the method integrates.
   std::vector<std::string> timers, listeners, events, stops;
-  std::size_t schedules = 0;
+  std::size_t schedules = 0, kept_rows = 0, notes = 0;
 };
 
 }  // namespace twinleap

@@ -12,7 +12,7 @@ std::size_t threads_for_tangents(const Model& model, std::size_t state_size) {
   const std::size_t fitting = model.method.scheme.tableau != nullptr ? 10 : 16;
   const std::size_t vectors = model.flow.tangents.size();
   const auto places = [&](std::size_t threads) {
-    return state_size + (vectors + threads - 1) / threads * model.variables.size();
+    return state_size + (vectors + threads - 1) / threads * model.flow.varied.size();
   };
   std::size_t threads = 1;
   while (places(threads) > fitting && threads < std::min(vectors, warp)) threads *= 2;
@@ -64,8 +64,9 @@ std::vector<Expr> PointLayout::tangent_symbols() const {
 
 std::vector<Expr> PointLayout::in_tangent_order(std::span<const Expr> of_variables) const {
   std::vector<Expr> ordered(tangent_size);
-  for (std::size_t i = 0; i < tangent_size; ++i)
-    ordered[i] = of_variables[entries[state_size + i].rate - first_tangent_rate];
+  for (std::size_t i = 0; i < tangent_size; ++i) {
+    if (variable_at(i) < of_variables.size()) ordered[i] = of_variables[variable_at(i)];
+  }
   return ordered;
 }
 

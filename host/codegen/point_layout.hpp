@@ -23,7 +23,12 @@ struct PointLayout {
   /// Such a point lives in memory. Unrolling its loops would cost much compile time, and gain little.
   bool is_large() const { return entries.size() > 48; }
 
-  /// The first tangent vector's symbols; and formulas for each variable, in the same order.
+  /// Which of Flow::varied a component of a tangent vector belongs to.
+  std::size_t variable_at(std::size_t component) const {
+    return entries[state_size + component].rate - first_tangent_rate;
+  }
+  /// The first tangent vector's symbols; and formulas for each variable, in the same order. A parameter that
+  /// has none gets 0.
   std::vector<Expr> tangent_symbols() const;
   std::vector<Expr> in_tangent_order(std::span<const Expr> of_variables) const;
 

@@ -43,6 +43,7 @@ SummaryBuilder::SummaryBuilder(const Model& model)
     const std::size_t column = RowLayout(model).first_measure + m;
     if (model.measures[m].kind == MeasureKind::error) error_column_ = column;
     if (model.measures[m].name == "energy_error") energy_column_ = column;
+    if (model.measures[m].kind->windows > 0) lost_angles_[m] = 0;
   }
   if (!energy_column_ || !model.hamiltonian || model.graph.depends_on(*model.hamiltonian, {&model.time, 1}))
     return;
@@ -88,6 +89,11 @@ void SummaryBuilder::add(const Rows& rows) {
       without_error_ += std::isnan(rows.column(*error_column_)[i]) ? 1 : 0;
     }
     if (energy_column_) add_energy_error(rows, i);
+    for (auto& [m, count] : lost_angles_)
+      count +=
+          rows.status[i] == kernels::ok && std::isnan(rows.column(RowLayout(model_).first_measure + m)[i])
+              ? 1
+              : 0;
   }
 }
 
@@ -114,6 +120,23 @@ void SummaryBuilder::warn_of_resolution(Notices& notices) const {
   notices.warn(fmt::format("the results look unresolved: {}\n    {}", fmt::join(signs, "; "), remedy));
 }
 
+void SummaryBuilder::warn_of_lost_angles(Notices& notices) const {
+  for (const auto& [m, count] : lost_angles_) {
+    const std::string& name = model_.measures[m].name;
+    if (statuses_[kernels::ok] == 0)
+      return notices.warn(
+          fmt::format("`{}` is NaN, since no member reached `until`\n"
+                      "    Its average needs the whole run. Give an earlier `until`.",
+                      name));
+    if (count == 0) continue;
+    notices.warn(
+        fmt::format("`{}` is NaN in {}, where the angle could not be followed\n"
+                    "    An atan2 must keep away from (0, 0).{}",
+                    name, members_text(count),
+                    model_.step ? " If it does, take a smaller `step`, or give a `tolerance`." : ""));
+  }
+}
+
 Summary SummaryBuilder::conclude(Notices& notices) const {
   Summary summary;
   for (std::size_t s = 0; s < statuses_.size(); ++s) {
@@ -127,6 +150,7 @@ Summary SummaryBuilder::conclude(Notices& notices) const {
   summary.worst_energy_error = worst_energy_error_;
 
   warn_of_resolution(notices);
+  if (summary.members > 0) warn_of_lost_angles(notices);
   const std::uint64_t implicit =
       model_.method.scheme.family == Family::rosenbrock ? summary.members : stiff_members_;
   if (implicit > 0 && may_hide_oscillations(model_)) {

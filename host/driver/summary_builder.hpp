@@ -31,6 +31,7 @@ class SummaryBuilder {
 
   void add_energy_error(const Rows& rows, std::size_t i);
   void warn_of_resolution(Notices& notices) const;
+  void warn_of_lost_angles(Notices& notices) const;
 
   const Model& model_;
   std::optional<std::size_t> energy_column_, error_column_;
@@ -40,7 +41,9 @@ class SummaryBuilder {
   std::optional<double> worst_energy_error_;
   std::uint64_t stiff_members_ = 0;
   std::uint64_t without_error_ = 0;  ///< Members that did not fail, but whose `error` is NaN.
-  std::string bad_start_;            ///< Why one of the `nonfinite` members could not start.
+  std::map<std::size_t, std::uint64_t>
+      lost_angles_;        ///< By measure of an angle, the `ok` members in which it is NaN.
+  std::string bad_start_;  ///< Why one of the `nonfinite` members could not start.
   Excess roughness_, error_, energy_;
 };
 

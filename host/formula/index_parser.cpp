@@ -200,11 +200,11 @@ Expr IndexParser::element(const FormulaToken& word) {
   else
     expect(IndexToken::close_subscript, opening, written_form(word.text, shape));
   if (const auto found = names_.find(element_name(word.text, subscripts))) return *found;
-  throw FormulaError(
-      fmt::format("{}[{}] has no value here{}", printable(word.text), fmt::join(subscripts, ","),
-                  where_clause(bound_)),
-      word.begin, previous_.end() - word.begin,
-      "give it one; sizes and the subscripts of keys cannot read arrays, and only stops read measures");
+  throw FormulaError(fmt::format("{}[{}] has no value here{}", printable(word.text),
+                                 fmt::join(subscripts, ","), where_clause(bound_)),
+                     word.begin, previous_.end() - word.begin,
+                     "give it one; sizes and the subscripts of keys cannot read arrays, and only stops and "
+                     "'final' read measures");
 }
 
 /// Takes the indices after the opening bracket that are each followed by a comma.

@@ -92,7 +92,8 @@ class JobExpander {
     replace(system_, keys_.object(system_["equations"], variables_, limits::variables));
     for (const char* key : {"coordinates", "momenta"})
       replace(system_, keys_.list_of_names(system_[key], variables_));
-    replace(job_, keys_.object(job_["initial"], variables_, limits::variables));
+    for (const char* key : {"initial", "tangent"})
+      replace(job_, keys_.object(job_[key], variables_, limits::variables));
   }
 
   /// A heading such as "mass[kg]" is no element, and stays as it is.
@@ -192,7 +193,9 @@ class JobExpander {
     Field subject;
     for (const Field& entry : measure.entries())
       if (entry.key() != "name" && entry.json().text() && split_subscripts(entry.text())) subject = entry;
-    const bool counts = subject.key() == "count";
+    const bool is_sensitivity = subject.key() == "sensitivity";
+    const bool of_event = subject.key() == "count" || subject.key() == "period";
+    const Shapes& subjects = of_event ? events_ : arrays_;
     std::optional<KeyPattern> name;
     Shape shape;
     if (measure["name"]) {
@@ -200,18 +203,19 @@ class JobExpander {
       if (name) shape = keys_.shapes_of({*name}).begin()->second;
     } else if (subject) {
       name = keys_.pattern(measure, subject.text()).value();
-      shape = keys_.shape_in(counts ? events_ : arrays_, *name);
-      name->array = subject.key() + "_" + name->array;
+      shape = keys_.shape_in(subjects, *name);
+      if (!is_sensitivity) name->array = subject.key() + "_" + name->array;
     }
-    if (name) {
+    if (name && !is_sensitivity) {
       Shape& known = result_.indices.measures.try_emplace(name->array, shape).first->second;
       if (element_count(shape) > element_count(known)) known = shape;
     }
     for (const Field& element : name ? keys_.elements(*name, shape, limits::entries) : std::vector{measure}) {
       Json json = name ? element.json().with("name", Json(element.key())) : element.json();
-      if (counts) {
-        const KeyPattern event = keys_.pattern(element, subject.text()).value();
-        json = json.with("count", Json(keys_.element_at(element, event, keys_.shape_in(events_, event))));
+      if (of_event || is_sensitivity) {
+        const KeyPattern named = keys_.pattern(element, subject.text()).value();
+        json =
+            json.with(subject.key(), Json(keys_.element_at(element, named, keys_.shape_in(subjects, named))));
       }
       all.push_back(element.holding(json));
     }

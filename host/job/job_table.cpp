@@ -37,7 +37,7 @@ void collect_formula_words(const Json& value, NameSet& words, NameSet& parameter
     collect_formula_words(item, words, parameters,
                           key == "parameters" || key == "define" || key == "equations" || key == "initial" ||
                               key == "invariants" || key == "columns" || key == "sweep" || key == "stop" ||
-                              key == "events" || key == "set");
+                              key == "events" || key == "set" || key == "tangent");
   }
 }
 

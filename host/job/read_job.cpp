@@ -50,6 +50,7 @@ Model build_model(const JobSource& source) {
   declare_system(reading);
   declare_members(reading, std::move(composed.table));
   declare_parameters(reading);
+  declare_sensitivities(reading);
   read_precision(reading);
   declare_data(reading);
   read_sweep(reading);
@@ -62,6 +63,7 @@ Model build_model(const JobSource& source) {
   read_measures(reading);
   settle_method(reading);
   read_stops(reading);
+  read_tangent(reading);
   read_recordings(reading);
   confine_to_data(reading);
   if (expansion) {

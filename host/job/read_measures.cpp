@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "job/reading.hpp"
+#include "model/tangents.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
@@ -34,13 +35,15 @@ std::optional<MeasureKind> find_kind(Test test) {
 std::optional<MeasureKind> kind_named(std::string_view name) {
   return find_kind([&](const MeasureType& type) {
     if (type.columns == MeasureColumns::chosen_number) return number_after(type.stem, name).has_value();
-    return type.name == name && type.input != MeasureInput::formula && type.input != MeasureInput::event;
+    return type.name == name && type.input != MeasureInput::formula && type.input != MeasureInput::event &&
+           type.input != MeasureInput::parameter;
   });
 }
 
 /// The kind that has this among its many columns.
 std::optional<MeasureKind> kind_with_column(std::string_view name) {
   return find_kind([&](const MeasureType& type) {
+    if (type.columns == MeasureColumns::each_pair) return name.starts_with(fmt::format("{}_", type.stem));
     return type.columns == MeasureColumns::each_variable && number_after(type.stem, name);
   });
 }
@@ -60,16 +63,43 @@ void add_measure(Reading& reading, const Field& place, Measure measure) {
   reading.model.measures.push_back(std::move(measure));
 }
 
-void need_vectors(const Reading& reading, const Field& place, const std::string& name, std::size_t count) {
-  const std::size_t size = reading.model.variables.size();
-  if (count > size) {
-    place.refuse(fmt::format("{} needs {} variables, and the system has {}", in_quotes(name), count, size),
-                 "use 'lyapunov', which needs one vector");
+/// Adds the measure's one column, or its many.
+void add_columns(Reading& reading, const Field& place, Measure measure) {
+  Words names;
+  const Words variables = reading.variable_names();
+  for (const std::string& variable : variables) {
+    if (measure.kind->columns == MeasureColumns::each_variable)
+      names.push_back(fmt::format("{}_{}", measure.kind->stem, names.size() + 1));
+    if (measure.kind->columns == MeasureColumns::each_slope)
+      names.push_back(fmt::format("d{}_d{}", variable, measure.name));
+    if (measure.kind->columns != MeasureColumns::each_pair) continue;
+    for (const std::string& by : variables)
+      names.push_back(fmt::format("{}_{}_{}", measure.kind->stem, variable, by));
   }
-  if (count * size > limits::tangent_components) {
+  if (names.empty()) add_measure(reading, place, measure);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    measure.name = names[i];
+    measure.index = static_cast<int>(i) + 1;
+    add_measure(reading, place, measure);
+  }
+}
+
+/// Refuses a measure whose tangent vectors the system cannot have, beside those of the measures before it.
+void check_vectors(Reading& reading, const Field& place, const Measure& measure) {
+  Model& model = reading.model;
+  const std::size_t size = model.variables.size(), compared = tangents_needed(model, measure);
+  if (compared > size) {
+    place.refuse(
+        fmt::format("{} needs {} variables, and the system has {}", in_quotes(measure.name), compared, size),
+        "use 'lyapunov', which needs one vector");
+  }
+  model.measures.push_back(measure);
+  const std::size_t count = tangent_count(model);
+  model.measures.pop_back();
+  if (count * (size + reading.sensitive.size()) > limits::tangent_components) {
     place.refuse(fmt::format("{} tangent vectors of {} variables pass the limit of {} components", count,
                              size, limits::tangent_components),
-                 "use 'lyapunov', which needs one vector");
+                 "take fewer such measures; 'lyapunov' needs one vector, as does each 'sensitivity'");
   }
 }
 
@@ -138,11 +168,8 @@ void add_named_measure(Reading& reading, const Field& place, const std::string& 
         "as does the default on a separable H at a fixed step)",
         "measure 'energy_error' or 'error', or give \"method\": {\"copies\": 2}");
   }
-  need_vectors(reading, place, name, tangents_needed(reading.model, measure));
-  if (kind->columns != MeasureColumns::each_variable) return add_measure(reading, place, measure);
-  for (int i = 1; i <= static_cast<int>(reading.model.variables.size()); ++i) {
-    add_measure(reading, place, {.name = fmt::format("{}_{}", kind->stem, i), .kind = kind, .index = i});
-  }
+  check_vectors(reading, place, measure);
+  add_columns(reading, place, measure);
 }
 
 void read_measure_name(Reading& reading, const Field& field) {
@@ -150,9 +177,12 @@ void read_measure_name(Reading& reading, const Field& field) {
   const std::string& name = field.text();
   if (const auto kind = kind_named(name)) return add_named_measure(reading, field, name, *kind);
   if (find_kind([&](const MeasureType& type) { return type.name == name; })) {
-    const bool of_event = MeasureKind { name } -> input == event;
-    field.refuse(fmt::format("'{}' needs {}", name, of_event ? "an event" : "a formula"),
-                 fmt::format("write {{\"{}\": \"{}\"}}", name, of_event ? "bounce" : "r"));
+    const MeasureInput input = MeasureKind{name}.operator->()->input;
+    const auto [noun, example] = input == event       ? std::pair("an event", "bounce")
+                                 : input == parameter ? std::pair("a parameter", "mu")
+                                                      : std::pair("a formula", "r");
+    field.refuse(fmt::format("'{}' needs {}", name, noun),
+                 fmt::format("write {{\"{}\": \"{}\"}}", name, example));
   }
   const auto owner = kind_with_column(name);
   field.refuse(fmt::format("unknown measure {}", in_quotes(name)),
@@ -160,9 +190,60 @@ void read_measure_name(Reading& reading, const Field& field) {
                      : suggest_among(name, names_of_kinds({nothing, hamiltonian, radius, radius_and_angle})));
 }
 
+/// What stands for each measure in a later formula. A `final` that reads others stands for its own formula.
+std::map<std::string, Expr> measures_by_name(const Model& model) {
+  std::map<std::string, Expr> names;
+  for (const Measure& measure : model.measures)
+    names[measure.name] = measure.kind == MeasureKind::derived ? measure.formula : measure.symbol;
+  return names;
+}
+
+/// It may read the measures before it.
+void read_final(Reading& reading, const Field& subject, Measure& measure) {
+  measure.formula = reading.scope.formula(subject, Level::state, measures_by_name(reading.model));
+  for (const std::size_t m : measures_read_by(reading.model, measure.formula)) {
+    measure.kind = MeasureKind::derived;
+    if (reading.model.measures[m].kind == MeasureKind::error)
+      subject.refuse("this cannot read 'error', which comes from a second run",
+                     "work it out from the result");
+  }
+}
+
+void read_angle(Reading& reading, const Field& subject, Measure& measure) {
+  measure.formula = reading.scope.formula(subject, Level::state);
+  if (applies_any(reading.model, measure.formula, {Op::asin, Op::acos}) &&
+      !applies_any(reading.model, measure.formula, {Op::atan2}))
+    reading.warn(subject,
+                 "asin and acos cover half a turn, so they cannot follow an orbit's angle; use atan2(y, x)");
+}
+
+void read_sensitivity(Reading& reading, const Field& subject, Measure& measure) {
+  const Model& model = reading.model;
+  measure.name = subject.text();
+  measure.parameter = reading.sensitive.at(measure.name);
+  check_vectors(reading, subject, measure);
+  std::vector<Expr> formulas{model.from};
+  for (const Variable& variable : model.variables)
+    formulas.insert(formulas.end(), {variable.initial, variable.rate});
+  for (const Event& event : model.events) {
+    formulas.push_back(event.crossing.surface);
+    for (const auto& entry : event.set) formulas.push_back(entry.second);
+  }
+  const std::vector<Expr> nodes = model.graph.reachable(formulas);
+  if (std::find(nodes.begin(), nodes.end(), measure.parameter) == nodes.end()) {
+    reading.warn(subject,
+                 "neither the equations, the start nor the events read this, so its derivatives are 0");
+  } else if (model.graph.depends_on(model.until, {&measure.parameter, 1})) {
+    reading.warn(
+        subject,
+        "'until' depends on this too, but the derivatives are taken at a fixed time; to include that, add "
+        "each variable's rate times the derivative of 'until'");
+  }
+}
+
 void read_measure_object(Reading& reading, const Field& field) {
   using enum MeasureType::Input;
-  Words keys = names_of_kinds({formula, radius, radius_and_angle, event});
+  Words keys = names_of_kinds({formula, radius, radius_and_angle, event, parameter});
   const Words kinds = keys;
   keys.emplace_back("name");
   field.allow_only(keys);
@@ -170,7 +251,13 @@ void read_measure_object(Reading& reading, const Field& field) {
   Measure measure{subject.key(),
                   find_kind([&](const MeasureType& type) { return type.name == subject.key(); }).value()};
   if (measure.kind->input == formula) {
-    measure.formula = reading.scope.formula(subject, Level::state);
+    if (measure.kind == MeasureKind::final) {
+      read_final(reading, subject, measure);
+    } else if (measure.kind->windows > 0) {
+      read_angle(reading, subject, measure);
+    } else {
+      measure.formula = reading.scope.formula(subject, Level::state);
+    }
     const std::string* text = subject.json().text();
     if (text && is_valid_name(*text)) {
       measure.name += "_" + *text;
@@ -183,11 +270,13 @@ void read_measure_object(Reading& reading, const Field& field) {
     if (names.empty()) subject.refuse("the job has no events", "describe this one under 'events'");
     measure.index = static_cast<int>(subject.choice("event", names));
     measure.name += "_" + subject.text();
+  } else if (measure.kind->input == parameter) {
+    read_sensitivity(reading, subject, measure);
   } else {
     read_orbit_measure(reading, field, subject, measure);
   }
   if (field["name"]) measure.name = field["name"].text();
-  add_measure(reading, field, measure);
+  add_columns(reading, field, measure);
 }
 
 const Measure* measure_named(const Model& model, std::string_view name) {
@@ -207,19 +296,21 @@ void provide_measure(Reading& reading, const Field& stop, const std::string& nam
   }
   const auto owner = kind_with_column(name);
   const std::optional<MeasureKind> kind = listed ? listed->kind : owner ? owner : kind_named(name);
-  if (kind == MeasureKind::error) {
-    stop.refuse("a stop cannot read 'error', which is known only after the run",
-                "read 'energy_error' or 'copy_distance'");
-  }
-  const bool has_columns = owner && measure_named(reading.model, fmt::format("{}_1", (*owner)->stem));
-  if (kind && !listed && !has_columns) add_named_measure(reading, stop, name, *kind);
+  const auto is_of_owner = [&](const Measure& measure) { return measure.kind == owner; };
+  const std::vector<Measure>& measures = reading.model.measures;
+  if (kind && !listed && std::none_of(measures.begin(), measures.end(), is_of_owner))
+    add_named_measure(reading, stop, name, *kind);
 }
 
 }  // namespace
 
+std::vector<Field> listed_measures(const Field& job) {
+  const Field list = job["measure"];
+  return !list || list.json().array() ? list.items() : std::vector{list};
+}
+
 void read_measures(Reading& reading) {
-  const Field list = reading.job["measure"];
-  for (const Field& entry : !list || list.json().array() ? list.items() : std::vector{list}) {
+  for (const Field& entry : listed_measures(reading.job)) {
     if (entry.json().text()) {
       read_measure_name(reading, entry);
     } else if (entry.json().object()) {
@@ -237,9 +328,16 @@ void read_measures(Reading& reading) {
 void read_stops(Reading& reading) {
   for (const Field& stop : reading.job["stop"].entries()) {
     for (const std::string& name : reading.scope.names_read_by(stop)) provide_measure(reading, stop, name);
-    std::map<std::string, Expr> measures;
-    for (const Measure& measure : reading.model.measures) measures[measure.name] = measure.symbol;
-    const Expr holds = reading.scope.condition(stop, Level::state, Equality::refused, measures);
+    const Expr holds =
+        reading.scope.condition(stop, Level::state, Equality::refused, measures_by_name(reading.model));
+    for (const std::size_t m : measures_read_by(reading.model, holds)) {
+      const Measure& measure = reading.model.measures[m];
+      if (!measure.kind->at_end) continue;
+      stop.refuse(
+          fmt::format("a stop cannot read {}, which is known only after the run", in_quotes(measure.name)),
+          measure.kind == MeasureKind::error ? "read 'energy_error' or 'copy_distance'"
+                                             : "read a measure that runs along, such as 'fli' or a 'mean'");
+    }
     reading.model.stops.push_back({holds, reading.add_status(stop, "")});
   }
 }

@@ -21,6 +21,8 @@ struct Reading {
   /// Of a metric: +1 where the signature is -+++ and -1 where it is +---, as a formula of the coordinates.
   std::optional<Expr> signature;
   std::vector<Expr> differentials;
+  /// By name, the symbols by which sensitivities are taken.
+  std::map<std::string, Expr> sensitive;
   /// By function of `data`, the Op::data_piece of each call.
   std::map<std::string, std::set<Expr>> data_calls;
 
@@ -46,6 +48,8 @@ struct Reading {
 void declare_system(Reading& reading);
 void declare_members(Reading& reading, Table table);
 void declare_parameters(Reading& reading);
+/// Before any formula reads a parameter.
+void declare_sensitivities(Reading& reading);
 void read_precision(Reading& reading);
 void declare_data(Reading& reading);
 void read_sweep(Reading& reading);
@@ -59,12 +63,15 @@ void settle_method(Reading& reading);
 void read_events(Reading& reading);
 void read_measures(Reading& reading);
 void read_stops(Reading& reading);
+void read_tangent(Reading& reading);
 void read_recordings(Reading& reading);
 void confine_to_data(Reading& reading);
 void check_for_unused(Reading& reading, bool has_builtin);
 /// After the flow is derived.
 void check_switches(Reading& reading);
 
+/// The entries of `measure`, which may be a list or a single one.
+std::vector<Field> listed_measures(const Field& job);
 /// The `surface` and `direction` of a section or an event; empty when it has a `period` instead.
 std::optional<Crossing> read_crossing(Reading& reading, const Field& field, std::string_view noun);
 /// A positive duration, signed like the run.

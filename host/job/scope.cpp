@@ -88,6 +88,15 @@ void Scope::declare_function(const Field& place, FormulaFunction function) {
   functions_.emplace(name, std::move(function));
 }
 
+Expr Scope::nudge(const std::string& name) {
+  Entry& entry = entries_.at(name);
+  const Expr symbol = entry.nudge ? *entry.nudge : graph_.new_symbol();
+  entry.nudge = symbol;
+  entry.meaning = "the parameter of a 'sensitivity'";
+  symbol_levels_[symbol] = Level::member;
+  return symbol;
+}
+
 bool Scope::is_read(std::string_view name) const {
   const auto entry = entries_.find(name);
   return entry != entries_.end() &&
@@ -120,7 +129,8 @@ void Scope::check_level(const Field& field, Expr e, Level level) {
   if (found <= level) return;
   const auto culprit = std::find_if(entries_.begin(), entries_.end(), [&](const auto& named) {
     const Entry& entry = named.second;
-    return entry.is_symbol && entry.level == found && graph_.depends_on(e, {&*entry.value, 1});
+    const std::optional<Expr> symbol = entry.is_symbol ? entry.value : entry.nudge;
+    return symbol && entry.level == found && graph_.depends_on(e, {&*symbol, 1});
   });
   if (culprit == entries_.end()) field.refuse("this may not depend on 'data'", "give a number");
   field.refuse(fmt::format("this may not depend on {}, which is {}", in_quotes(culprit->first),
@@ -188,11 +198,11 @@ void Scope::resolve_element(Entries::iterator element) {
 }
 
 /// Every definition that the field reads by a plain name must have its value.
-Expr Scope::parse(const Field& field, Level level) {
+Expr Scope::parse(const Field& field, Level level, const std::map<std::string, Expr>& more) {
   if (const double* number = field.json().number()) return graph_.constant(*number);
   if (!field.json().text()) field.refuse_type("a number, or a formula in double quotes");
   const Expr e = parse_at(field, [&](std::string_view text) {
-    return parse_formula(graph_, text, names(field, {}), indexed_names(field));
+    return parse_formula(graph_, text, names(field, more), indexed_names(field));
   });
   check_exponents(field);
   check_level(field, e, level);
@@ -222,7 +232,7 @@ void Scope::resolve(Entries::iterator first) {
     if (waiting.empty()) {
       Entry& entry = stack.back().first->second;
       try {
-        entry.value = parse(entry.field, entry.level);
+        entry.value = graph_.add(parse(entry.field, entry.level), entry.nudge.value_or(Expr{}));
         stack.pop_back();
       } catch (const ElementNeeded& needed) {
         visit(entries_.find(needed.name));
@@ -249,9 +259,9 @@ void Scope::parse_the_rest() {
   }
 }
 
-Expr Scope::formula(const Field& field, Level level) {
+Expr Scope::formula(const Field& field, Level level, const std::map<std::string, Expr>& more) {
   resolve_names_in(field);
-  return parse(field, level);
+  return parse(field, level, more);
 }
 
 Expr Scope::condition(const Field& field, Level level, Equality equality,

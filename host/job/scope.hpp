@@ -32,6 +32,9 @@ class Scope {
   /// A function, named by the key of `place`. Every other name must have been declared.
   void declare_function(const Field& place, FormulaFunction function);
 
+  /// Adds a new symbol to a definition that nothing has read yet, and returns that symbol.
+  Expr nudge(const std::string& name);
+
   bool has(std::string_view name) const { return entries_.contains(name); }
   /// An element counts as read when any element of its entry is.
   bool is_read(std::string_view name) const;
@@ -40,8 +43,8 @@ class Scope {
   std::string describe(std::string_view name) const;
   Level level_of(Expr e);
 
-  Expr formula(const Field& field, Level level);
-  /// `more` has further names, which the scope must lack.
+  /// `more` has further names, for which the scope's own come first.
+  Expr formula(const Field& field, Level level, const std::map<std::string, Expr>& more = {});
   Expr condition(const Field& field, Level level, Equality equality,
                  const std::map<std::string, Expr>& more = {});
   /// Finite, and the same for all members.
@@ -60,7 +63,7 @@ class Scope {
     Field field;  ///< The formula of a definition, or where a symbol is declared.
     std::string_view meaning;
     Level level = Level::constant;
-    std::optional<Expr> value;
+    std::optional<Expr> value, nudge;
     std::string why_text;
     bool is_symbol = false, read = false, open = false;
   };
@@ -72,7 +75,7 @@ class Scope {
   IndexedNames indexed_names(const Field& reader);
   void resolve_names_in(const Field& field);
   Names names(const Field& reader, const std::map<std::string, Expr>& more);
-  Expr parse(const Field& field, Level level);
+  Expr parse(const Field& field, Level level, const std::map<std::string, Expr>& more = {});
   void check_level(const Field& field, Expr e, Level level);
   void check_exponents(const Field& field);
 

@@ -237,7 +237,8 @@ void stop_outside(Model& model, Trespass& trespass, int status) {
     if (recording.crossing) after_transient.push_back(recording.crossing->surface);
   }
   for (Measure& measure : model.measures) {
-    if (measure.kind->name == "final" && !is_read_by_a_stop(model, measure)) {
+    const bool is_final = measure.kind == MeasureKind::final || measure.kind == MeasureKind::derived;
+    if (is_final && !is_read_by_a_stop(model, measure)) {
       blank_outside(graph, trespass, measure.formula);
     } else {
       after_transient.insert(after_transient.end(), {measure.formula, measure.angle});

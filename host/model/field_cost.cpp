@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "model/tangents.hpp"
+
 namespace twinleap {
 namespace {
 

@@ -1,12 +1,12 @@
 #include "model/flow.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "formula/derivative.hpp"
 #include "model/features.hpp"
+#include "model/repetition.hpp"
 #include "model/switches.hpp"
+#include "model/tangents.hpp"
 
 namespace twinleap {
 namespace {
@@ -40,49 +40,6 @@ void transform_time(Model& model, Expr g) {
   flow.generator.reset();
   for (std::size_t i = 0; i < model.variables.size(); ++i) {
     flow.state[i].rate = model.graph.multiply(g, flow.state[i].rate);
-  }
-}
-
-/// Orthonormal and generic. Each depends only on those before it.
-std::vector<std::vector<double>> start_vectors(std::size_t count, std::size_t size) {
-  constexpr kernels::Uint64 seed = 2015;
-  std::vector<std::vector<double>> vectors;
-  for (std::size_t k = 0; k < count; ++k) {
-    std::vector<double> w(size);
-    for (std::size_t i = 0; i < size; ++i) w[i] = 2 * kernels::random_fraction(seed, k * size + i) - 1;
-    for (int pass = 0; pass < 2; ++pass) {
-      for (const std::vector<double>& earlier : vectors) {
-        const double overlap = std::inner_product(w.begin(), w.end(), earlier.begin(), 0.0);
-        for (std::size_t i = 0; i < size; ++i) w[i] -= overlap * earlier[i];
-      }
-    }
-    const double length = std::sqrt(std::inner_product(w.begin(), w.end(), w.begin(), 0.0));
-    for (double& component : w) component /= length;
-    vectors.push_back(std::move(w));
-  }
-  return vectors;
-}
-
-/// They follow the physical system's Jacobian even under a transformation, whose own would compare orbits
-/// at equal s, not at equal t.
-void add_tangents(Model& model, SwitchFinder& switches) {
-  Graph& graph = model.graph;
-  const std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  const Expr g = model.flow.pace.value_or(graph.constant(1));
-  for (const std::vector<double>& start : start_vectors(tangent_count(model), symbols.size())) {
-    std::vector<Expr> w(symbols.size());
-    std::generate(w.begin(), w.end(), [&] { return graph.new_symbol(); });
-    std::vector<Expr> changes = directional_derivative(graph, model.flow.rates, symbols, w);
-    if (model.flow.has_fallback) {
-      const std::vector<Expr> written =
-          directional_derivative(graph, of_variables(model, &Variable::rate), symbols, w);
-      for (std::size_t i = 0; i < w.size(); ++i) changes[i] = switches.made_safe(changes[i], written[i]);
-    }
-    std::vector<Component>& tangent = model.flow.tangents.emplace_back();
-    for (std::size_t i = 0; i < w.size(); ++i) {
-      tangent.push_back(
-          {w[i], model.variables[i].side, graph.constant(start[i]), graph.multiply(g, changes[i])});
-    }
   }
 }
 
@@ -131,20 +88,6 @@ std::vector<Expr> freeze_rates(Model& model, SwitchFinder& switches) {
   return sources;
 }
 
-void differentiate_resets(Model& model) {
-  Flow& flow = model.flow;
-  if (flow.tangents.empty() || model.events.empty()) return;
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes;
-  for (const Component& component : flow.tangents[0]) changes.push_back(component.symbol);
-  symbols.push_back(model.time);
-  changes.push_back(flow.delay = model.graph.new_symbol());
-  for (const Event& event : model.events) {
-    std::vector<Expr> after = of_variables(model, &Variable::symbol);
-    for (const auto& [variable, value] : event.set) after[variable] = value;
-    flow.tangent_resets.push_back(directional_derivative(model.graph, after, symbols, changes));
-  }
-}
-
 }  // namespace
 
 std::vector<Expr> of_variables(const Model& model, Expr Variable::*part) {
@@ -160,18 +103,6 @@ Expr at_start(Model& model, Expr formula) {
   symbols.push_back(model.time);
   starts.push_back(model.from);
   return model.graph.substitute({&formula, 1}, symbols, starts).front();
-}
-
-std::size_t tangents_needed(const Model& model, const Measure& measure) {
-  const int count = measure.kind->tangents;
-  if (count == MeasureType::all) return model.variables.size();
-  return count == MeasureType::chosen ? measure.index : count;
-}
-
-std::size_t tangent_count(const Model& model) {
-  std::size_t count = 0;
-  for (const Measure& measure : model.measures) count = std::max(count, tangents_needed(model, measure));
-  return count;
 }
 
 bool is_integrated(const Model& model, const Measure& measure) {
@@ -238,6 +169,11 @@ void derive_flow(Model& model) {
   differentiate_watch(model);
   differentiate_resets(model);
   flow.scales = find_scales(model);
+  start_tangents(model);
+  for (Measure& measure : model.measures) {
+    if (measure.kind->windows > 0) measure.winding = winding_of(model, measure.formula);
+    if (measure.kind->compares_states) measure.recurrence = recurrence_of(model);
+  }
 }
 
 }  // namespace twinleap

@@ -38,13 +38,17 @@ struct Flow {
   std::vector<Component> state;
   std::optional<std::size_t> elapsed;  ///< Its place in `state`.
   std::optional<Expr> generator;       ///< H or K, when the variables' rates are its Hamilton's equations.
-  /// A component for each of Model::variables, with the rate g J w. They start orthonormal.
+  /// Model::variables, then the parameters of the sensitivities.
+  std::vector<Expr> varied;
+  /// A component for each of those, with the rate g J w. First come the vectors of the chaos indicators,
+  /// then the Jacobian's, then one for each sensitivity. Each of these sets is kept orthonormal by itself.
   std::vector<std::vector<Component>> tangents;
+  std::size_t first_of_jacobian = 0, first_sensitivity = 0;
   /// For a differentiated pair: the derivative along the orbit of each rate, the tangent vectors' too.
   std::vector<Expr> accelerations;
   Watch watch;
   Scales scales;
-  /// For each event and each variable, the first tangent vector's component after it; see Surface::delay.
+  /// For each event and each of `varied`, the first tangent vector's component after it; see Surface::delay.
   std::vector<std::vector<Expr>> tangent_resets;
   Expr delay;  ///< The symbol by which those read the delay.
 };
@@ -52,11 +56,8 @@ struct Flow {
 /// Fills model.flow, and the derivatives that the measures need, from the rest of the model.
 void derive_flow(Model& model);
 
-std::size_t tangents_needed(const Model& model, const Measure& measure);
 /// Whether the stepper carries the integral of the measure's formula over a step.
 bool is_integrated(const Model& model, const Measure& measure);
-/// How many tangent vectors the measures need.
-std::size_t tangent_count(const Model& model);
 /// The symbol, the initial value or the rate of each of Model::variables.
 std::vector<Expr> of_variables(const Model& model, Expr Variable::*part);
 /// The rates of Model::variables under this Hamiltonian.

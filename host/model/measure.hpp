@@ -11,21 +11,42 @@
 
 namespace twinleap {
 
-/// One column of the result. docs/stepping.md defines each kind.
+/// An angle in the form that lets it be followed through any number of turns.
+struct Winding {
+  /// Each atan2 in it, with its first and second derivatives along the orbit; and a symbol for each of those.
+  std::vector<Expr> wrapping, symbols;
+  std::array<Expr, 3> angle{};  ///< Likewise. It reads the symbols, which go on counting turns.
+  Expr rounding;                ///< Of the angle; see formula/rounding.hpp.
+  std::vector<Expr> shifts;     ///< For each event, what a `mod` in its `set` adds to the angle.
+  double limit = 0;             ///< The part of the angle's change in a step that its derivatives may miss.
+  double noise = 0;             ///< The relative error of a variable.
+};
+
+/// What must come back for the motion to repeat.
+struct Recurrence {
+  std::vector<Expr> values;
+  std::size_t first_phase = 0;  ///< From here on, they may differ by whole turns.
+  double noise = 0;             ///< The relative difference that the integration's own error explains.
+};
+
+/// One column of the result. docs/measures.md defines each kind.
 struct Measure {
   std::string name;
   MeasureKind kind;
   Expr formula;    ///< The radius, of a kind that counts turns.
   Expr angle;      ///< For precession.
-  int index = 0;   ///< The number in its name, of a kind with numbered columns; or its event.
+  int index = 0;   ///< The number in its name, or from 1 its place among its kind's columns; or its event.
   Expr integrand;  ///< The formula of a mean, with its switches frozen.
   /// The formula's first and second derivatives by the time along an orbit, where the kind needs them.
   std::array<Expr, 2> derivatives{};
-  Expr symbol;               ///< Stands for the value so far in stop conditions.
+  Expr symbol;               ///< Stands for the value so far in stops, and for the last one in `final`.
   bool angle_wraps = false;  ///< It jumps by whole turns, as atan2 does.
   /// The formula of a `min` or `max` that jumps, with its switches frozen. They cut steps, so that both sides
   /// of each jump are seen.
   std::optional<Expr> two_sided;
+  Expr parameter;  ///< The symbol by which a sensitivity is taken.
+  Winding winding;
+  Recurrence recurrence;
 };
 
 inline bool is_a_mean(const Measure& measure) { return !measure.kind->kernel_without_integral.empty(); }

@@ -54,7 +54,8 @@ struct StatusName {
 };
 
 /// A job with every name resolved and every default chosen: all that a back end needs.
-/// Parameters are folded in. The symbols left are the inputs, the time, the flow's and the measures'.
+/// Parameters are folded in. The symbols left are the inputs, the nudges, the time, the flow's and the
+/// measures'.
 struct Model {
   Graph graph;
   Ensemble ensemble;
@@ -65,6 +66,10 @@ struct Model {
   std::vector<Variable> variables;
   std::vector<IndexedArray> arrays;  ///< Subscripted variables, measures and recorded columns.
   std::optional<Expr> hamiltonian;
+  std::vector<Expr>
+      first_tangent;  ///< For each variable, of the inputs alone; empty unless the job chooses it.
+  /// Symbols that are always 0. Each is added to a parameter, which formulas can then be differentiated by.
+  std::vector<Expr> nudges;
 
   Expr from, until, transient;  ///< Of the inputs alone, as is `step`.
   std::optional<Expr> step;     ///< Exactly one of `step` and `tolerance` is set.
@@ -91,6 +96,17 @@ struct Model {
   std::filesystem::path table_file;  ///< Empty when the table is inline, or there is none.
   std::vector<std::filesystem::path> data_files;
 };
+
+/// Their places in Model::measures.
+inline std::vector<std::size_t> measures_read_by(const Model& model, Expr formula) {
+  std::vector<Expr> nodes = model.graph.reachable({&formula, 1});
+  std::erase_if(nodes, [&](Expr e) { return model.graph[e].op != Op::symbol; });
+  std::vector<std::size_t> read;
+  for (std::size_t m = 0; m < model.measures.size(); ++m) {
+    if (std::find(nodes.begin(), nodes.end(), model.measures[m].symbol) != nodes.end()) read.push_back(m);
+  }
+  return read;
+}
 
 inline bool is_read_by_a_stop(const Model& model, const Measure& measure) {
   return model.graph[measure.symbol].op == Op::symbol &&

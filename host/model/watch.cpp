@@ -61,7 +61,7 @@ void differentiate_watch(Model& model) {
   if (!flow.tangents.empty()) {
     std::vector<Expr> w;
     for (const Component& component : flow.tangents[0]) w.push_back(component.symbol);
-    shifts = directional_derivative(graph, values, symbols, w);
+    shifts = directional_derivative(graph, values, flow.varied, w);
   }
   symbols.push_back(model.time);
   const std::vector<Expr> roundings = values.empty() ? values : rounding_bounds(graph, values, symbols);

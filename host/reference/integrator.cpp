@@ -147,6 +147,7 @@ int Integrator::try_step(Trajectory& trajectory) {
   counted.evaluations += outcome.evaluations;
   if (model_.tolerance) {
     double error = accuracy_.judge(after_, segment_, stepper_->errors(), plan.collapsing);
+    if (!plan.collapsing) error = larger(error, measures_.unresolved(trajectory, segment_));
     if (outcome.spirals && error <= 1) stiffness_.send_back(after_);
     if (!outcome.converged) error = not_a_number;
     const double last_ideal_step = counted.last_ideal_step;
@@ -217,7 +218,7 @@ int Integrator::accept_step(Trajectory& trajectory, const Plan& plan) {
   }
   accuracy_.accept(after_, end);
   const bool underflowed = accuracy_.has_lost_a_population(after_, segment_);
-  measures_.update(after_, segment_, happenings.passages, !happenings.cut || is_after_transient(span_, end));
+  measures_.update(after_, segment_, happenings, !happenings.cut || is_after_transient(span_, end));
   if (!happenings.cut) after_.phase = end;
   // The means have taken in this step's integrals.
   std::fill(after_.phase.point.begin() + static_cast<std::ptrdiff_t>(initial_.size()),
@@ -246,8 +247,10 @@ void Integrator::write_row(const Trajectory& trajectory, Rows& rows, std::size_t
   rows.column(RowLayout::time)[row] = trajectory.phase.time;
   for (std::size_t v = 0; v < model_.variables.size(); ++v)
     rows.column(RowLayout::first_variable + v)[row] = trajectory.phase.point[v];
-  for (std::size_t m = 0; m < model_.measures.size(); ++m)
-    rows.column(layout.first_measure + m)[row] = measures_.value(trajectory, m);
+  for (std::size_t m = 0; m < model_.measures.size(); ++m) {
+    const double value = rows.column(layout.first_measure + m)[row] = measures_.value(trajectory, m);
+    if (model_.measures[m].symbol != Expr{}) symbols_.set(model_.measures[m].symbol, value);
+  }
   const Progress& progress = trajectory.progress;
   rows.column(layout.roughness)[row] =
       progress.stiffness.has_gone_over ? kernels::went_stiff : progress.roughness;

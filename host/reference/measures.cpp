@@ -6,14 +6,17 @@ Measures::Measures(const Model& model, Symbols& symbols) : model_(model), tangen
   MeterFactories factories = chaos_meters();
   factories.merge(event_meters());
   factories.merge(formula_meters());
+  factories.merge(frequency_meters());
+  factories.merge(jacobian_meters());
   factories.merge(work_meters());
   for (std::size_t m = 0; m < model.measures.size(); ++m)
     meters_.push_back(factories.at(model.measures[m].kind.name)(model, m, symbols));
 }
 
 void Measures::begin(Trajectory& trajectory) {
+  trajectory.progress.has_started = true;
+  tangents_.orthonormalise(trajectory.phase, true);
   if (trajectory.progress.span.transient > 0) return;
-  tangents_.orthonormalise(trajectory.phase);
   opening_ = trajectory.phase;
   open(trajectory);
 }
@@ -21,12 +24,11 @@ void Measures::begin(Trajectory& trajectory) {
 void Measures::open(Trajectory& trajectory) {
   trajectory.progress.measuring = true;
   trajectory.progress.measured_since = opening_.elapsed;
-  tangents_.begin(trajectory);
+  tangents_.begin(trajectory, opening_);
   for (std::size_t m = 0; m < meters_.size(); ++m) meters_[m]->begin(trajectory.kept[m], opening_);
 }
 
-void Measures::update(Trajectory& trajectory, Segment& segment, std::span<const Passage> passages,
-                      bool may_open) {
+void Measures::update(Trajectory& trajectory, Segment& segment, const Happenings& happenings, bool may_open) {
   Progress& progress = trajectory.progress;
   Phase& end = segment.end();
   const Phase* first = &segment.start();
@@ -51,9 +53,10 @@ void Measures::update(Trajectory& trajectory, Segment& segment, std::span<const 
                     end,
                     std::abs(first->elapsed - progress.measured_since),
                     std::abs(end.elapsed - progress.measured_since),
-                    tangents_.first_stretch()};
+                    tangents_.first_stretch(),
+                    happenings.occurrences};
     const auto surface = model_.flow.watch.of_measures.find(m);
-    for (const Passage& passage : passages) {
+    for (const Passage& passage : happenings.passages) {
       if (surface == model_.flow.watch.of_measures.end() || surface->second != passage.surface) continue;
       stretch.probed = true;
       if (passage.sense == model_.measures[m].kind->turns &&
@@ -78,9 +81,18 @@ void Measures::jump(Trajectory& trajectory) {
     meters_[m]->update(trajectory.kept[m], stretch, trajectory);
 }
 
+double Measures::unresolved(const Trajectory& trajectory, Segment& segment) {
+  double largest = 0;
+  for (std::size_t m = 0; m < meters_.size(); ++m)
+    largest = std::fmax(
+        largest, meters_[m]->unresolved(trajectory.kept[m], segment.start(), segment.end(), trajectory));
+  return largest;
+}
+
 double Measures::value(const Trajectory& trajectory, std::size_t measure) {
   Meter& meter = *meters_[measure];
   if (meter.waits_for_transient() && !trajectory.progress.measuring) return not_a_number;
+  if (model_.measures[measure].kind->at_end && !trajectory.progress.has_started) return not_a_number;
   return meter.value(trajectory.kept[measure], trajectory);
 }
 

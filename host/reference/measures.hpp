@@ -15,10 +15,13 @@ class Measures {
   void begin(Trajectory& trajectory);
   /// Takes in an accepted step, and leaves the tangent vectors at its end orthonormal. Unless it `may_open`,
   /// a transient that is over at its end lasts until the next step.
-  void update(Trajectory& trajectory, Segment& segment, std::span<const Passage> passages, bool may_open);
+  void update(Trajectory& trajectory, Segment& segment, const Happenings& happenings, bool may_open);
   /// Takes in the trajectory's phase as the end of a step of no length. Its tangent vectors descend from
   /// those that the last update found at the segment's end.
   void jump(Trajectory& trajectory);
+  /// What the measures could not follow of a step that is being tried, like its error over the tolerance.
+  double unresolved(const Trajectory& trajectory, Segment& segment);
+  /// The measures that it reads must have their values among the symbols.
   double value(const Trajectory& trajectory, std::size_t measure);
 
  private:

@@ -1,11 +1,12 @@
 #pragma once
 
+#include "model/repetition.hpp"
 #include "reference/phase.hpp"
 
 namespace twinleap::reference {
 
 /// What one measure has gathered. Its meter gives the numbers their meaning.
-using Kept = std::array<double, 3>;
+using Kept = std::vector<double>;
 
 /// What StiffnessWatch keeps between its looks.
 struct Stiffness {
@@ -19,6 +20,7 @@ struct Stiffness {
 struct Progress {
   int status = kernels::running;
   bool begun = false, measuring = false;
+  bool has_started = false;  ///< It has met the requirements.
   Span span;
   double step = 0;                   ///< The next one to try, signed.
   double last_ideal_step = 0;        ///< The step controller's memory.
@@ -36,9 +38,10 @@ struct Progress {
 struct Trajectory {
   explicit Trajectory(const Model& model)
       : phase(model),
-        kept(model.measures.size()),
-        growths(model.flow.tangents.size()),
+        growths(model.flow.first_of_jacobian),
         directions(growths.size() * growths.size()),
+        columns(jacobian_size(model) * jacobian_size(model)),
+        column_logs(jacobian_size(model)),
         next_records(model.recordings.size()),
         modes(model.flow.watch.surfaces.size()),
         sliding(modes),
@@ -46,16 +49,20 @@ struct Trajectory {
         counted(happened),
         floors(model.flow.state.size() + integrated_means(model).size()),
         peaks(floors),
-        depths(floors) {}
+        depths(floors) {
+    for (const Measure& measure : model.measures)
+      kept.emplace_back(std::max<std::size_t>(3, notes_needed(measure)));
+  }
 
   /// Calls `visit` with each stretch of its memory, for saving and restoring.
   template <class Visit>
   void for_each_part(Visit visit) {
     visit(std::as_writable_bytes(std::span(&progress, 1)));
-    visit(std::as_writable_bytes(std::span(kept)));
+    for (Kept& numbers : kept) visit(std::as_writable_bytes(std::span(numbers)));
     for (double* number : {&phase.elapsed, &phase.time}) visit(std::as_writable_bytes(std::span(number, 1)));
-    for (auto* numbers : {&phase.point, &phase.base, &phase.offsets, &growths, &directions, &next_records,
-                          &modes, &sliding, &happened, &counted, &floors, &peaks, &depths})
+    for (auto* numbers :
+         {&phase.point, &phase.base, &phase.offsets, &growths, &directions, &columns, &column_logs,
+          &next_records, &modes, &sliding, &happened, &counted, &floors, &peaks, &depths})
       visit(std::as_writable_bytes(std::span(*numbers)));
   }
 
@@ -64,9 +71,12 @@ struct Trajectory {
   Progress progress;
   Phase phase;
   std::vector<Kept> kept;
-  std::vector<double> growths;  ///< Sum ln r_i, for each tangent vector.
+  std::vector<double> growths;  ///< Sum ln r_i, for each vector of the chaos indicators.
   /// The unit vectors that never were orthogonalised, in the basis of those that were; one after another.
   std::vector<double> directions;
+  /// The Jacobian's columns in the basis of its vectors, one after another, and the logarithm of a factor for
+  /// each.
+  std::vector<double> columns, column_logs;
   std::vector<double> next_records;       ///< For each schedule, the number of its next time.
   std::vector<double> modes, sliding;     ///< For each surface.
   std::vector<double> happened, counted;  ///< For each event: in all, and since the transient.

@@ -77,6 +77,9 @@ class Arrival {
       due_[event.index] = due_[event.index] && !happens;
       lanes = lanes && !happens;
       count(happens, x_.happened[event.index], Real(1));
+      Job::Measures::each([&](auto measure) {
+        decltype(measure)::template hear<decltype(event)::index>(x_, trial_.end, happens);
+      });
       if constexpr (event.resets) {
         end_with(event.reset(x_, trial_.end, delays_, happens), nonfinite);
         modes_.after_reset(happens);

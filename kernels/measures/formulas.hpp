@@ -15,6 +15,21 @@ struct Final : Measure<Index> {
   }
 };
 
+/// A formula at the end that also reads the measures in these Columns, as the arguments of a block.
+template <int Index, class Block, int... Columns>
+struct Derived : AtEnd<Index> {
+  static constexpr bool waits_for_transient = false;
+
+  template <class X, class Row>
+  static TWINLEAP_INLINE void write(const X& x, Row& row) {
+    using Real = typename X::Real;
+    const Real arguments[]{Real(row.measure(Columns))...};
+    Real result;
+    Block::values(x, x.now, arguments, &result);
+    row.put(result);
+  }
+};
+
 /// The largest change.
 template <int Index, class Formula>
 struct Drift : Measure<Index, 2> {
@@ -84,9 +99,8 @@ struct LargestSize : Measure<Index, 1> {
 
 /// The same for a run of variables that move. One type for each would be slow to compile in a large system.
 template <int Index, int FirstVariable, int Count>
-struct LargestSizes : Measure<Index, 1> {
+struct LargestSizes : AtEnd<Index, Count, 1> {
   static constexpr bool waits_for_transient = false;
-  static constexpr int columns = Count;
 
   template <class X, class Instant>
   static TWINLEAP_INLINE void begin(const X& /*x*/, Instant& at) {
@@ -99,9 +113,9 @@ struct LargestSizes : Measure<Index, 1> {
   static TWINLEAP_INLINE void update(const X& x, Tried& trial) {
     begin(x, trial.end);
   }
-  template <class X, class Instant>
-  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& at, int column) {
-    return at.kept[Index + column][0];
+  template <class X, class Row>
+  static TWINLEAP_INLINE void write(const X& x, Row& row) {
+    TWINLEAP_UNROLL for (int c = 0; c < Count; ++c) row.put(x.now.kept[Index + c][0]);
   }
 };
 
@@ -187,7 +201,6 @@ template <int Index, class Formula, bool LessOneTurn, bool Wraps = false>
 struct ChangePerTurn : Measure<Index, 3> {
   enum { count, first, last };
   static constexpr bool counts_turns = true;
-  static constexpr double full_turn = 6.283185307179586;
 
   /// By how much an angle that wraps has jumped between two moments of a step.
   template <class X, class Instant>

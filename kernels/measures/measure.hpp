@@ -1,18 +1,20 @@
-// What every measure has. docs/stepping.md defines their values.
+// What every measure has. docs/measures.md defines their values.
 #pragma once
 
-#include "kernels/tangents.hpp"
+#include "kernels/jacobian.hpp"
 
 namespace twinleap::kernels {
+
+constexpr double full_turn = 6.283185307179586;
 
 /// A measure derives from this, and keeps its numbers in Moment::kept[Index]. It adds
 /// `value(trajectory, moment)`, and replaces what it needs of the rest.
 template <int Index, int Slots = 0>
 struct Measure {
   static constexpr int index = Index, slots = Slots;
-  /// With more, it stands for that many measures in a row, and its `value` takes the number of one.
   static constexpr int columns = 1;
-  static constexpr bool waits_for_transient = true, counts_turns = false;
+  static constexpr bool waits_for_transient = true, counts_turns = false, at_end = false;
+  static constexpr bool judges_steps = false;  ///< By tolerance, its `update` raises Trial::unresolved.
 
   /// The measures start at this moment.
   template <class X, class Instant>
@@ -20,7 +22,23 @@ struct Measure {
   /// A step has been tried. trial.end still has the numbers that were kept at x.now.
   template <class X, class Tried>
   static TWINLEAP_INLINE void update(const X& /*x*/, Tried& /*trial*/) {}
+  /// One of the job's events is about to happen in these lanes, at the end of the last trial.
+  template <int Event, class X, class Instant>
+  static TWINLEAP_INLINE void hear(X& /*x*/, Instant& /*at*/, typename X::Mask /*lanes*/) {}
 };
+
+/// A measure that has no value until its row is written. In place of `value` it adds `write(trajectory,
+/// row)`, which puts all of its columns.
+template <int Index, int Columns = 1, int Slots = 0>
+struct AtEnd : Measure<Index, Slots> {
+  static constexpr int columns = Columns;
+  static constexpr bool at_end = true;
+};
+
+template <class... Measures>
+TWINLEAP_INLINE constexpr bool any_judges_steps(List<Measures...> /*measures*/) {
+  return (false || ... || Measures::judges_steps);
+}
 
 /// Adds to a compensated sum that is kept in two slots.
 template <class Real>
@@ -55,6 +73,7 @@ template <class Job, class Real>
 TWINLEAP_INLINE void begin_measures(const Trajectory<Job, Real>& x, Moment<Job, Real>& at) {
   at.measuring = Real(1);
   begin_growth(at);
+  if constexpr (JacobianShape<Job>::size > 0) begin_jacobian(at);
   Job::Measures::each([&](auto measure) { measure.begin(x, at); });
 }
 
@@ -67,6 +86,8 @@ TWINLEAP_INLINE void update_measures(const Trajectory<Job, Real>& x, Trial<Job, 
     record_growth<AfterJump>(trial);
     record_bending(trial);
   }
+  if constexpr (JacobianShape<Job>::size > 0) record_jacobian(trial);
+  trial.unresolved = Real(0);
   Job::Measures::each([&](auto measure) { measure.update(x, trial); });
 }
 

@@ -23,10 +23,10 @@ struct WorkDone : Measure<Index> {
 
 /// A column that the host fills.
 template <int Index>
-struct LeftToTheHost : Measure<Index> {
-  template <class X, class Instant>
-  static TWINLEAP_INLINE auto value(const X& /*x*/, const Instant& /*at*/) {
-    return not_a_number<typename X::Real>();
+struct LeftToTheHost : AtEnd<Index> {
+  template <class X, class Row>
+  static TWINLEAP_INLINE void write(const X& /*x*/, Row& row) {
+    row.put(not_a_number<double>());
   }
 };
 

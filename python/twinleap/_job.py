@@ -18,7 +18,7 @@ from ._values import Converter
 JOB_KEYS = frozenset(
     {"title", "description", "system", "parameters", "define", "sweep", "table", "initial", "require", "plot"}
     | {"from", "until", "transient", "step", "tolerance", "max_step", "max_steps", "method", "precision"}
-    | {"stop", "measure", "invariants", "section", "trajectory", "events", "data"}
+    | {"stop", "measure", "invariants", "section", "trajectory", "events", "data", "tangent"}
 )
 _MERGED_KEYS = frozenset(
     {"parameters", "define", "sweep", "initial", "require", "stop", "invariants", "events", "data"}
@@ -94,10 +94,11 @@ def _remove_replaced(draft: Draft, changes: dict[str, Any], axes: list[str], sta
 
 
 def _is_job_key(key: str, value: Any, parameters: set[str]) -> bool:
-    """A job may have a parameter named `events` or `data`, and a number can only be meant for that."""
-    if key == "data" and key in parameters and not _lists_functions(value):
+    """A job may have a parameter named like a newer key, and a number can only be meant for that."""
+    if key in parameters and (key == "tangent" or (key == "data" and not _lists_functions(value))):
         return False
-    return key in JOB_KEYS and (key not in ("events", "data") or value is None or isinstance(value, Mapping))
+    takes_mapping = key in ("events", "data", "tangent")
+    return key in JOB_KEYS and (not takes_mapping or value is None or isinstance(value, Mapping))
 
 
 def _lists_functions(value: Any) -> bool:

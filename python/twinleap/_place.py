@@ -39,7 +39,7 @@ class Place:
     @property
     def takes_named_values(self) -> bool:
         match self._within_system():
-            case ["parameters" | "initial" | "define" | "equations" | "sweep"]:
+            case ["parameters" | "initial" | "tangent" | "define" | "equations" | "sweep"]:
                 return True
         return False
 

@@ -92,7 +92,7 @@ View Scanner::view_at(double place, const Phase& phase) {
   symbols_.set_modes(*before_);
   if (place == segment_->length()) trial_.progress = step_->counted;  // A step counts once it is whole.
   part_.take_part_of(*segment_, place);
-  measures_.update(trial_, part_, happenings_.passages, true);
+  measures_.update(trial_, part_, happenings_, true);
   trial_.phase = moment;
   if (happenings_.cut) measures_.jump(trial_);
   trial_.counted = after_->counted;

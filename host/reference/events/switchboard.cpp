@@ -81,13 +81,13 @@ void Switchboard::end_with(int status) {
 }
 
 std::span<double> Switchboard::tangent(std::size_t t) {
-  const std::size_t size = model_.variables.size();
+  const std::size_t size = model_.flow.varied.size();
   return std::span(trajectory_->phase.point).subspan(model_.flow.state.size() + t * size, size);
 }
 
 std::span<const double> Switchboard::symbols_with(std::size_t t) {
   symbols_.at(trajectory_->phase);
-  for (std::size_t i = 0; i < model_.variables.size(); ++i)
+  for (std::size_t i = 0; i < model_.flow.varied.size(); ++i)
     symbols_.set(model_.flow.tangents[0][i].symbol, tangent(t)[i]);
   if (!model_.events.empty()) symbols_.set(model_.flow.delay, delays_[t]);
   return symbols_.values();
@@ -137,7 +137,10 @@ void Switchboard::happen(std::size_t e, bool counting) {
   const Event& event = model_.events[e];
   Phase& phase = trajectory_->phase;
   ++trajectory_->happened[e];
-  if (counting) ++trajectory_->counted[e];
+  if (counting) {
+    ++trajectory_->counted[e];
+    happenings_->occurrences.push_back({e, phase});
+  }
   const std::span<const double> values = values_[e](symbols_.at(phase));
   if (!event.set.empty()) happenings_->cut = was_reset_ = true;
   if (!all_finite(values)) return end_with(kernels::nonfinite);

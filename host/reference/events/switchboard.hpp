@@ -15,9 +15,16 @@ struct Passage {
   bool by_jump, by_reset;
 };
 
+/// One of the job's events after the transient, with the state before it.
+struct Occurrence {
+  std::size_t event;
+  Phase phase;
+};
+
 /// What has happened so far in a step.
 struct Happenings {
   std::vector<Passage> passages;
+  std::vector<Occurrence> occurrences;
   bool cut = false;  ///< The rates or the state have changed, so the step ends.
   int status = kernels::running;
 };

@@ -40,7 +40,7 @@ struct Megno final : Meter {
   using Meter::Meter;
   void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
     if (stretch.after == 0) return;
-    auto& [integral, sum, last_y] = kept;
+    double &integral = kept[0], &sum = kept[1], &last_y = kept[2];
     sum += (stretch.before + stretch.after) / 2 * std::log(stretch.growth);
     const double y = 2 * sum / stretch.after;
     integral += (stretch.after - stretch.before) * (last_y + y) / 2;

@@ -19,7 +19,7 @@ struct Drift final : Meter {
   using Meter::Meter;
   void begin(Kept& kept, const Phase& at) override {
     const double origin = read(at).value;
-    kept = {std::isfinite(origin) ? 0 : not_a_number, origin};
+    kept = {std::isfinite(origin) ? 0 : not_a_number, origin, 0};
   }
   void update(Kept& kept, const Stretch& stretch, const Trajectory& /*trajectory*/) override {
     kept[0] = larger(kept[0], std::abs(read(stretch.end).value - kept[1]));
@@ -96,7 +96,7 @@ struct ChangePerTurn final : Meter {
 
   void update(Kept& kept, const Stretch& stretch, const Trajectory& trajectory) override {
     constexpr double epsilon = std::numeric_limits<double>::epsilon();
-    auto& [minima, origin, latest] = kept;
+    double &minima = kept[0], &origin = kept[1], &latest = kept[2];
     const Reading a = read(stretch.start), b = read(stretch.end);
     const double h = stretch.end.elapsed - stretch.start.elapsed;
     const auto unwrapped = [&](double angle) {
@@ -122,7 +122,7 @@ struct ChangePerTurn final : Meter {
     latest += jump;
   }
   double value(const Kept& kept, const Trajectory& /*trajectory*/) override {
-    const auto [minima, origin, latest] = kept;
+    const double minima = kept[0], origin = kept[1], latest = kept[2];
     return minima < 2 ? not_a_number : std::abs(latest - origin) / (minima - 1) - (OfAngle ? full_turn : 0);
   }
 };
@@ -131,6 +131,7 @@ struct ChangePerTurn final : Meter {
 
 MeterFactories formula_meters() {
   return {{"final", make_meter<Final>},
+          {"derived", make_meter<Final>},
           {"energy_error", make_meter<Drift>},
           {"min", make_meter<Extreme<-1>>},
           {"max", make_meter<Extreme<1>>},

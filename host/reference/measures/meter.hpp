@@ -10,14 +10,15 @@ namespace twinleap::reference {
 
 /// The part of an accepted step that counts for the measures.
 struct Stretch {
-  const Phase &start, &first, &end;   ///< `first` is the step's start, unless the measures began inside it.
-  double before, after;               ///< The measured time at `first` and at `end`.
-  double growth;                      ///< The factor by which the first tangent vector grew.
+  const Phase &start, &first, &end;  ///< `first` is the step's start, unless the measures began inside it.
+  double before, after;              ///< The measured time at `first` and at `end`.
+  double growth;                     ///< The factor by which the first tangent vector grew.
+  std::span<const Occurrence> occurrences;
   std::vector<const Passage*> turns;  ///< The turning points that the measure needs.
   bool probed = false;                ///< Its slope has changed sign in either sense.
 };
 
-/// One column's measure, as docs/stepping.md defines it. This base is NaN.
+/// One column's measure, as docs/measures.md defines it. This base is NaN.
 class Meter {
  public:
   Meter(const Model& model, std::size_t column, Symbols& symbols)
@@ -33,6 +34,11 @@ class Meter {
   virtual bool waits_for_transient() const { return true; }
   virtual void begin(Kept& /*kept*/, const Phase& /*at*/) {}
   virtual void update(Kept& /*kept*/, const Stretch& /*stretch*/, const Trajectory& /*trajectory*/) {}
+  /// Its say in a step by tolerance: above 1, the step is too long.
+  virtual double unresolved(const Kept& /*kept*/, const Phase& /*start*/, const Phase& /*end*/,
+                            const Trajectory& /*trajectory*/) {
+    return 0;
+  }
   virtual double value(const Kept& /*kept*/, const Trajectory& /*trajectory*/) { return not_a_number; }
 
   struct Reading {
@@ -47,9 +53,9 @@ class Meter {
   const Model& model_;
   const Measure& measure_;
   std::size_t column_;
+  Symbols& symbols_;
 
  private:
-  Symbols& symbols_;
   Evaluator formulas_;
 };
 
@@ -66,6 +72,8 @@ std::unique_ptr<Meter> make_meter(const Model& model, std::size_t column, Symbol
 MeterFactories chaos_meters();
 MeterFactories event_meters();
 MeterFactories formula_meters();
+MeterFactories frequency_meters();
+MeterFactories jacobian_meters();
 MeterFactories work_meters();
 
 }  // namespace twinleap::reference

@@ -108,9 +108,10 @@ double Field::project(Weights weights, Phase& phase, std::size_t component) cons
 void Field::rotate(double angle, Phase& phase) const {
   const std::span<double> x = phase.copy(0), twin = phase.copy(1);
   const double cosine = std::cos(angle), sine = std::sin(angle);
-  const std::size_t variables = model_.variables.size(), freedoms = variables / 2;
+  const std::size_t freedoms = model_.variables.size() / 2;
   for (std::size_t vector = 0; vector <= model_.flow.tangents.size(); ++vector) {
-    const std::size_t first = vector == 0 ? 0 : model_.flow.state.size() + (vector - 1) * variables;
+    const std::size_t first =
+        vector == 0 ? 0 : model_.flow.state.size() + (vector - 1) * model_.flow.varied.size();
     for (std::size_t q = first, p = first + freedoms; q < first + freedoms; ++q, ++p) {
       const double u = x[q] - twin[q], v = x[p] - twin[p];
       const double du = (u * cosine + v * sine - u) / 2, dv = (v * cosine - u * sine - v) / 2;

@@ -1,0 +1,172 @@
+#include "model/repetition.hpp"
+
+#include <cmath>
+
+#include "formula/derivative.hpp"
+#include "formula/rounding.hpp"
+#include "model/switches.hpp"
+
+namespace twinleap {
+namespace {
+
+bool ignores_turns(Op op) { return op == Op::sin || op == Op::cos || op == Op::tan; }
+
+/// The nodes that the roots reach without passing through one that `hides` its arguments.
+template <class Hides>
+std::vector<Expr> exposed_nodes(const Graph& graph, std::span<const Expr> roots, Hides hides) {
+  std::set<Expr> exposed(roots.begin(), roots.end());
+  std::vector<Expr> nodes = graph.reachable(roots);
+  std::for_each(nodes.rbegin(), nodes.rend(), [&](Expr e) {
+    const Node& node = graph[e];
+    if (exposed.contains(e) && !hides(node.op))
+      exposed.insert(node.args.begin(), node.args.begin() + arity(node.op));
+  });
+  std::erase_if(nodes, [&](Expr e) { return !exposed.contains(e); });
+  return nodes;
+}
+
+/// Of mod(a, m) or a - floor(a), the a. Any other node stays.
+Expr without_mod(const Graph& graph, Expr e) {
+  if (graph[e].op != Op::subtract) return e;
+  const Node& turns = graph[graph[e].args[1]];
+  const auto is_floor = [&](int i) { return graph[turns.args[i]].op == Op::floor; };
+  return turns.op == Op::floor || (turns.op == Op::multiply && (is_floor(0) || is_floor(1)))
+             ? graph[e].args[0]
+             : e;
+}
+
+/// The formula without the `mod`s that wrap it, and with each atan2 or atan read from a new symbol.
+Expr unwrapped(Model& model, Expr formula, Winding& winding) {
+  Graph& graph = model.graph;
+  std::vector<Expr> moving = of_variables(model, &Variable::symbol);
+  moving.push_back(model.time);
+  Readers changes(graph, moving);
+  const auto hides = [](Op op) { return ignores_turns(op) || op == Op::atan2 || op == Op::atan; };
+  std::map<Expr, Expr> replaced;
+  for (const Expr e : exposed_nodes(graph, {&formula, 1}, hides)) {
+    Node node = graph[e];
+    Expr& result = replaced[e] = e;
+    if (!changes(e) || node.op == Op::symbol || ignores_turns(node.op)) continue;
+    if (hides(node.op)) {
+      const Expr to_full_turn = graph.constant(node.op == Op::atan ? 2 : 1);
+      winding.wrapping.push_back(graph.multiply(to_full_turn, e));
+      result = graph.divide(winding.symbols.emplace_back(graph.new_symbol()), to_full_turn);
+    } else if (const Expr inner = without_mod(graph, e); inner != e) {
+      result = replaced.at(inner);
+    } else {
+      for (int i = 0; i < arity(node.op); ++i) node.args[i] = replaced.at(node.args[i]);
+      result = graph.apply(node.op, node.args[0], node.args[1], node.args[2]);
+    }
+  }
+  return replaced.at(formula);
+}
+
+Expr shift_at(Model& model, const Event& event, Expr angle) {
+  std::vector<Expr> symbols, wrapped, whole;
+  for (const auto& [variable, value] : event.set) {
+    symbols.push_back(model.variables[variable].symbol);
+    wrapped.push_back(value);
+    whole.push_back(without_mod(model.graph, value));
+  }
+  if (wrapped == whole) return {};
+  const Expr after = model.graph.substitute({&angle, 1}, symbols, wrapped).front();
+  return model.graph.subtract(after, model.graph.substitute({&angle, 1}, symbols, whole).front());
+}
+
+/// A fixed step is taken to be as good as a moderate tolerance.
+double relative_error(const Model& model) {
+  const double epsilon = number_type(model.precision).epsilon;
+  return std::max(model.tolerance ? model.tolerance->strictness() : 1e-8, 4 * epsilon);
+}
+
+/// Adds the terms of a sum to `terms`, but for a plain +`variable`. Returns whether there was one.
+bool take_out_of_sum(const Graph& graph, Expr sum, Expr variable, std::vector<Expr>& terms) {
+  for (; graph[sum].op == Op::add || graph[sum].op == Op::subtract; sum = graph[sum].args[0]) {
+    const auto [a, b, c] = graph[sum].args;
+    const bool is_last = graph[sum].op == Op::add && b == variable;
+    terms.push_back(is_last ? a : b);
+    if (is_last) return true;
+  }
+  if (sum != variable) terms.push_back(sum);
+  return sum == variable;
+}
+
+}  // namespace
+
+Winding winding_of(Model& model, Expr angle) {
+  Graph& graph = model.graph;
+  Winding first, winding{.limit = std::min(0.25, 2 * std::pow(relative_error(model), 0.25)),
+                         .noise = relative_error(model)};
+  winding.angle[0] = unwrapped(model, angle, first);
+  const std::vector<Expr> rates = along_orbit(model, first.wrapping, model.flow.rates),
+                          accelerations = along_orbit(model, rates, model.flow.rates);
+  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes = model.flow.rates;
+  symbols.push_back(model.time);
+  changes.push_back(graph.constant(1));
+  for (std::size_t j = 0; j < rates.size(); ++j) {
+    const Expr rate = graph.new_symbol(), acceleration = graph.new_symbol();
+    winding.wrapping.insert(winding.wrapping.end(), {first.wrapping[j], rates[j], accelerations[j]});
+    winding.symbols.insert(winding.symbols.end(), {first.symbols[j], rate, acceleration});
+    symbols.insert(symbols.end(), {first.symbols[j], rate});
+    changes.insert(changes.end(), {rate, acceleration});
+  }
+  for (std::size_t order = 1; order < winding.angle.size(); ++order)
+    winding.angle[order] =
+        directional_derivative(graph, {&winding.angle[order - 1], 1}, symbols, changes).front();
+  winding.rounding = rounding_bounds(graph, {winding.angle.data(), 1}, symbols).front();
+  for (const Event& event : model.events) winding.shifts.push_back(shift_at(model, event, winding.angle[0]));
+  return winding;
+}
+
+Recurrence recurrence_of(Model& model) {
+  const Graph& graph = model.graph;
+  std::vector<Expr> formulas = of_variables(model, &Variable::rate);
+  std::set<std::size_t> is_set;
+  for (const Event& event : model.events) {
+    formulas.insert(formulas.end(), {event.crossing.surface, event.condition});
+    for (const auto& [variable, value] : event.set) {
+      is_set.insert(variable);
+      if (!take_out_of_sum(graph, value, model.variables[variable].symbol, formulas))
+        formulas.push_back(model.variables[variable].symbol);
+    }
+  }
+  const std::vector<Expr> nodes = exposed_nodes(graph, formulas, ignores_turns),
+                          all = graph.reachable(formulas);
+  const std::set<Expr> read_plainly(nodes.begin(), nodes.end()), read(all.begin(), all.end());
+
+  Recurrence recurrence{.noise = std::clamp(30 * relative_error(model), 1e-8, 1e-3)};
+  std::vector<Expr> angles;
+  for (std::size_t v = 0; v < model.variables.size(); ++v) {
+    const Variable& variable = model.variables[v];
+    if (graph.is_zero(variable.rate) && !is_set.contains(v)) continue;
+    if (read.contains(variable.symbol) && !read_plainly.contains(variable.symbol)) {
+      angles.push_back(variable.symbol);
+    } else {
+      // A variable that nothing reads may drift.
+      const bool drifts = !read.contains(variable.symbol) && !is_set.contains(v);
+      recurrence.values.push_back(drifts ? model.flow.rates[v] : variable.symbol);
+    }
+  }
+  recurrence.first_phase = recurrence.values.size();
+
+  // A network has a sine for each pair. Past the first few, only those that bring a new angle are taken.
+  constexpr std::size_t few = 16;
+  std::set<Expr> unseen(angles.begin(), angles.end()), phases;
+  Readers reads_angles(graph, angles);
+  for (const Expr e : nodes) {
+    const Expr phase = graph[e].args[0];
+    if (!ignores_turns(graph[e].op) || !reads_angles(phase) || phases.contains(phase)) continue;
+    bool is_news = phases.size() < few;
+    for (const Expr part : graph.reachable({&phase, 1})) is_news = unseen.erase(part) > 0 || is_news;
+    if (is_news) recurrence.values.push_back(*phases.insert(phase).first);
+  }
+  return recurrence;
+}
+
+std::size_t notes_needed(const Measure& measure) {
+  if (measure.kind->compares_states) return 6 + 3 * measure.recurrence.values.size();
+  const std::size_t windows = measure.kind->windows;
+  return windows == 0 ? 0 : 5 + 4 * windows + measure.winding.wrapping.size();
+}
+
+}  // namespace twinleap
