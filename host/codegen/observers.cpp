@@ -13,13 +13,13 @@ namespace twinleap {
 namespace {
 
 std::string winding_type(const Winding& winding, Declarations& declare) {
-  const std::array types{declare.block(winding.wrapping),
+  const std::array types{declare.block(winding.points),
                          declare.block(winding.angle, winding.symbols),
                          declare.block({&winding.rounding, 1}, winding.symbols),
                          declare.block(winding.shifts, winding.symbols),
                          declare.plain_formula(declare.setup().constant(winding.limit)),
                          declare.plain_formula(declare.setup().constant(winding.noise))};
-  return fmt::format("Winding<{}, {}>", winding.wrapping.size() / 3, fmt::join(types, ", "));
+  return fmt::format("Winding<{}, {}>", winding.symbols.size() / 3, fmt::join(types, ", "));
 }
 
 std::string recurrence_arguments(const Recurrence& recurrence, Declarations& declare) {

@@ -131,7 +131,7 @@ void SummaryBuilder::warn_of_lost_angles(Notices& notices) const {
     if (count == 0) continue;
     notices.warn(
         fmt::format("`{}` is NaN in {}, where the angle could not be followed\n"
-                    "    An atan2 must keep away from (0, 0).{}",
+                    "    An atan2 must not pass through (0, 0), or die away to it.{}",
                     name, members_text(count),
                     model_.step ? " If it does, take a smaller `step`, or give a `tolerance`." : ""));
   }

@@ -13,9 +13,10 @@ namespace twinleap {
 
 /// An angle in the form that lets it be followed through any number of turns.
 struct Winding {
-  /// Each atan2 in it, with its first and second derivatives along the orbit; and a symbol for each of those.
-  std::vector<Expr> wrapping, symbols;
-  std::array<Expr, 3> angle{};  ///< Likewise. It reads the symbols, which go on counting turns.
+  /// For each atan2 in it: y and x, then their first derivatives along the orbit, and then their second.
+  std::vector<Expr> points;
+  std::vector<Expr> symbols;    ///< For each: its angle, which goes on counting turns, and two derivatives.
+  std::array<Expr, 3> angle{};  ///< With two derivatives. They read those symbols.
   Expr rounding;                ///< Of the angle; see formula/rounding.hpp.
   std::vector<Expr> shifts;     ///< For each event, what a `mod` in its `set` adds to the angle.
   double limit = 0;             ///< The part of the angle's change in a step that its derivatives may miss.

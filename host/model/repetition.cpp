@@ -35,8 +35,16 @@ Expr without_mod(const Graph& graph, Expr e) {
              : e;
 }
 
-/// The formula without the `mod`s that wrap it, and with each atan2 or atan read from a new symbol.
-Expr unwrapped(Model& model, Expr formula, Winding& winding) {
+/// The y and x of an atan2, or of an atan(y/x).
+std::optional<std::array<Expr, 2>> point_of(const Graph& graph, Expr e, Readers& changes) {
+  const bool of_ratio = graph[e].op == Op::atan && graph[graph[e].args[0]].op == Op::divide;
+  const Node& node = of_ratio ? graph[graph[e].args[0]] : graph[e];
+  if (of_ratio ? !changes(node.args[1]) : node.op != Op::atan2) return std::nullopt;
+  return std::array{node.args[0], node.args[1]};
+}
+
+/// The formula without the `mod`s that wrap it, and with each atan2 read from a new symbol.
+Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& points) {
   Graph& graph = model.graph;
   std::vector<Expr> moving = of_variables(model, &Variable::symbol);
   moving.push_back(model.time);
@@ -46,14 +54,12 @@ Expr unwrapped(Model& model, Expr formula, Winding& winding) {
   for (const Expr e : exposed_nodes(graph, {&formula, 1}, hides)) {
     Node node = graph[e];
     Expr& result = replaced[e] = e;
-    if (!changes(e) || node.op == Op::symbol || ignores_turns(node.op)) continue;
-    if (hides(node.op)) {
-      const Expr to_full_turn = graph.constant(node.op == Op::atan ? 2 : 1);
-      winding.wrapping.push_back(graph.multiply(to_full_turn, e));
-      result = graph.divide(winding.symbols.emplace_back(graph.new_symbol()), to_full_turn);
+    if (!changes(e) || node.op == Op::symbol) continue;
+    if (const auto point = point_of(graph, e, changes)) {
+      points[result = graph.new_symbol()] = *point;
     } else if (const Expr inner = without_mod(graph, e); inner != e) {
       result = replaced.at(inner);
-    } else {
+    } else if (!hides(node.op)) {
       for (int i = 0; i < arity(node.op); ++i) node.args[i] = replaced.at(node.args[i]);
       result = graph.apply(node.op, node.args[0], node.args[1], node.args[2]);
     }
@@ -95,20 +101,22 @@ bool take_out_of_sum(const Graph& graph, Expr sum, Expr variable, std::vector<Ex
 
 Winding winding_of(Model& model, Expr angle) {
   Graph& graph = model.graph;
-  Winding first, winding{.limit = std::min(0.25, 2 * std::pow(relative_error(model), 0.25)),
-                         .noise = relative_error(model)};
-  winding.angle[0] = unwrapped(model, angle, first);
-  const std::vector<Expr> rates = along_orbit(model, first.wrapping, model.flow.rates),
-                          accelerations = along_orbit(model, rates, model.flow.rates);
+  Winding winding{.limit = std::min(0.25, 2 * std::pow(relative_error(model), 0.3)),
+                  .noise = relative_error(model)};
+  std::map<Expr, std::array<Expr, 2>> points;
+  winding.angle[0] = unwrapped(model, angle, points);
   std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes = model.flow.rates;
   symbols.push_back(model.time);
   changes.push_back(graph.constant(1));
-  for (std::size_t j = 0; j < rates.size(); ++j) {
-    const Expr rate = graph.new_symbol(), acceleration = graph.new_symbol();
-    winding.wrapping.insert(winding.wrapping.end(), {first.wrapping[j], rates[j], accelerations[j]});
-    winding.symbols.insert(winding.symbols.end(), {first.symbols[j], rate, acceleration});
-    symbols.insert(symbols.end(), {first.symbols[j], rate});
-    changes.insert(changes.end(), {rate, acceleration});
+  for (const auto& [part, point] : points) {
+    const std::vector<Expr> velocity = along_orbit(model, point, model.flow.rates);
+    const std::vector<Expr> acceleration = along_orbit(model, velocity, model.flow.rates);
+    winding.points.insert(winding.points.end(),
+                          {point[0], point[1], velocity[0], velocity[1], acceleration[0], acceleration[1]});
+    const Expr rate = graph.new_symbol(), bend = graph.new_symbol();
+    winding.symbols.insert(winding.symbols.end(), {part, rate, bend});
+    symbols.insert(symbols.end(), {part, rate});
+    changes.insert(changes.end(), {rate, bend});
   }
   for (std::size_t order = 1; order < winding.angle.size(); ++order)
     winding.angle[order] =
@@ -166,7 +174,7 @@ Recurrence recurrence_of(Model& model) {
 std::size_t notes_needed(const Measure& measure) {
   if (measure.kind->compares_states) return 6 + 3 * measure.recurrence.values.size();
   const std::size_t windows = measure.kind->windows;
-  return windows == 0 ? 0 : 5 + 4 * windows + measure.winding.wrapping.size();
+  return windows == 0 ? 0 : 6 + 4 * windows + measure.winding.symbols.size() / 3 * 5;
 }
 
 }  // namespace twinleap

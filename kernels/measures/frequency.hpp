@@ -8,11 +8,11 @@
 namespace twinleap::kernels {
 
 /// The blocks and the formulas of an angle; host/model/measure.hpp describes them. It has Parts that wrap.
-template <int Parts, class WrappingBlock, class AngleBlock, class RoundingBlock, class ShiftsBlock,
+template <int Parts, class PointsBlock, class AngleBlock, class RoundingBlock, class ShiftsBlock,
           class LimitFormula, class NoiseFormula>
 struct Winding {
   static constexpr int parts = Parts;
-  using Wrapping = WrappingBlock;
+  using Points = PointsBlock;
   using Angle = AngleBlock;
   using Rounding = RoundingBlock;
   using Shifts = ShiftsBlock;
@@ -25,7 +25,15 @@ template <int Index, int First, class W, int Windows>
 struct BirkhoffAverages : AtEnd<Index> {
   static constexpr bool judges_steps = true;
   /// An angle comes with its two derivatives. Each window has two compensated sums.
-  enum { elapsed = First, widest, angle, parts = angle + 3, sums = parts + 3 * W::parts };
+  enum {
+    elapsed = First,
+    widest,
+    widest_ever,
+    angle,
+    parts = angle + 3,
+    peaks = parts + 3 * W::parts,
+    sums = peaks + 2 * W::parts
+  };
   /// This near to a window's end, the weight is below 1e-20 of its peak.
   static constexpr double margin = 0.02;
 
@@ -34,7 +42,7 @@ struct BirkhoffAverages : AtEnd<Index> {
     static_assert(sums + 4 * Windows <= X::Job::notes);
     at.notes[elapsed] = at.elapsed.value;
     at.notes[widest] = typename X::Real(0);
-    W::Wrapping::values(x, at, at.point, at.notes + parts);
+    read_parts(x, at, [](auto... /*findings*/) {});
     W::Angle::values(x, at, at.notes + parts, at.notes + angle);
     TWINLEAP_UNROLL for (int i = 0; i < 4 * Windows; ++i) at.notes[sums + i] = typename X::Real(0);
   }
@@ -64,6 +72,7 @@ struct BirkhoffAverages : AtEnd<Index> {
 
     const Real change = b[angle] - a[angle], miss = abs(change - foreseen(a + angle, b + angle, h));
     assign(counts, b[widest], larger(abs(change), a[widest]));
+    if constexpr (Windows > 1) b[widest_ever] = larger(abs(change), a[widest_ever]);
     Real allowed = fma(W::Limit::value(x, trial.end), b[widest], Real(tiny<Real>));
     if (const auto is_near = counts && miss > Real(0.25) * allowed; Job::adaptive && rarely(is_near)) {
       Real rounding;
@@ -120,20 +129,47 @@ struct BirkhoffAverages : AtEnd<Index> {
     return where(h == Real(0), h, h * fma(h * Real(1.0 / 12), a[2] - b[2], Real(0.5) * (a[1] + b[1])));
   }
 
-  /// Adds to each part the whole turns that bring it nearest to where it was expected. Returns the largest
-  /// gap that is left; a jump has none, and takes the shorter way round.
+  /// Notes each part within a turn of 0. Calls visit(its place, the second derivative of its radius'
+  /// logarithm, whether its point has sunk into the noise).
+  template <class X, class Instant, class Visitor>
+  static TWINLEAP_INLINE void read_parts(const X& x, Instant& at, Visitor visit) {
+    using Real = typename X::Real;
+    Real points[room_for<6 * W::parts>];
+    W::Points::values(x, at, at.point, points);
+    TWINLEAP_UNROLL for (int j = 0; j < W::parts; ++j) {
+      const Real *z = points + 6 * j, inverse = quick_reciprocal(dot<2>(z, z));
+      const auto across = [&](const Real* v) { return fms(z[1], v[0], z[0] * v[1]) * inverse; };
+      const Real rate = across(z + 2), growth = dot<2>(z, z + 2) * inverse;
+      Real* part = at.notes + parts + 3 * j;
+      part[0] = atan2(z[0], z[1]);
+      part[1] = rate;
+      part[2] = fnma(rate + rate, growth, across(z + 4));
+      Real* peak = at.notes + peaks + 2 * j;
+      const Real faint = smaller(Real(100) * W::Noise::value(x, at), Real(1e-4));
+      peak[0] = larger(abs(z[0]), peak[0]);
+      peak[1] = larger(abs(z[1]), peak[1]);
+      visit(parts + 3 * j, fma(dot<2>(z, z + 4), inverse, fms(rate, rate, growth * growth)),
+            abs(z[0]) <= faint * peak[0] && abs(z[1]) <= faint * peak[1]);
+    }
+  }
+
+  /// Adds to each part the whole turns that bring it nearest to where it was expected. A jump takes the
+  /// shorter way round. Up to a result of 1, the step is too smooth to hide a turn.
   template <class X, class Instant, class Real>
   static TWINLEAP_INLINE Real follow_parts(const X& x, Instant& end, Real h) {
     Real doubt(0);
-    W::Wrapping::values(x, end, end.point, end.notes + parts);
-    TWINLEAP_UNROLL for (int j = 0; j < W::parts; ++j) {
-      const Real* a = x.now.notes + parts + 3 * j;
-      Real* b = end.notes + parts + 3 * j;
+    read_parts(x, end, [&](int part, Real radial_bend, MaskOf<Real> has_sunk) {
+      const Real* a = x.now.notes + part;
+      Real* b = end.notes + part;
       const Real expected = a[0] + foreseen(a, b, h);
       const Real turns = floor(fma(expected - b[0], Real(1 / full_turn), Real(0.5)));
       b[0] = fma(where(abs(turns) < Real(0.25 / epsilon<Real>), turns, Real(0)), Real(full_turn), b[0]);
-      doubt = worst(doubt, where(h == Real(0), h, abs(expected - b[0])));
-    }
+      const Real bend =
+          larger(Real(0.5) * (abs(a[2]) + abs(b[2])), abs(radial_bend)) * h * h * Real(1.0 / 12);
+      const Real roughness = larger(abs(h * (a[1] - b[1])) * Real(0.125), bend);
+      doubt = worst(doubt, where(h == Real(0), h, worst(roughness, abs(expected - b[0]))));
+      assign(has_sunk, doubt, not_a_number<Real>());
+    });
     return doubt;
   }
 };
@@ -153,7 +189,7 @@ struct Diffusion : BirkhoffAverages<Index, First, W, 2> {
   template <class X, class Row>
   static TWINLEAP_INLINE void write(const X& x, Row& row) {
     const double first = Diffusion::average(x, 0), change = abs(Diffusion::average(x, 1) - first);
-    const double least = double(x.now.notes[Diffusion::widest]) / double(Diffusion::window(x));
+    const double least = double(x.now.notes[Diffusion::widest_ever]) / double(Diffusion::window(x));
     row.put(log10(worst(epsilon<typename X::Real>, change == 0 ? 0 : change / larger(abs(first), least))));
   }
 };

@@ -1,4 +1,5 @@
 // An angle's weighted mean rate, over the run or over each of its halves.
+#include <complex>
 #include <numbers>
 #include <utility>
 
@@ -13,14 +14,16 @@ class WeightedRate : public Meter {
       : Meter(model, column, symbols),
         winding_(measure_.winding),
         windows_(measure_.kind->windows),
-        wrapping_(evaluator_of(model, winding_.wrapping)),
+        points_(evaluator_of(model, winding_.points)),
         angle_(evaluator_of(model,
                             {winding_.angle[0], winding_.angle[1], winding_.angle[2], winding_.rounding})),
         shifts_(evaluator_of(model, winding_.shifts)) {}
 
+  bool waits_for_transient() const override { return false; }
+
   void begin(Kept& kept, const Phase& at) override {
-    const std::span<const double> parts = wrapping_(symbols_.at(at));
-    for (std::size_t j = 0; j < parts.size() / 3; ++j) kept[first_part() + j] = parts[3 * j];
+    const std::vector<Part> parts = parts_at(at);
+    for (std::size_t j = 0; j < parts.size(); ++j) kept[first_part() + j] = parts[j].angle;
     kept[last_angle] = sample(kept, at).angle;
   }
 
@@ -66,12 +69,13 @@ class WeightedRate : public Meter {
   }
 
  protected:
-  enum { last_angle, widest, first_sum };
+  enum { last_angle, widest, widest_ever, first_sum };
 
   double window(const Span& span) const { return (std::abs(span.length()) - span.transient) / windows_; }
 
   double rate_in(int number, const Kept& kept, const Trajectory& trajectory) const {
-    if (trajectory.measured_time() < (windows_ - margin) * window(trajectory.progress.span))
+    if (!trajectory.progress.measuring ||
+        trajectory.measured_time() < (windows_ - margin) * window(trajectory.progress.span))
       return not_a_number;
     const double* sums = kept.data() + first_sum + 4 * number;
     return (sums[0] + sums[1]) / (sums[2] + sums[3]);
@@ -83,11 +87,15 @@ class WeightedRate : public Meter {
   struct Sample {
     double angle, rate, acceleration, rounding;
   };
+  /// An atan2, and the second derivative of its radius' logarithm.
+  struct Part {
+    double angle, rate, acceleration, radial_bend, x, y;
+  };
   /// A step. Its middle and its width are counted in windows.
   struct Leg {
     Sample a, b;
     double duration, middle, width, change, miss;
-    double doubt;  ///< The furthest that a wrapping part ends from where it was expected.
+    double doubt;  ///< Above 1, a part may have hidden a turn. NaN when one has sunk into the noise.
     bool counts;
   };
 
@@ -99,15 +107,33 @@ class WeightedRate : public Meter {
     sum[1] += term - (sum[0] - before);
   }
 
-  static double expected_change(const double* a, const double* b, double h) {
-    return h == 0 ? 0 : h * (a[1] + b[1]) / 2 + h * h * (a[2] - b[2]) / 12;
+  template <class End>
+  static double expected_change(const End& a, const End& b, double h) {
+    return h == 0 ? 0 : h * (a.rate + b.rate) / 2 + h * h * (a.acceleration - b.acceleration) / 12;
+  }
+
+  /// From the derivatives of log(x + i y).
+  std::vector<Part> parts_at(const Phase& phase) {
+    const std::span<const double> points = points_(symbols_.at(phase));
+    std::vector<Part> parts;
+    for (std::size_t i = 0; i < points.size(); i += 6) {
+      const auto z = [&](std::size_t order) {
+        return std::complex(points[i + 2 * order + 1], points[i + 2 * order]);
+      };
+      const std::complex<double> first = z(1) / z(0), second = z(2) / z(0) - first * first;
+      parts.push_back({std::arg(z(0)), first.imag(), second.imag(), second.real(), z(0).real(), z(0).imag()});
+    }
+    return parts;
   }
 
   /// With the parts on the turns that are kept.
   Sample sample(const Kept& kept, const Phase& phase) {
-    const std::span<const double> parts = wrapping_(symbols_.at(phase));
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      symbols_.set(winding_.symbols[i], i % 3 == 0 ? kept[first_part() + i / 3] : parts[i]);
+    const std::vector<Part> parts = parts_at(phase);
+    for (std::size_t j = 0; j < parts.size(); ++j) {
+      symbols_.set(winding_.symbols[3 * j], kept[first_part() + j]);
+      symbols_.set(winding_.symbols[3 * j + 1], parts[j].rate);
+      symbols_.set(winding_.symbols[3 * j + 2], parts[j].acceleration);
+    }
     const std::span<const double> angle = angle_(symbols_.values());
     return {angle[0], angle[1], angle[2], angle[3]};
   }
@@ -116,31 +142,39 @@ class WeightedRate : public Meter {
   Leg follow(Kept& kept, const Phase& start, const Phase& end, const Trajectory& trajectory) {
     const Span& span = trajectory.progress.span;
     Leg leg{.a = sample(kept, start), .duration = end.elapsed - start.elapsed};
-    const std::span<const double> at_start = wrapping_(symbols_.at(start));
-    const std::vector<double> before(at_start.begin(), at_start.end());
-    const std::span<const double> after = wrapping_(symbols_.at(end));
-    for (std::size_t i = 0; i < before.size(); i += 3) {
-      double& part = kept[first_part() + i / 3];
-      const double expected = part + expected_change(&before[i], &after[i], leg.duration);
-      const double turns = std::round((expected - after[i]) / turn);
-      part = after[i] + (std::abs(turns) < 1e15 ? turns * turn : 0);
-      if (leg.duration != 0) leg.doubt = larger(leg.doubt, std::abs(part - expected));
+    const std::vector<Part> before = parts_at(start), after = parts_at(end);
+    for (std::size_t j = 0; j < before.size(); ++j) {
+      const Part &a = before[j], &b = after[j];
+      double& part = kept[first_part() + j];
+      const double h = leg.duration, expected = part + expected_change(a, b, h);
+      const double turns = std::round((expected - b.angle) / turn);
+      part = b.angle + (std::abs(turns) < 1e15 ? turns * turn : 0);
+      double* peaks = &kept[first_part() + before.size() + 2 * j];
+      peaks[0] = std::max({peaks[0], std::abs(a.x), std::abs(b.x)});
+      peaks[1] = std::max({peaks[1], std::abs(a.y), std::abs(b.y)});
+      const double faint = std::min(100 * winding_.noise, 1e-4);
+      if (std::abs(b.x) <= faint * peaks[0] && std::abs(b.y) <= faint * peaks[1]) leg.doubt = not_a_number;
+      if (h == 0) continue;
+      for (const double doubt : {part - expected, h * (a.rate - b.rate) / 8, h * h * b.radial_bend / 12,
+                                 h * h * (std::abs(a.acceleration) + std::abs(b.acceleration)) / 24})
+        leg.doubt = larger(leg.doubt, std::abs(doubt));
     }
     leg.b = sample(kept, end);
     leg.change = leg.b.angle - std::exchange(kept[last_angle], leg.b.angle);
-    const std::array a{0.0, leg.a.rate, leg.a.acceleration}, b{0.0, leg.b.rate, leg.b.acceleration};
-    leg.miss = std::abs(leg.change - expected_change(a.data(), b.data(), leg.duration));
+    leg.miss = std::abs(leg.change - expected_change(leg.a, leg.b, leg.duration));
     leg.width = std::abs(leg.duration) / window(span);
     leg.middle = (std::abs(start.elapsed + end.elapsed) / 2 - span.transient) / window(span);
     const double s = leg.middle - std::floor(leg.middle);
     leg.counts = leg.middle > 0 && leg.middle < windows_ && s > margin && s < 1 - margin;
+    kept[widest_ever] =
+        std::fmax(kept[widest_ever], std::abs(leg.duration == 0 ? leg.change : leg.b.angle - leg.a.angle));
     if (leg.counts) kept[widest] = std::fmax(kept[widest], std::abs(leg.change));
     return leg;
   }
 
   const Winding& winding_;
   int windows_;
-  Evaluator wrapping_, angle_, shifts_;
+  Evaluator points_, angle_, shifts_;
 };
 
 struct Frequency final : WeightedRate {
@@ -154,7 +188,7 @@ struct Diffusion final : WeightedRate {
   using WeightedRate::WeightedRate;
   double value(const Kept& kept, const Trajectory& trajectory) override {
     const double first = rate_in(0, kept, trajectory), second = rate_in(1, kept, trajectory);
-    const double size = std::max(std::abs(first), kept[widest] / window(trajectory.progress.span));
+    const double size = std::max(std::abs(first), kept[widest_ever] / window(trajectory.progress.span));
     const double change = first == second ? 0 : std::abs(second - first) / size;
     return std::log10(larger(change, std::numeric_limits<double>::epsilon()));
   }
