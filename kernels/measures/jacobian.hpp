@@ -37,6 +37,15 @@ struct JacobianFactors {
     return most;
   }
 
+  /// The same for a result. Too far below the largest it has underflowed, though it may be an ordinary number
+  /// itself.
+  static TWINLEAP_INLINE double restored(double x, double count) {
+    using Real = typename Job::Scalar;
+    constexpr double least = tiny<Real> * 0x1p40;
+    return abs(x) < least && count > 0 && doubled(least, count) > epsilon<Real> ? not_a_number<double>()
+                                                                                : doubled(x, count);
+  }
+
   /// x times 2^count, where that power alone may be out of range.
   static TWINLEAP_INLINE double doubled(double x, double count) {
     if (count == 0 || x == 0) return x;
@@ -67,7 +76,7 @@ struct Jacobian : AtEnd<Index, Size * Size> {
       for (int k = 0; k < Size; ++k) components[k] = double(jacobian_vector(x.now, k, Job::component_of(of)));
       TWINLEAP_ROLLED for (int by = 0; by < Size; ++by) {
         const int c = Job::component_of(by);
-        row.put(factors.doubled(dot<Size>(components, factors.column[c]), factors.doublings[c]));
+        row.put(factors.restored(dot<Size>(components, factors.column[c]), factors.doublings[c]));
       }
     }
   }
@@ -94,11 +103,7 @@ struct Floquet : AtEnd<Index, Size> {
     TWINLEAP_ROLLED for (int place = 0; place < Size; ++place) {
       int largest = 0;
       for (int k = 1; k < Size; ++k) largest = moduli[k] > moduli[largest] ? k : largest;
-      // Too far below the largest, a modulus has underflowed, though it may be an ordinary number itself.
-      const double least = tiny<typename X::Real> * 0x1p40;
-      const bool is_lost =
-          moduli[largest] < least && factors.doubled(least, doublings) > epsilon<typename X::Real>;
-      row.put(is_lost ? not_a_number<double>() : factors.doubled(moduli[largest], doublings) + failed);
+      row.put(factors.restored(moduli[largest], doublings) + failed);
       moduli[largest] = -1;
     }
   }

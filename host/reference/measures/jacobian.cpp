@@ -34,7 +34,11 @@ class OfFinalVectors : public Meter {
     }
     return matrix;
   }
+  /// NaN for a number that has underflowed beside a huge one.
   static double times_exp(double x, double logarithm) {
+    constexpr double least = 1e-288;
+    if (std::abs(x) < least && std::log(least) + logarithm > std::log(std::numeric_limits<double>::epsilon()))
+      return not_a_number;
     return x == 0 ? 0 : x * std::exp(logarithm / 2) * std::exp(logarithm / 2);
   }
 };
@@ -62,12 +66,7 @@ struct JacobianEntry final : OfFinalVectors {
 struct Floquet final : OfFinalVectors {
   using OfFinalVectors::OfFinalVectors;
   double value(const Kept& /*kept*/, const Trajectory& trajectory) override {
-    constexpr double least = 1e-288;
-    const double modulus = eigenvalue_moduli(in_final_basis(trajectory))[number()],
-                 scale = largest_log(trajectory);
-    const bool has_underflowed =
-        modulus < least && times_exp(least, scale) > std::numeric_limits<double>::epsilon();
-    return has_underflowed ? not_a_number : times_exp(modulus, scale);
+    return times_exp(eigenvalue_moduli(in_final_basis(trajectory))[number()], largest_log(trajectory));
   }
 };
 
