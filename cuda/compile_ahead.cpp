@@ -1,11 +1,10 @@
 #include "cuda/compile_ahead.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "codegen/kernel_source.hpp"
 #include "cuda/nvrtc.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

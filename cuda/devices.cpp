@@ -1,9 +1,8 @@
 #include "cuda/devices.hpp"
 
-#include <fmt/format.h>
-
 #include "cuda/nvrtc.hpp"
 #include "cuda/runtime.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

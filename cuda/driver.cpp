@@ -1,10 +1,10 @@
 #include "cuda/driver.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
 
 #include "backend/backends.hpp"
 #include "cuda/runtime.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

@@ -1,5 +1,4 @@
 // The cuda back end: sizes batches, paces launches, and is the module's one export.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>
@@ -9,6 +8,7 @@
 #include "cuda/device_batch.hpp"
 #include "cuda/devices.hpp"
 #include "cuda/pacer.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

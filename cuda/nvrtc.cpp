@@ -2,7 +2,6 @@
 
 #include <cuda_runtime_api.h>
 #include <dlfcn.h>
-#include <fmt/format.h>
 #include <nvrtc.h>
 
 #include <atomic>
@@ -17,6 +16,7 @@
 #include "cuda/devices.hpp"
 #include "support/embedded.hpp"
 #include "support/interruption.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::gpu {

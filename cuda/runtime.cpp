@@ -1,8 +1,7 @@
 #include "cuda/runtime.hpp"
 
-#include <fmt/format.h>
-
 #include "cuda/algorithms.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

@@ -1,9 +1,8 @@
 #include "cuda/stack_budget.hpp"
 
-#include <fmt/format.h>
-
 #include "cuda/devices.hpp"
 #include "cuda/runtime.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::gpu {
 namespace {

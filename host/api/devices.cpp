@@ -1,6 +1,5 @@
-#include <fmt/format.h>
-
 #include "backend/backends.hpp"
+#include "text/format.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

@@ -1,7 +1,6 @@
 #include "api/merge.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -10,6 +9,7 @@
 #include "driver/destination.hpp"
 #include "job/read_job.hpp"
 #include "support/stopwatch.hpp"
+#include "text/format.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

@@ -1,7 +1,6 @@
-#include <fmt/format.h>
-
 #include <array>
 
+#include "text/format.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

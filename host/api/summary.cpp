@@ -1,11 +1,10 @@
 #include "twinleap/summary.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "driver/run_summary.hpp"
 #include "text/durations.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

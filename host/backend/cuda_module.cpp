@@ -2,10 +2,10 @@
 #include "backend/cuda_module.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
 
 #include <filesystem>
 
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

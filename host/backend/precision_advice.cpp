@@ -1,8 +1,8 @@
 #include "backend/precision_advice.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 

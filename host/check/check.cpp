@@ -1,12 +1,11 @@
 #include "check/check.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "check/comparison.hpp"
 #include "formula/evaluator.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

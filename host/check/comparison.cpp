@@ -1,12 +1,11 @@
 #include "check/comparison.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "check/jitter.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::check_detail {
 namespace {

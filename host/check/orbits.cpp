@@ -1,12 +1,11 @@
 #include "check/orbits.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "algebra/rounding.hpp"
 #include "formula/evaluator.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::check_detail {
 namespace {

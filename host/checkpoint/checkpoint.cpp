@@ -1,13 +1,13 @@
 #include "checkpoint/checkpoint.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 
 #include "checkpoint/job_identity.hpp"
 #include "text/durations.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

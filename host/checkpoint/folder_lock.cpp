@@ -1,14 +1,15 @@
 #include "checkpoint/folder_lock.hpp"
 
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <ctime>
 #include <random>
+#include <utility>
 
 #include "support/stopwatch.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

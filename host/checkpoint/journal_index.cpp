@@ -1,12 +1,11 @@
 #include "checkpoint/journal_index.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <sstream>
 
 #include "checkpoint/payload_reader.hpp"
 #include "support/interruption.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

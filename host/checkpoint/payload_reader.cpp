@@ -1,9 +1,8 @@
 #include "checkpoint/payload_reader.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

@@ -1,7 +1,5 @@
 #include "cli/arguments.hpp"
 
-#include <fmt/format.h>
-
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <charconv>
@@ -9,6 +7,7 @@
 #include <limits>
 
 #include "cli/commands.hpp"
+#include "text/format.hpp"
 #include "text/suggest.hpp"
 
 namespace twinleap::cli {

@@ -1,6 +1,4 @@
 // `twinleap compile`: a job's machine code for a GPU that need not be here.
-#include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <deque>
@@ -14,6 +12,7 @@
 #include "cli/terminal.hpp"
 #include "output/pending_file.hpp"
 #include "support/notices.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::cli {
 namespace {

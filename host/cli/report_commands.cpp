@@ -1,5 +1,4 @@
 // The commands that only print: check, bench, list, new and devices.
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -9,6 +8,7 @@
 #include "cli/terminal.hpp"
 #include "job/read_job.hpp"
 #include "text/durations.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::cli {
 namespace {

@@ -1,5 +1,4 @@
 // The commands that write files: run, merge and plot.
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include "api/job_access.hpp"
@@ -8,6 +7,7 @@
 #include "cli/signals.hpp"
 #include "cli/terminal.hpp"
 #include "output/pending_file.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::cli {
 namespace {

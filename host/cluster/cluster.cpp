@@ -1,7 +1,5 @@
 #include "cluster/cluster.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <atomic>
 #include <mutex>
@@ -9,6 +7,7 @@
 #include <thread>
 
 #include "cpu/cores.hpp"
+#include "text/format.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

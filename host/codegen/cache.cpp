@@ -1,7 +1,6 @@
 #include "codegen/cache.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,6 +11,7 @@
 #include "codegen/cache_folder.hpp"
 #include "support/embedded.hpp"
 #include "support/files.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,7 +1,6 @@
 #include "codegen/cache_folder.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -9,6 +8,7 @@
 #include <cstdlib>
 
 #include "support/notices.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
 

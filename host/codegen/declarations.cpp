@@ -1,9 +1,8 @@
 #include "codegen/declarations.hpp"
 
-#include <fmt/core.h>
-
 #include "algebra/program.hpp"
 #include "formula/rounding.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

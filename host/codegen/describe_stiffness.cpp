@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "algebra/passes.hpp"
+#include "algebra/rounding.hpp"
 #include "codegen/job_members.hpp"
 #include "formula/derivative.hpp"
 #include "model/elimination.hpp"

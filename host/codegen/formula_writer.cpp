@@ -1,9 +1,9 @@
 #include "codegen/formula_writer.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 #include <set>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

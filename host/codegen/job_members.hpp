@@ -1,10 +1,10 @@
 #pragma once
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <limits>
 
 #include "codegen/declarations.hpp"
 #include "codegen/kernel_source.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 

@@ -1,11 +1,10 @@
 #include "codegen/loops.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <cctype>
 #include <set>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

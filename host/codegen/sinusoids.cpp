@@ -1,8 +1,8 @@
 #include "codegen/sinusoids.hpp"
 
-#include <fmt/core.h>
-
 #include <tuple>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

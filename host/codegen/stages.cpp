@@ -1,12 +1,11 @@
 #include "codegen/stages.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <functional>
 
 #include "codegen/formula_writer.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 struct Stages::Call {

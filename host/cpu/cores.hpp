@@ -1,6 +1,7 @@
 // How many threads a process should run: not one for each core of the machine, but of its allocation.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <string>
 #include <vector>

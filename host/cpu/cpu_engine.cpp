@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <omp.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #include "cpu/loaded_kernel.hpp"
 #include "cpu/stack.hpp"
 #include "support/stopwatch.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

@@ -1,10 +1,10 @@
 #include "cpu/loaded_kernel.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
 
 #include <atomic>
 
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

@@ -1,6 +1,6 @@
 #include "cpu/processor.hpp"
 
-#include <fmt/core.h>
+#include "text/format.hpp"
 
 #if defined(__x86_64__)
 #include <cpuid.h>

@@ -1,7 +1,6 @@
 #include "cpu/toolchain.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -13,6 +12,7 @@
 #include "support/embedded.hpp"
 #include "support/files.hpp"
 #include "support/process.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 extern "C" double Sleef_exp_u10(double);

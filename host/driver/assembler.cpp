@@ -1,11 +1,10 @@
 #include "driver/assembler.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <queue>
 
 #include "checkpoint/payload_reader.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

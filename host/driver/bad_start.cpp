@@ -1,11 +1,10 @@
 #include "driver/bad_start.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
 #include "formula/derivative.hpp"
 #include "formula/evaluator.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,11 +1,10 @@
 #include "driver/destination.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "driver/worker_pool.hpp"
 #include "output/pending_file.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

@@ -1,7 +1,5 @@
 #include "driver/driver.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <set>
 
@@ -10,6 +8,7 @@
 #include "driver/destination.hpp"
 #include "output/pending_file.hpp"
 #include "support/stopwatch.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

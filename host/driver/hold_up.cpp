@@ -1,11 +1,10 @@
 #include "driver/hold_up.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <utility>
 
 #include "text/durations.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,13 +1,12 @@
 #include "driver/summary_builder.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "driver/bad_start.hpp"
 #include "formula/rounding.hpp"
 #include "model/stiffness.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,12 +1,11 @@
 #include "driver/worker_pool.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <set>
 
 #include "backend/backends.hpp"
 #include "cpu/cores.hpp"
+#include "text/format.hpp"
 #include "twinleap/twinleap.hpp"
 
 namespace twinleap {

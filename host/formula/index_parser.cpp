@@ -1,10 +1,9 @@
 #include "formula/index_parser.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "formula/functions.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/suggest.hpp"
 

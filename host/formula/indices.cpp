@@ -1,8 +1,9 @@
 #include "formula/indices.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
+#include <cstdint>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 

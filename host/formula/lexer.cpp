@@ -1,11 +1,10 @@
 #include "formula/lexer.hpp"
 
-#include <fmt/core.h>
-
 #include <charconv>
 
 #include "formula/characters.hpp"
 #include "formula/parser.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,12 +1,11 @@
 #include "formula/lost_exponent.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 
 #include "formula/lexer.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,7 +1,5 @@
 #include "formula/parser.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <numbers>
 #include <unordered_set>
@@ -10,6 +8,7 @@
 #include "formula/functions.hpp"
 #include "formula/index_parser.hpp"
 #include "formula/lexer.hpp"
+#include "text/format.hpp"
 #include "text/spelling.hpp"
 #include "text/suggest.hpp"
 

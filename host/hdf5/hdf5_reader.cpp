@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <cstring>
 #include <fstream>
 #include <map>
@@ -7,6 +5,7 @@
 #include "hdf5/attributes.hpp"
 #include "hdf5/stored_job.hpp"
 #include "output/stored_result.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace hdf5 {

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <optional>
 
 #include "hdf5/attributes.hpp"
@@ -7,6 +5,7 @@
 #include "hdf5/recording_writer.hpp"
 #include "output/pending_file.hpp"
 #include "output/result_writer.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace hdf5 {

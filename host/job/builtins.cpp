@@ -1,11 +1,10 @@
 #include "job/builtins.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <filesystem>
 
 #include "support/embedded.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 

@@ -1,9 +1,9 @@
 // What `twinleap list` and `twinleap new` show.
-#include <fmt/core.h>
 
 #include "job/builtins.hpp"
 #include "job/method_rules.hpp"
 #include "job/read_job.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

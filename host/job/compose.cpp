@@ -1,7 +1,5 @@
 #include "job/compose.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "job/builtins.hpp"
@@ -9,6 +7,7 @@
 #include "job/job_table.hpp"
 #include "job/subscripted_name.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,13 +1,12 @@
 #include "job/data_files.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 
 #include "table/table.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

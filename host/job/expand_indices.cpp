@@ -1,10 +1,9 @@
 #include "job/expand_indices.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "job/key_patterns.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

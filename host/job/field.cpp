@@ -1,9 +1,8 @@
 #include "job/field.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/suggest.hpp"
 

@@ -1,11 +1,10 @@
 #include "job/job_table.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formula/characters.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
 

@@ -1,12 +1,12 @@
 // Warns when a job's changes to a built-in's start leave its mass shell, which no measure of drift would
 // show.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "formula/evaluator.hpp"
 #include "job/reading.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 

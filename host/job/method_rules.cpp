@@ -1,9 +1,8 @@
 #include "job/method_rules.hpp"
 
-#include <fmt/core.h>
-
 #include "job/defaults.hpp"
 #include "job/word.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,5 +1,4 @@
 // `data`.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cfloat>
@@ -8,6 +7,7 @@
 #include "job/data_files.hpp"
 #include "job/reading.hpp"
 #include "model/data_range.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
 

@@ -1,10 +1,10 @@
 // `table` and `sweep`: the members of the ensemble.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "job/reading.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
 

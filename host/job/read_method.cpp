@@ -1,5 +1,4 @@
 // `method`, after compose_job has written its preset out.
-#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -8,6 +7,7 @@
 #include "job/word.hpp"
 #include "model/second_order.hpp"
 #include "model/stiffness.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

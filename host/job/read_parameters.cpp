@@ -1,10 +1,10 @@
 // `parameters` and `define`, and the search for names that nothing reads, which are often misspelt.
-#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "job/reading.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/spelling.hpp"
 #include "text/suggest.hpp"

@@ -1,10 +1,10 @@
 // `section` and `trajectory`.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "job/reading.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,11 +1,11 @@
 // `from`, `until`, `transient`, `precision`, and `step` or `tolerance`.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "job/defaults.hpp"
 #include "job/reading.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

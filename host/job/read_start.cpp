@@ -1,11 +1,11 @@
 // `initial` and `require`: where each member starts, and whether it does.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "job/reading.hpp"
 #include "job/solve_momentum.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,8 +1,8 @@
 // `system`: the variables, the time and the equations of motion.
-#include <fmt/core.h>
 
 #include "algebra/metric.hpp"
 #include "job/reading.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,9 +1,8 @@
 #include "job/reading.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

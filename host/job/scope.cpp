@@ -1,11 +1,10 @@
 #include "job/scope.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "formula/lost_exponent.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "twinleap/error.hpp"
 

@@ -1,10 +1,9 @@
 #include "job/subscripted_name.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "formula/parser.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

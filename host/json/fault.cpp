@@ -1,10 +1,9 @@
 #include "json/fault.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <string>
 
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,11 +1,11 @@
 #include "json/json.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <nlohmann/json.hpp>
 #include <unordered_set>
 
 #include "json/fault.hpp"
 #include "json/json.hpp"
 #include "support/interruption.hpp"
+#include "text/format.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 

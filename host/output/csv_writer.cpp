@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <charconv>
 #include <deque>
@@ -8,6 +6,7 @@
 #include "output/csv_file.hpp"
 #include "output/pending_file.hpp"
 #include "output/result_writer.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

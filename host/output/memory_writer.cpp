@@ -1,8 +1,8 @@
 #include "output/memory_writer.hpp"
 
-#include <fmt/format.h>
 #include <unistd.h>
 
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

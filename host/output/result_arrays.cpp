@@ -1,8 +1,8 @@
 #include "output/result_arrays.hpp"
 
-#include <fmt/core.h>
-
 #include <set>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,10 +1,10 @@
-#include <fmt/core.h>
 #include <omp.h>
 
 #include <atomic>
 
 #include "backend/backends.hpp"
 #include "reference/integrator.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::reference {

@@ -1,7 +1,6 @@
 #include "support/claim.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -11,6 +10,7 @@
 #include <mutex>
 
 #include "support/process_identity.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,7 +1,6 @@
 #include "support/open_file.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -11,6 +10,7 @@
 #include <system_error>
 #include <utility>
 
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

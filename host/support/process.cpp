@@ -1,6 +1,5 @@
 #include "support/process.hpp"
 
-#include <fmt/core.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -15,6 +14,7 @@
 #include "support/files.hpp"
 #include "support/interruption.hpp"
 #include "support/open_file.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

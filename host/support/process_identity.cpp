@@ -1,6 +1,5 @@
 #include "support/process_identity.hpp"
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <array>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "support/files.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,12 +1,11 @@
 #include "table/table.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "support/interruption.hpp"
 #include "table/column_survey.hpp"
 #include "table/header.hpp"
+#include "text/format.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <string>
+
+#include "text/format.hpp"
 
 namespace twinleap {
 

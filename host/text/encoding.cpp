@@ -1,6 +1,5 @@
 #include "text/encoding.hpp"
 
-#include <fmt/core.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -13,6 +12,7 @@
 #include <optional>
 
 #include "support/files.hpp"
+#include "text/format.hpp"
 #include "text/limits.hpp"
 #include "text/message.hpp"
 

@@ -1,7 +1,6 @@
 #include "text/message.hpp"
 
-#include <fmt/core.h>
-
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

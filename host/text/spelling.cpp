@@ -1,11 +1,10 @@
 #include "text/spelling.hpp"
 
-#include <fmt/core.h>
-
 #include <array>
 #include <cstdint>
 
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <atomic>
 
 #include "driver/driver.hpp"
 #include "fake_engine.hpp"
 #include "fixtures.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 

@@ -1,5 +1,4 @@
 // The optimiser near the zeros of sums, and in other units.
-#include <fmt/core.h>
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
@@ -8,6 +7,7 @@
 
 #include "algebra/accuracy.hpp"
 #include "formula/sheet.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::testing_formulas {
 namespace {

@@ -1,12 +1,12 @@
 #include "algebra/metric.hpp"
 
-#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
 
 #include "formula/derivative.hpp"
 #include "formula/sheet.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::testing_formulas {
 namespace {

@@ -1,10 +1,10 @@
-#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
 
 #include "algebra/accuracy.hpp"
 #include "formula/sheet.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::testing_formulas {
 namespace {

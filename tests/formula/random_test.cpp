@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
@@ -8,6 +7,7 @@
 #include "algebra/passes.hpp"
 #include "formula/derivative.hpp"
 #include "formula/sheet.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::testing_formulas {
 namespace {

@@ -1,11 +1,11 @@
 // Every operation of a formula on the device, against the C library.
-#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
 #include <limits>
 
 #include "support/run.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

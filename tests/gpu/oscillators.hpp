@@ -1,11 +1,11 @@
 #pragma once
 
-#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <cmath>
 
 #include "support/run.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 

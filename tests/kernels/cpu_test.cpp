@@ -1,5 +1,4 @@
 // The generator and the host compilers, against the reference back end.
-#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -9,6 +8,7 @@
 #include "support/process.hpp"
 #include "support/run.hpp"
 #include "support/setting.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

@@ -1,6 +1,7 @@
 #include "reference/events/switchboard.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace twinleap::reference {
 
