@@ -35,21 +35,19 @@ macro(twinleap_require package debian_name)
   endif()
 endmacro()
 
-# Adds the .cpp files of a folder to a target, as one unit when TWINLEAP_UNITY is on. So file-local names
-# must differ within a unit.
+# twinleap_folder_sources(TARGET FOLDER [UNIT]) adds the .cpp files of a folder to a target. With TWINLEAP_UNITY they
+# are compiled as one unit, with those of other folders that name the same UNIT. So file-local names must differ there.
 function(twinleap_folder_sources target folder)
   cmake_path(ABSOLUTE_PATH folder NORMALIZE)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   target_sources(${target} PRIVATE ${sources})
-  file(RELATIVE_PATH group ${PROJECT_SOURCE_DIR} ${folder})
-  if(target STREQUAL twinleap)
-    # The library is two units, since the standard headers cost more than most of its folders.
-    string(REGEX REPLACE "^host/(algebra|codegen|cpu|formula|job|json|model|support|table|text)/?$" "front" group ${group})
-    string(REGEX REPLACE "^host/.*" "back" group ${group})
+  set(unit ${ARGN})
+  if(NOT unit)
+    file(RELATIVE_PATH unit ${PROJECT_SOURCE_DIR} ${folder})
   endif()
-  string(MAKE_C_IDENTIFIER ${group} group)
+  string(MAKE_C_IDENTIFIER ${unit} unit)
   if(sources)
-    set_source_files_properties(${sources} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
+    set_source_files_properties(${sources} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${unit})
   endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TWINLEAP_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()

@@ -3,7 +3,7 @@ macro(twinleap_skip_cuda reason)
   message(STATUS "twinleap: building without the cuda back end: ${reason}")
   if(TARGET twinleap)  # so that a run on a machine with a GPU can say it
     string(REGEX REPLACE "[^A-Za-z0-9 ,./_+-]" "_" plain_reason "${reason}")
-    target_compile_definitions(twinleap PRIVATE TWINLEAP_WHY_NO_CUDA="${plain_reason}")
+    target_compile_definitions(twinleap_needs INTERFACE TWINLEAP_WHY_NO_CUDA="${plain_reason}")
   endif()
   return()
 endmacro()

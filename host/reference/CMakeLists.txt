@@ -1,3 +1,3 @@
 foreach(folder . events measures steppers)
-  twinleap_folder_sources(twinleap ${folder})
+  twinleap_library_sources(${folder})
 endforeach()
