@@ -10,12 +10,11 @@ from pathlib import Path
 import pytest
 from command import BUILD, frames, needs_simulator, springs, wait_until
 
-has_open_mpi = (
-    shutil.which("mpirun") is not None
-    and "Open MPI" in subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
+open_mpi = shutil.which("mpirun") and re.search(
+    r"Open MPI\) (\d+)", subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
 )
 pytestmark = pytest.mark.skipif(
-    not (has_open_mpi and (BUILD / "libtwinleap_mpi.so").exists()), reason="built without Open MPI"
+    not (open_mpi and (BUILD / "libtwinleap_mpi.so").exists()), reason="built without Open MPI"
 )
 
 MPIRUN = (
@@ -23,7 +22,9 @@ MPIRUN = (
     *("env", f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:fast_unwind_on_malloc=0"),
     *("mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost", "--bind-to", "none"),
     *("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
-    *("--mca", "plm", "isolated", "--mca", "odls_base_sigkill_timeout", "1"),
+    *("--mca", "odls_base_sigkill_timeout", "1"),
+    # Version 4 would insist on finding ssh. Version 5 has no such launcher.
+    *(("--mca", "plm", "isolated") if open_mpi and int(open_mpi[1]) < 5 else ()),
 )
 
 
