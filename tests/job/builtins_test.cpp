@@ -1,11 +1,11 @@
 // The built-in systems against closed forms and published values. The runs use the reference back end.
-#include <fmt/core.h>
 
 #include <numbers>
 
 #include "job/builtins.hpp"
 #include "job/jobs.hpp"
 #include "support/run.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

@@ -1,9 +1,9 @@
 // Indices, subscripts and sums, as they are read. tests/physics/many_bodies.cpp runs them.
-#include <fmt/core.h>
 
 #include <random>
 
 #include "job/jobs.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

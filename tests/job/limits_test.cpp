@@ -1,9 +1,8 @@
-#include <fmt/core.h>
-
 #include <fstream>
 
 #include "job/jobs.hpp"
 #include "table/table.hpp"
+#include "text/format.hpp"
 #include "text/limits.hpp"
 
 namespace twinleap::test {

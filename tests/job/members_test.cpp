@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include <bit>
 #include <fstream>
 #include <numeric>
@@ -7,6 +5,7 @@
 
 #include "job/jobs.hpp"
 #include "support/files.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

@@ -1,6 +1,5 @@
-#include <fmt/core.h>
-
 #include "job/jobs.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

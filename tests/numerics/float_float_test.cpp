@@ -1,5 +1,4 @@
 // Pairs of floats against closed forms, and at the ends of their range. The reference stays in double.
-#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -7,6 +6,7 @@
 
 #include "backend/precision_advice.hpp"
 #include "support/run.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

@@ -1,13 +1,13 @@
 // The systems that these tests share, as parts of a job's text, and where each test runs.
 #pragma once
 
-#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <initializer_list>
 #include <string>
 
 #include "support/run.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 

@@ -1,10 +1,9 @@
 // Orbits and light around a spinning hole.
 
-#include <fmt/format.h>
-
 #include <array>
 
 #include "physics/physics.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

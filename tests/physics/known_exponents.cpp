@@ -1,8 +1,7 @@
 // Chaotic systems with published exponents. A mean over many starts converges faster than one long orbit.
 
-#include <fmt/core.h>
-
 #include "physics/physics.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

@@ -1,8 +1,7 @@
 // Logarithmic and random axes, and a momentum that comes from the energy.
 
-#include <fmt/core.h>
-
 #include "physics/physics.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {

@@ -1,5 +1,4 @@
 // What a picture shows, from results whose every value is known.
-#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -9,6 +8,7 @@
 #include "output/csv_cells.hpp"
 #include "plot/kinds.hpp"
 #include "support/files.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::plot {

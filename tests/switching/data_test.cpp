@@ -1,8 +1,8 @@
 // Functions from `data`, against closed forms.
-#include <fmt/ranges.h>
 
 #include "codegen/kernel_source.hpp"
 #include "switching/switching.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::test {
 namespace {
