@@ -18,7 +18,7 @@ T flush(T a) {
 template <class T>
 [[gnu::always_inline]] inline T smaller(T a, T b) {
   const T equal = from_lane<T>(to_lane(a) | to_lane(b));
-  const T unequal = (a < b) | std::isnan(b) ? a : b;
+  const T unequal = ((a < b) | std::isnan(b)) ? a : b;
   return a == b ? equal : unequal;
 }
 
@@ -29,7 +29,7 @@ template <class Integer, class T>
 Integer saturated(T a) {
   using Limits = std::numeric_limits<Integer>;
   if (std::isnan(a))
-    return sizeof(T) == 8 || sizeof(Integer) == 8 ? Integer(1) << (8 * sizeof(Integer) - 1) : 0;
+    return sizeof(T) == 8 || sizeof(Integer) == 8 ? Integer(U64{1} << (8 * sizeof(Integer) - 1)) : 0;
   if (a <= static_cast<T>(Limits::min())) return Limits::min();
   return a >= static_cast<T>(Limits::max()) ? Limits::max() : static_cast<Integer>(a);
 }
