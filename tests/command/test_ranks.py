@@ -1,4 +1,4 @@
-"""Real MPI ranks, on this machine's shared memory and loopback interface."""
+"""Real MPI ranks, on this machine alone, that talk through shared memory."""
 
 import os
 import re
@@ -17,14 +17,14 @@ pytestmark = pytest.mark.skipif(
     not (open_mpi and (BUILD / "libtwinleap_mpi.so").exists()), reason="built without Open MPI"
 )
 
+# Without these, version 4 insists on finding ssh and a network. Version 5 refuses both.
+VERSION_4_OPTIONS = ("--mca", "plm", "isolated", "--mca", "oob_tcp_if_include", "lo")
 MPIRUN = (
     # Open MPI's plug-ins leak and are unloaded, so only a deeper frame shows a sanitizer whose leak it is.
     *("env", f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:fast_unwind_on_malloc=0"),
     *("mpirun", "--allow-run-as-root", "--oversubscribe", "--host", "localhost", "--bind-to", "none"),
-    *("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
-    *("--mca", "odls_base_sigkill_timeout", "1"),
-    # Version 4 would insist on finding ssh. Version 5 has no such launcher.
-    *(("--mca", "plm", "isolated") if open_mpi and int(open_mpi[1]) < 5 else ()),
+    *("--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "odls_base_sigkill_timeout", "1"),
+    *(VERSION_4_OPTIONS if open_mpi and int(open_mpi[1]) < 5 else ()),
 )
 
 
@@ -81,8 +81,10 @@ def test_bad_input_is_reported_once(twinleap):
 
 def test_ranks_with_different_jobs_are_refused_unless_apart(twinleap):
     def launch(*flags):
-        one, two = (twinleap.words("run", "job.json", "--shard", shard, *flags) for shard in ("1/2", "2/2"))
-        return twinleap.launch([*MPIRUN, "-n", "1", *one, ":", "-n", "1", *two])
+        # mpirun 5.0.7 crashes when it is given two programs with a colon between them.
+        with_own_shard = ("sh", "-c", 'exec "$@" --shard "$((OMPI_COMM_WORLD_RANK + 1))/2"', "sh")
+        words = twinleap.words("run", "job.json", *flags)
+        return twinleap.launch([*MPIRUN, "-n", "2", *with_own_shard, *words])
 
     assert "rank 1 has another job" in twinleap.end(launch(), 2).stderr
     twinleap.end(launch("--no-mpi"))
