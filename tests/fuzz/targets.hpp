@@ -1,6 +1,8 @@
 // What must hold for any input at all. A refusal is fine; any other exception is a fault.
 #pragma once
 
+#include <cmath>
+#include <limits>
 #include <map>
 #include <stdexcept>
 
@@ -9,6 +11,7 @@
 #include "formula/parser.hpp"
 #include "job/job_table.hpp"
 #include "job/read_job.hpp"
+#include "support/files.hpp"
 #include "text/encoding.hpp"
 #include "twinleap/error.hpp"
 
@@ -48,19 +51,7 @@ inline void fuzz_formula(std::string_view text) {
   }
 }
 
-inline void fuzz_job(std::string_view bytes) {
-  Model model;
-  try {
-    Words warnings;
-    // A path could lead anywhere on the machine.
-    const Json job = parse_json(decode_text(bytes, "job", warnings), "job"), data = job["data"];
-    if (job["table"].text()) return;
-    for (const auto& entry : data.entries())
-      if (entry.second.has("file")) return;
-    model = read_job({std::string(bytes)});
-  } catch (const InputError& error) {
-    return insist_on_readable(error.what());
-  }
+inline void insist_on_sound(const Model& model) {
   for (const std::string& warning : model.warnings) insist_on_readable(warning);
   for (const Input& input : model.ensemble.inputs) input.value(model.ensemble.size - 1);
   std::vector<Expr> state = of_variables(model, &Variable::symbol);
@@ -75,6 +66,22 @@ inline void fuzz_job(std::string_view bytes) {
   } catch (const InputError& error) {
     throw std::logic_error(std::string("the resolved job is refused: ") + error.what());
   }
+}
+
+inline void fuzz_job(std::string_view bytes) {
+  Model model;
+  try {
+    Words warnings;
+    // A path could lead anywhere on the machine.
+    const Json job = parse_json(decode_text(bytes, "job", warnings), "job"), data = job["data"];
+    if (job["table"].text()) return;
+    for (const auto& entry : data.entries())
+      if (entry.second.has("file")) return;
+    model = read_job({std::string(bytes)});
+  } catch (const InputError& error) {
+    return insist_on_readable(error.what());
+  }
+  insist_on_sound(model);
 }
 
 inline void fuzz_table(std::string_view bytes) {
@@ -94,8 +101,45 @@ inline void fuzz_table(std::string_view bytes) {
   insist(to_json_text(table_as_json(again)) == stored, "a table reads back from a resolved job");
 }
 
+inline void insist_on_meeting_its_points(Graph graph, const DataFunction& function, const Json& points) {
+  const Expr argument = graph.new_symbol(), call = call_data(graph, function, argument);
+  Evaluator evaluate(graph, {&call, 1});
+  const Json x = points["x"], y = points["y"];
+  // The last point is reached across its piece, so it has the rounding of that piece's coefficients.
+  double rounding = std::numeric_limits<double>::min();
+  for (const int array : function.coefficients) rounding += 1e-13 * std::abs((*graph.data)[array].back());
+  for (std::size_t i = 0; i < x.items().size(); ++i) {
+    const double value = evaluate(std::vector<double>(graph.symbol_count(), *x.items()[i].number()))[0];
+    insist(std::abs(value - *y.items()[i].number()) <= (i + 1 < x.items().size() ? 0 : rounding),
+           "a function from data meets its points");
+  }
+}
+
+/// The bytes are the file from which a job takes a function of each kind.
+inline void fuzz_data(std::string_view bytes) {
+  static const ScratchFolder folder;
+  insist(write_whole_file(folder.path() / "data.csv", bytes), "the scratch folder takes a file");
+  const std::string job = R"job({
+    "system": {"equations": {"x": "v", "v": "line(t) + spline(x)*stairs(t)"}}, "initial": {"x": 0, "v": 0}, "until": 1,
+    "data": {"line": {"file": "data.csv"},
+             "spline": {"file": "data.csv", "interpolation": "cubic"},
+             "stairs": {"file": "data.csv", "y": "P (MPa)", "interpolation": "previous"}}})job";
+  Model model;
+  try {
+    model = read_job({job, "job", folder.path()});
+  } catch (const InputError& error) {
+    return insist_on_readable(error.what());
+  }
+  insist_on_sound(model);
+  const Json data = parse_json(model.resolved_job, "job")["data"];
+  for (const DataFunction& function : model.data) {
+    insist(!data[function.name].has("file"), "a resolved job needs no file");
+    insist_on_meeting_its_points(model.graph, function, data[function.name]);
+  }
+}
+
 inline std::map<std::string, void (*)(std::string_view)> fuzz_targets() {
-  return {{"formula", fuzz_formula}, {"job", fuzz_job}, {"table", fuzz_table}};
+  return {{"formula", fuzz_formula}, {"job", fuzz_job}, {"table", fuzz_table}, {"data", fuzz_data}};
 }
 
 }  // namespace twinleap::test
