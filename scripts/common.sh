@@ -13,12 +13,16 @@ fail() {
 # The Debian packages for one purpose.
 packages_for() {
   case $1 in
-    run) echo g++ cmake ninja-build libfmt-dev nlohmann-json3-dev libcli11-dev libsleef-dev libhdf5-dev \
-      zlib1g-dev gnuplot-nox fonts-dejavu-core ;;
+    run) echo g++ cmake make ninja-build libfmt-dev nlohmann-json3-dev libcli11-dev libsleef-dev \
+      libhdf5-dev zlib1g-dev gnuplot-nox fonts-dejavu-core ;;
     test) echo git libgtest-dev libgmock-dev librapidcheck-dev libopenmpi-dev openmpi-bin python3-dev \
       python3-venv ;;
     lint) echo clang-format clang-tidy libomp-dev shellcheck ;;
-    fuzz) echo clang libclang-rt-dev libomp-dev ;;
+    fuzz) echo clang libomp-dev ;;
+    fuzz-runtime) echo libclang-rt-dev ;;
+    slow) echo debootstrap debian-archive-keyring ;;
+    oldest-compiler) echo g++-11 ;;
+    wheel) echo python3-dev python3-venv ;;
     bench) echo libbenchmark-dev libboost-dev binutils clang libomp-dev libopenmpi-dev openmpi-bin \
       libsundials-dev python3-venv time ;;
     *) fail "no list of packages for '$1'" ;;
