@@ -11,10 +11,16 @@ if(NOT nanobind_FOUND)
 endif()
 
 set(package ${CMAKE_CURRENT_BINARY_DIR}/twinleap)
-nanobind_add_module(twinleap_python NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp)
+if(SKBUILD_SABI_VERSION)
+  # One wheel serves every Python from 3.10 on, since the part of nanobind that depends on the version is a package apart.
+  set(stable_abi BACKEND_MODULE nanobind_backend)
+endif()
+nanobind_add_module(twinleap_python NB_SUPPRESS_WARNINGS NOMINSIZE ${stable_abi} core.cpp)
 target_link_libraries(twinleap_python PRIVATE twinleap_internal)
 set_target_properties(twinleap_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
-target_compile_options(nanobind-static PRIVATE -w)
+if(TARGET nanobind-static)
+  target_compile_options(nanobind-static PRIVATE -w)
+endif()
 
 # The build tree holds a whole package, for PYTHONPATH=build/python.
 file(MAKE_DIRECTORY ${package}/bin)
