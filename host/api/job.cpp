@@ -6,6 +6,7 @@
 #include "api/job_access.hpp"
 #include "hdf5/stored_job.hpp"
 #include "job/read_job.hpp"
+#include "plot/plot.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {
@@ -44,7 +45,9 @@ Job& Job::set(std::string parameter, double value) {
 std::string Job::resolved() const { return JobAccess::model(*this).resolved_job; }
 
 Model JobAccess::model(const Job& job, const Json& columns) {
-  return read_job({job.text_, job.name_, job.folder_, job.overrides_, columns});
+  Model model = read_job({job.text_, job.name_, job.folder_, job.overrides_, columns});
+  for (std::string& warning : plot_warnings(model, job.name_)) model.warnings.push_back(std::move(warning));
+  return model;
 }
 
 std::vector<Source> JobAccess::sources(const Job& job, const Model& model) {

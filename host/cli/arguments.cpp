@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "cli/commands.hpp"
+#include "plot/style.hpp"
 #include "text/suggest.hpp"
 
 namespace twinleap::cli {
@@ -131,13 +132,18 @@ void add_plot_flags(CLI::App& app, PlotOptions& plot) {
         ->delimiter(',')
         ->group("Picture");
   };
-  text("--kind", plot.kind, "KIND", "curve, map, scatter, section or orbit (default: what fits)");
+  text("--kind", plot.kind, "KIND",
+       "curve, map, scatter, section, bifurcation or orbit (default: what fits)");
   text("--x", plot.x, "COLUMN", "The horizontal axis");
   list("--y", plot.y, "COLUMN", "The vertical axis; several columns make several curves");
   text("--color", plot.color, "COLUMN", "What colour shows: a column, or status");
   list("--log", plot.log, "AXES", "Logarithmic scales: any of x,y,color; or none");
   text("--title", plot.title, "TEXT", "The picture's title");
   text("--recording", plot.recording, "NAME", "Draw the section or the trajectory in place of the rows");
+  for (const twinleap::plot::StyleKey& key : twinleap::plot::style_keys)
+    add_value(app, key.flag(), key.value, key.help, [&plot, key](const std::string& value) {
+      plot.style[key.name] = value;
+    })->group("Picture");
 }
 
 void add_output_flags(CLI::App& app, Arguments& to, const std::string& fallback) {
@@ -189,6 +195,8 @@ void add_commands(CLI::App& app, Arguments& to) {
   plot.add_option("RESULT", to.input, "A .csv or .h5 file")->required()->type_name("");
   add_path(plot, "-o,--output,--plot", "A .png, .svg or .pdf file (default: RESULT.png)",
            [&](const auto& text) { to.picture = text; });
+  add_path(plot, "--job", "The job that made the result, for its \"plot\" and the meaning of the columns",
+           [&](const auto& text) { to.job_of_result = text; });
   add_plot_flags(plot, to.plot);
 
   add_job_flags(add("check", check_command, "Validate cpu and cuda against the reference back end on a job"),

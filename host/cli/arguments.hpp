@@ -21,6 +21,7 @@ struct Arguments {
   std::vector<int> architectures;  ///< 90 for sm_90.
   std::string kernel_folder;
   std::string picture;
+  std::string job_of_result;  ///< For `plot`.
   PlotOptions plot;
   double bench_seconds = 2;
   bool quiet = false;

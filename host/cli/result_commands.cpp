@@ -33,7 +33,7 @@ void print_summary(const Arguments& arguments, const RunSummary& run) {
 
 void draw(const Arguments& arguments, const std::filesystem::path& result,
           const std::filesystem::path& picture, const Model* model) {
-  plot_result(result, picture, arguments.plot, model);
+  plot_result(result, picture, arguments.plot, model, print_warning);
   if (!arguments.quiet) print(fmt::format("{:<20}{}\n", "drew", picture.string()));
 }
 
@@ -41,8 +41,7 @@ void draw(const Arguments& arguments, const std::filesystem::path& result,
 std::optional<Model> plan_picture(const Arguments& arguments, const Job& job, const Output& output) {
   const PlotOptions& plot = arguments.plot;
   if (arguments.picture.empty()) {
-    if (!(plot.x + plot.color + plot.kind + plot.title + plot.recording).empty() || !plot.y.empty() ||
-        !plot.log.empty())
+    if (plot != PlotOptions())
       throw InputError("run: there are flags for a picture, but no picture\n    Add --plot FILE.png.");
     return {};
   }
@@ -103,7 +102,14 @@ ExitStatus plot_command(const Arguments& arguments) {
   std::filesystem::path picture = arguments.picture;
   if (picture.empty()) picture = std::filesystem::path(arguments.input).replace_extension(".png");
   require_distinct(picture, {{arguments.input, "the result"}});
-  draw(arguments, arguments.input, picture, nullptr);
+  std::optional<Model> model;
+  if (!arguments.job_of_result.empty()) {
+    const Job job = Job::from_file(arguments.job_of_result);
+    model = JobAccess::model(job);
+    require_distinct(picture, JobAccess::sources(job, *model));
+    for (const std::string& warning : plot_warnings(*model, arguments.job_of_result)) print_warning(warning);
+  }
+  draw(arguments, arguments.input, picture, model ? &*model : nullptr);
   return success;
 }
 

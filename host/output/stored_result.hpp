@@ -20,6 +20,7 @@ struct StoredColumn {
 struct StoredTable {
   std::string name;  ///< Empty for the members.
   std::vector<StoredColumn> columns;
+  std::string doubt;  ///< Why a recording's file may be of another run. Empty when there is no reason.
 
   bool is_section() const { return name == "section"; }
 };

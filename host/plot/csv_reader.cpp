@@ -1,4 +1,6 @@
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <charconv>
@@ -7,6 +9,7 @@
 
 #include "output/stored_result.hpp"
 #include "plot/names.hpp"
+#include "plot/request.hpp"
 #include "table/row_reader.hpp"
 #include "text/message.hpp"
 
@@ -64,6 +67,21 @@ std::vector<std::string> header_of(const fs::path& path) {
   if (rows.next())
     for (const TextCell& cell : rows.cells()) names.push_back(cell.text);
   return names;
+}
+
+/// Whether `points` was finished before the run that wrote `main` began.
+bool is_older_than_run(const fs::path& points, const fs::path& main) {
+  struct statx of_points {
+  }, of_main{};
+  if (::statx(AT_FDCWD, points.c_str(), 0, STATX_MTIME, &of_points) != 0 ||
+      ::statx(AT_FDCWD, main.c_str(), 0, STATX_MTIME | STATX_BTIME, &of_main) != 0)
+    return false;
+  const auto moment = [](const statx_timestamp& time) { return std::pair(time.tv_sec, time.tv_nsec); };
+  auto began = moment(of_main.stx_btime);
+  // A copy that kept its dates was born after them. A run closes its files within moments of each other.
+  if ((of_main.stx_mask & STATX_BTIME) == 0 || began > moment(of_main.stx_mtime))
+    began = {of_main.stx_mtime.tv_sec - 10, 0};
+  return moment(of_points.stx_mtime) < began;
 }
 
 /// Gathers one column, as numbers or as text.
@@ -170,10 +188,8 @@ class CsvResult final : public StoredResult {
 
   bool is_measure(const std::string& name) const {
     if (!known_) return is_measure_name(name);
-    const auto& columns = known_->tables.front().columns;
-    return std::any_of(columns.begin(), columns.end(), [&](const auto& column) {
-      return column.name == name && column.role == Role::measure;
-    });
+    const StoredColumn* column = find_column(known_->tables.front(), name);
+    return !column || column->role == Role::measure;  // What the job lacks was added to the file.
   }
 
   fs::path path_of(const std::string& recording) const {
@@ -187,8 +203,22 @@ class CsvResult final : public StoredResult {
     StoredTable table{name, {{names[0], Role::member}}};
     for (std::size_t c = 1; c < names.size(); ++c)
       table.columns.push_back({names[c], c < time ? Role::input : c == time ? Role::time : Role::variable});
+    if (!known_) table.doubt = doubt_of(table);
     outline_.tables.push_back(std::move(table));
     paths_.push_back(path_of(name));
+  }
+
+  std::string doubt_of(const StoredTable& recording) const {
+    const StoredTable& members = outline_.tables.front();
+    const auto inputs = names_with_role(recording, Role::input),
+               all_inputs = names_with_role(members, Role::input);
+    const bool has_other_columns = inputs.size() > all_inputs.size() ||
+                                   !std::equal(inputs.rbegin(), inputs.rend(), all_inputs.rbegin()) ||
+                                   !find_column(members, names_with_role(recording, Role::variable).front());
+    const fs::path path = path_of(recording.name);
+    if (!has_other_columns && !is_older_than_run(path, paths_.front())) return "";
+    return fmt::format("{} {} than {}", path.string(), has_other_columns ? "has other columns" : "is older",
+                       paths_.front().string());
   }
 
   const Outline* known_;

@@ -133,7 +133,11 @@ bool Data::looks_logarithmic(const std::string& name) {
 }
 
 Scale Data::scale(const char* which, const std::vector<std::string>& names) {
-  Scale scale{fmt::to_string(fmt::join(names, ", ")), false, (*this)[names.front()].texts};
+  const ScaleStyle& style = request_.style.of(which);
+  const std::string columns = fmt::to_string(fmt::join(names, ", "));
+  Scale scale{.label = style.label.value_or(columns),
+              .categories = (*this)[names.front()].texts,
+              .limits = style.limits};
   if (!scale.categories.empty()) return scale;
   bool any_positive = false, usually = true;
   for (const auto& name : names) {
@@ -141,9 +145,9 @@ Scale Data::scale(const char* which, const std::vector<std::string>& names) {
     any_positive = any_positive || std::any_of(values.begin(), values.end(), [](double v) { return v > 0; });
     usually = usually && looks_logarithmic(name);
   }
-  scale.log = request_.is_log(which, usually && any_positive);
+  scale.log = request_.is_log(which, usually && any_positive && style.limits.is_positive());
   if (scale.log && !any_positive)
-    refuse(request_.place + ".log", in_quotes(scale.label) + " has no positive value",
+    refuse(request_.place + ".log", in_quotes(columns) + " has no positive value",
            fmt::format("leave {} out of the logarithmic scales", which));
   return scale;
 }

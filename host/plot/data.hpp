@@ -10,6 +10,9 @@ namespace twinleap::plot {
 /// Whether a status is `ok`, a stop, a start that was refused, or a breakdown on the way.
 enum class Outcome { ok, stop, unstarted, breakdown };
 
+/// An input with no more values than this gets a legend that lists them.
+inline constexpr std::size_t most_named_inputs = 8;
+
 inline bool is_failure(Outcome outcome) { return outcome >= Outcome::unstarted; }
 
 /// The table that a picture shows, read as it is needed. A recording also offers its members' columns.

@@ -35,6 +35,7 @@ struct LegendEntry {
   std::string text;
   Rgb colour;
   std::optional<Stroke> stroke;  ///< Without one, a swatch.
+  bool is_heading = false;       ///< Text alone.
 };
 
 struct ColourBar {

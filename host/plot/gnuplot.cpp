@@ -26,9 +26,7 @@ std::string literal(std::string_view text) {
   return quoted + '"';
 }
 
-std::string caption(std::string_view text, std::size_t longest = 60) {
-  return literal(printable(text, longest));
-}
+std::string caption(std::string_view text, std::size_t longest) { return literal(printable(text, longest)); }
 
 int text_width(std::string_view text, std::size_t longest) {
   const std::string shown = printable(text, longest);
@@ -60,12 +58,19 @@ class Script {
  public:
   explicit Script(const Figure& figure)
       : figure_(figure),
-        x_ticks_(figure.x.ticks(figure.width / 170)),
-        y_ticks_(figure.y.ticks(figure.height / 140)),
-        bar_ticks_(figure.bar ? figure.bar->scale.ticks(figure.height / 140) : std::vector<Tick>()),
+        x_ticks_(figure.x.ticks(std::max(2, figure.width / 170))),
+        y_ticks_(figure.y.ticks(std::max(2, figure.height / 140))),
+        bar_ticks_(figure.bar ? figure.bar->scale.ticks(std::max(2, figure.height / 140))
+                              : std::vector<Tick>()),
         left_(widest(y_ticks_) + 100),
         width_(left_ + figure.width +
                (figure.bar ? bar_width + widest(bar_ticks_) + 125 : 25 + widest(x_ticks_) / 2)) {
+    // A narrow frame stands in the middle of a page that has room for its title and its legend.
+    int wanted = std::min(1000, text_width(figure.title, longest_title));
+    for (const auto& entry : figure.legend) wanted = std::max(wanted, left_ + width_of(entry));
+    padding_ = std::max(0, wanted - width_);
+    left_ += padding_ / 2;
+    width_ += padding_;
     lay_out_legend();
     bottom_ = 130 + legend_rows_ * line_height;
     height_ = bottom_ + figure.height + (figure.title.empty() ? 40 : 95);
@@ -118,8 +123,8 @@ class Script {
     add("set border front lw 1.8 lc rgb {}; set clip two; set tics out nomirror scale 0.7,0.4", ink);
     add("set xtics {}", tick_list(x_ticks_));
     add("set ytics {}", tick_list(y_ticks_));
-    add("set label {} at {} center", caption(figure_.x.label), at((left + right) / 2, bottom - 92));
-    add("set label {} at {} center rotate by 90", caption(figure_.y.label), at(38, (bottom + top) / 2));
+    set_label(figure_.x.label, (left + right) / 2, bottom - 92, false);
+    set_label(figure_.y.label, 38 + padding_ / 2.0, (bottom + top) / 2, true);
     const int room = width_ - 60, needed = std::max(1, text_width(figure_.title, longest_title));
     add("set label {} at {} center font ',{:.1f}'", caption(figure_.title, longest_title),
         at(needed > figure_.width ? width_ / 2.0 : (left + right) / 2, top + 46),
@@ -135,15 +140,25 @@ class Script {
     add("set colorbox user origin {} size {}", at(left_ + figure_.width + 28, bottom_),
         at(bar_width, figure_.height));
     add("set cbtics {}", tick_list(bar_ticks_));
-    add("set label {} at {} center rotate by 90", caption(figure_.bar->scale.label),
-        at(width_ - 38, bottom_ + figure_.height / 2.0));
+    set_label(figure_.bar->scale.label, width_ - 38 - padding_ / 2.0, bottom_ + figure_.height / 2.0, true);
+  }
+
+  /// In smaller letters, if it would leave the page.
+  void set_label(const std::string& text, double x, double y, bool upright) {
+    const double room = 2 * (upright ? std::min(y, height_ - y) : std::min(x, width_ - x));
+    add("set label {} at {} center rotate by {} font ',{:.1f}'", caption(text, longest_title), at(x, y),
+        upright ? 90 : 0, font_size_ * std::min(1.0, room / std::max(1, text_width(text, longest_title))));
+  }
+
+  static int width_of(const LegendEntry& entry) {
+    return (entry.is_heading ? 24 : 92) + text_width(entry.text, longest_legend);
   }
 
   void lay_out_legend() {
     int x = width_;
     for (const auto& entry : figure_.legend) {
-      const int width = 100 + text_width(entry.text, longest_legend);
-      if (x + width > width_) x = left_, ++legend_rows_;
+      const int width = width_of(entry);
+      if (x + width > width_) x = left_ - padding_ / 2, ++legend_rows_;
       legend_places_.emplace_back(x, legend_rows_);
       x += width;
     }
@@ -156,11 +171,12 @@ class Script {
       if (entry.stroke) {
         add("set arrow from {} to {} nohead lw 5 dt {} lc rgb {}", at(x, y), at(x + 52, y),
             entry.stroke == Stroke::dashes ? dash_pattern : "solid", entry.colour);
-      } else {
+      } else if (!entry.is_heading) {
         add("set object rect from {} to {} noclip fc rgb {} fs solid border rgb {}", at(x + 14, y - 13),
             at(x + 52, y + 13), entry.colour, ink);
       }
-      add("set label {} at {} left", caption(entry.text, longest_legend), at(x + 66, y));
+      add("set label {} at {} left", caption(entry.text, longest_legend),
+          at(entry.is_heading ? x : x + 66, y));
     }
   }
 
@@ -208,7 +224,7 @@ class Script {
 
   const Figure& figure_;
   std::vector<Tick> x_ticks_, y_ticks_, bar_ticks_;
-  int left_, width_, bottom_ = 0, height_ = 0, legend_rows_ = 0;
+  int left_, width_, padding_ = 0, bottom_ = 0, height_ = 0, legend_rows_ = 0;
   std::vector<std::pair<int, int>> legend_places_;  ///< The pixel at which each starts, and its row from 1.
   double dot_unit_ = 1 / 6.0, font_size_ = 21;
   std::string text_;

@@ -16,6 +16,10 @@ struct View {
 
 /// Fits what the request leaves open to the result, and draws it.
 Figure compose(Data& data);
+Figure compose_recording(Data& data, std::string kind, View view);
+/// The first of `names` that is not taken, or else `fallback`.
+std::string first_other(const std::vector<std::string>& names, const std::vector<std::string>& taken,
+                        const std::string& fallback);
 
 /// Whether the members fill most of a grid in these columns.
 bool forms_grid(Data& data, const std::string& x, const std::string& y);

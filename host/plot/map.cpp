@@ -2,7 +2,7 @@
 #include <array>
 #include <cmath>
 
-#include "plot/kinds.hpp"
+#include "plot/frame.hpp"
 #include "plot/shading.hpp"
 
 namespace twinleap::plot {
@@ -18,10 +18,18 @@ struct GridAxis {
     for (const double value : values) centres.push_back(scale.position(value));
     const std::size_t n = centres.size();
     if (n < 2) {
-      scale.set_range(n ? centres[0] : 0, n ? centres[0] : 0);
+      edges.set_range(n ? centres[0] : 0, n ? centres[0] : 0);
     } else {
-      scale.set_range(1.5 * centres[0] - 0.5 * centres[1], 1.5 * centres[n - 1] - 0.5 * centres[n - 2]);
+      edges.set_range(1.5 * centres[0] - 0.5 * centres[1], 1.5 * centres[n - 1] - 0.5 * centres[n - 2]);
     }
+    scale.set_range(edges.low, edges.high);
+  }
+
+  /// Whether any of a cell is within the scale's range.
+  bool shows(std::size_t cell) const {
+    const double low = cell == 0 ? edges.low : (centres[cell - 1] + centres[cell]) / 2;
+    const double high = cell + 1 == centres.size() ? edges.high : (centres[cell] + centres[cell + 1]) / 2;
+    return high > scale.low && low < scale.high;
   }
 
   /// The number of cells for a row that has none.
@@ -30,7 +38,7 @@ struct GridAxis {
     return found != values.end() && *found == column[row] ? found - values.begin() : values.size();
   }
 
-  /// For each pixel, the cells whose centres it holds, or else the nearest one.
+  /// For each pixel, the cells whose centres it holds, or else the one that holds it, if any does.
   std::vector<std::pair<std::size_t, std::size_t>> cells_of_pixels(int pixels) const {
     const auto position = [&](double pixel) { return scale.low + (scale.high - scale.low) * pixel / pixels; };
     const auto cells_below = [&](double pixel) -> std::size_t {
@@ -39,7 +47,7 @@ struct GridAxis {
     std::vector<std::pair<std::size_t, std::size_t>> ranges;
     for (int p = 0; p < pixels; ++p) {
       std::size_t first = cells_below(p), end = cells_below(p + 1);
-      if (first == end && !centres.empty()) {
+      if (first == end && !centres.empty() && position(p + 1) > edges.low && position(p) < edges.high) {
         if (first == centres.size() ||
             (first > 0 && 2 * position(p + 0.5) < centres[first - 1] + centres[first]))
           --first;
@@ -50,7 +58,7 @@ struct GridAxis {
     return ranges;
   }
 
-  Scale scale;
+  Scale scale, edges;  ///< The frame's range, and the cells'.
   std::vector<double> values, centres;
   const std::vector<double>& column;
 };
@@ -90,12 +98,12 @@ bool forms_grid(Data& data, const std::string& x, const std::string& y) {
 }
 
 Figure draw_map(Data& data, const View& view) {
-  const GridAxis x(data, "x", view.x), y(data, "y", view.y.front());
+  GridAxis x(data, "x", view.x), y(data, "y", view.y.front());
   std::vector<std::size_t> row_of_cell(x.values.size() * y.values.size(), no_row), shown;
   bool sliced = false;
   for (std::size_t row = 0; row < data.rows(); ++row) {
     const std::size_t i = x.cell_of(row), j = y.cell_of(row);
-    if (i == x.values.size() || j == y.values.size()) continue;
+    if (i == x.values.size() || j == y.values.size() || !x.shows(i) || !y.shows(j)) continue;
     if (auto& owner = row_of_cell[j * x.values.size() + i]; owner == no_row) {
       shown.push_back(owner = row);
     } else {
@@ -107,9 +115,13 @@ Figure draw_map(Data& data, const View& view) {
   cells.reserve(row_of_cell.size());
   for (const std::size_t row : row_of_cell) cells.push_back(row == no_row ? white : shading(row));
 
-  const bool square = std::abs((x.scale.high - x.scale.low) / (y.scale.high - y.scale.low) - 1) < 0.02;
+  const bool square =
+      data.request().style.aspect == Aspect::fitted && std::abs(x.scale.span() / y.scale.span() - 1) < 0.02;
   Figure figure{square ? 1024 : 1200, square ? 1024 : 900, sliced ? describe_slice(data, shown) : "", x.scale,
                 y.scale};
+  shape_frame(figure, data, view);
+  x.scale = figure.x;
+  y.scale = figure.y;
   paint_cells(figure, x, y, cells);
   shading.explain(figure);
   return figure;

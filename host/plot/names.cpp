@@ -37,6 +37,11 @@ bool is_diagnostic(std::string_view name) { return is_drawn_as(name, {Plot::erro
 
 bool is_exponent(std::string_view name) { return is_drawn_as(name, {Plot::about_zero}); }
 
+bool needs_whole_run(std::string_view name) {
+  const MeasureType* type = type_of_column(name);
+  return type != nullptr && type->name != "final" && type->name != "count";
+}
+
 bool spans_decades(std::string_view name) { return is_drawn_as(name, {Plot::error, Plot::decades}); }
 
 bool is_breakdown(std::string_view status) {

@@ -4,6 +4,7 @@
 
 #include "hdf5/stored_job.hpp"
 #include "output/pending_file.hpp"
+#include "plot/job_options.hpp"
 #include "plot/kinds.hpp"
 #include "support/files.hpp"
 #include "support/process.hpp"
@@ -39,6 +40,9 @@ std::string plot_command(const std::filesystem::path& result, const std::filesys
   add("color", options.color);
   for (const auto& scale : options.log) add("log", scale);
   add("title", options.title);
+  for (const StyleKey& key : style_keys)
+    if (const auto given = options.style.find(key.name); given != options.style.end())
+      command += fmt::format(" {} {}", key.flag(), shell_word(given->second));
   return command;
 }
 
@@ -59,12 +63,12 @@ bool is_whole_picture(const std::filesystem::path& path, const std::string& form
 }
 
 /// RESULT.section.csv stands for the section of RESULT.csv, which holds its members' statuses.
-std::filesystem::path main_file(const std::filesystem::path& path, PlotOptions& options) {
+std::filesystem::path main_file(const std::filesystem::path& path, PlotOptions& options, const Model* model) {
   const auto stem = path.stem();
   auto main = path.parent_path() / (stem.stem().string() + path.extension().string());
   std::error_code ignored;
   const bool is_recording = stem.extension() == ".section" || stem.extension() == ".trajectory";
-  if (!is_recording || is_hdf5_file(path) || !std::filesystem::exists(main, ignored)) return path;
+  if (!is_recording || model || is_hdf5_file(path) || !std::filesystem::exists(main, ignored)) return path;
   options.recording = stem.extension().string().substr(1);
   return main;
 }
@@ -77,6 +81,11 @@ Figure figure_of(const StoredResult& result, const Request& request) {
 }  // namespace
 }  // namespace plot
 
+std::vector<std::string> plot_warnings(const Model& model, const std::string& place) {
+  if (model.resolved_job.find("\"plot\"") == std::string::npos) return {};  // A table makes it long.
+  return plot::job_warnings(parse_json(model.resolved_job, place), place);
+}
+
 void check_plot(const Model& model, const std::filesystem::path& picture, const PlotOptions& options) {
   plot::picture_format(picture);
   plot::make_request(plot::outline_of(model), options, "");
@@ -84,13 +93,18 @@ void check_plot(const Model& model, const std::filesystem::path& picture, const 
 }
 
 void plot_result(const std::filesystem::path& result, const std::filesystem::path& picture,
-                 const PlotOptions& options, const Model* model) {
+                 const PlotOptions& options, const Model* model,
+                 const std::function<void(const std::string&)>& warn) {
   const std::string format = plot::picture_format(picture);
   const Outline known = model ? plot::outline_of(*model) : Outline();
   PlotOptions given = options;
-  const auto stored =
-      model ? plot::open_result(result, &known) : plot::open_result(plot::main_file(result, given), nullptr);
-  const auto request = plot::make_request(stored->outline(), given, result.string());
+  const auto stored = plot::open_result(plot::main_file(result, given, model), model ? &known : nullptr);
+  Outline outline = stored->outline();
+  if (model) outline.job = known.job;
+  const auto request = plot::make_request(outline, given, result.string());
+  if (!model)
+    for (const auto& warning : plot::job_warnings(request.job, result.string())) warn(warning);
+  for (const auto& warning : request.warnings) warn(warning);
   const auto gnuplot = find_program("gnuplot");
   if (!gnuplot)
     throw Error(

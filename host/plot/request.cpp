@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "job/subscripted_name.hpp"
-#include "json/json.hpp"
+#include "plot/job_options.hpp"
 #include "plot/names.hpp"
 #include "text/message.hpp"
 #include "text/suggest.hpp"
@@ -13,51 +13,10 @@
 namespace twinleap::plot {
 namespace {
 
-std::vector<std::string> texts_in(const Json& value) {
-  if (value.text()) return {*value.text()};
-  std::vector<std::string> texts;
-  for (const auto& item : value.items())
-    if (item.text()) texts.push_back(*item.text());
-  return texts;
-}
-
-PlotOptions with_job_defaults(PlotOptions options, const std::string& job, const std::string& place) {
-  if (job.find("\"plot\"") == job.npos && job.find("\"title\"") == job.npos) return options;
-  const Json whole = parse_json(job, place), defaults = whole["plot"];
-  if (options.title.empty() && whole["title"].text() && !defaults.has("title"))
-    options.title = *whole["title"].text();
-  const auto fill = [&](std::string& option, const char* key) {
-    if (option.empty() && defaults[key].text()) option = *defaults[key].text();
-  };
-  const auto differs = [&](const std::string& option, const char* key) {
-    return !option.empty() && texts_in(defaults[key]) != std::vector{option};
-  };
-  // The job's choices describe one picture; another kind or recording is another picture.
-  if ((defaults.has("kind") && differs(options.kind, "kind")) || differs(options.recording, "recording"))
-    return options;
-  if (options.log.empty())
-    for (const auto& scale : texts_in(defaults["log"])) {
-      const bool replaced = scale == "x"   ? differs(options.x, "x")
-                            : scale == "y" ? !options.y.empty() && options.y != texts_in(defaults["y"])
-                                           : differs(options.color, "color");
-      if (!replaced) options.log.push_back(scale);
-    }
-  fill(options.x, "x");
-  fill(options.color, "color");
-  fill(options.kind, "kind");
-  fill(options.title, "title");
-  fill(options.recording, "recording");
-  if (options.y.empty()) options.y = texts_in(defaults["y"]);
-  return options;
-}
-
-void require_one_of(const std::string& word, const std::vector<std::string>& choices,
-                    const std::string& place, const char* what) {
-  if (word.empty() || contains(choices, word)) return;
-  const auto likely = closest(word, choices);
-  refuse(place, fmt::format("unknown {} {}", what, in_quotes(word)),
-         likely ? fmt::format("did you mean {}?", in_quotes(*likely))
-                : "choose from " + printable(fmt::to_string(fmt::join(choices, ", ")), 400));
+/// An option that is empty was not given.
+void check_choice(const std::string& word, const std::vector<std::string>& choices, const std::string& place,
+                  const char* what) {
+  if (!word.empty()) require_one_of(word, choices, place, what);
 }
 
 std::size_t recording_for(const Outline& outline, const PlotOptions& options, const std::string& place) {
@@ -67,20 +26,27 @@ std::size_t recording_for(const Outline& outline, const PlotOptions& options, co
            "add \"section\" or \"trajectory\" to the job");
   std::vector<std::string> names;
   for (std::size_t t = 1; t < tables.size(); ++t) names.push_back(tables[t].name);
-  require_one_of(options.recording, names, place + ".recording", "recording");
-  for (std::size_t t = 1; t < tables.size(); ++t)
-    if (options.recording.empty() ? tables[t].is_section() == (options.kind != "orbit")
-                                  : tables[t].name == options.recording)
-      return t;
-  return 1;
+  check_choice(options.recording, names, place + ".recording", "recording");
+  const auto rank = [&](const StoredTable& table) {
+    return std::tuple(table.name == options.recording, table.doubt.empty(),
+                      table.is_section() == (options.kind != "orbit"));
+  };
+  return std::max_element(tables.begin() + 1, tables.end(),
+                          [&](const auto& a, const auto& b) { return rank(a) < rank(b); }) -
+         tables.begin();
 }
 
 /// With nothing said of it: whether the picture is of a recording, rather than of the members.
 bool suits_recording(const Outline& outline, const PlotOptions& options) {
-  if (outline.tables.size() == 1 || options.kind == "map") return false;
+  const auto is_fresh = [](const StoredTable& table) { return table.doubt.empty(); };
+  if (std::none_of(outline.tables.begin() + 1, outline.tables.end(), is_fresh) || options.kind == "map")
+    return false;
   const auto& members = outline.tables.front();
   std::vector<std::string> axes = options.y;
-  if (!options.x.empty()) axes.push_back(options.x);
+  const auto* across = find_column(members, options.x);
+  const bool is_bifurcation = across && across->role == Role::input && options.kind.empty() &&
+                              outline.tables[1].is_section() && is_fresh(outline.tables[1]);
+  if (!options.x.empty() && !is_bifurcation) axes.push_back(options.x);
   const auto is_recorded = [&](const std::string& name) {
     const auto* column = find_column(members, name);
     return !column || column->role == Role::time || column->role == Role::variable;
@@ -116,9 +82,9 @@ void check_columns(const Outline& outline, const Request& request) {
     for (const auto& column : outline.tables[t].columns)
       if (!contains(names, column.name)) names.push_back(column.name);
   if (!contains(names, member_column)) names.push_back(member_column);
-  require_one_of(options.x, names, request.place + ".x", "column");
+  check_choice(options.x, names, request.place + ".x", "column");
   for (const auto& name : options.y) require_one_of(name, names, request.place + ".y", "column");
-  require_one_of(options.color, names, request.place + ".color", "column");
+  check_choice(options.color, names, request.place + ".color", "column");
   if (options.y.size() > 1 && (!options.color.empty() || options.kind == "map"))
     refuse(request.place + ".y", "colour tells several y columns apart, and cannot also show a column",
            "give one y column, or draw curves without color");
@@ -135,19 +101,43 @@ bool Request::is_log(const char* scale, bool by_default) const {
   return contains(options.log, scale) || (by_default && !contains(options.log, "none"));
 }
 
+bool Request::is_period(const std::string& column) const {
+  const Json measures = job["measure"];
+  for (const Json& measure : measures.items())
+    if (measure["name"].text() && *measure["name"].text() == column) return measure.has("period");
+  return column == "period" || column.starts_with("period_");
+}
+
 Request make_request(const Outline& outline, const PlotOptions& options, const std::string& place) {
-  Request request{with_job_defaults(options, outline.job, place), 0,
-                  place.empty() ? "plot" : place + ": plot"};
+  const Json job = outline.job.empty() ? Json() : parse_json(outline.job, place);
+  Request request{.options = with_job_defaults(options, job),
+                  .place = place.empty() ? "plot" : place + ": plot",
+                  .job = job};
   auto& chosen = request.options;
   std::erase(chosen.y, "");
   spell_out_subscripts(outline, chosen);
-  require_one_of(chosen.kind, {"curve", "map", "scatter", "section", "orbit"}, request.place + ".kind",
-                 "kind");
+  check_choice(chosen.kind, {"curve", "map", "scatter", "section", "bifurcation", "orbit"},
+               request.place + ".kind", "kind");
   for (const auto& scale : chosen.log)
-    require_one_of(scale, {"x", "y", "color", "none"}, request.place + ".log", "scale");
-  if (!chosen.recording.empty() || chosen.kind == "section" || chosen.kind == "orbit" ||
+    check_choice(scale, {"x", "y", "color", "none"}, request.place + ".log", "scale");
+  for (const auto& [key, text] : chosen.style) request.style.set(key, text, request.place + "." + key);
+  for (const char* scale : {"x", "y", "color"})
+    if (const Limits& limits = request.style.of(scale).limits;
+        contains(chosen.log, scale) && !limits.is_positive())
+      refuse(fmt::format("{}.{}_range", request.place, scale), "a logarithmic scale cannot reach 0",
+             "give positive ends, or leave this scale out of log");
+  if (!chosen.recording.empty() || contains({"section", "bifurcation", "orbit"}, chosen.kind) ||
       suits_recording(outline, chosen))
     request.table = recording_for(outline, chosen, request.place);
+  for (std::size_t t = 1; t < outline.tables.size(); ++t) {
+    const StoredTable& table = outline.tables[t];
+    if (table.doubt.empty()) continue;
+    request.warnings.push_back(
+        t == request.table
+            ? table.doubt + ", and may be left from an earlier run"
+            : fmt::format("{}, so it is not drawn\n    if it is of the same run, add --recording {}",
+                          table.doubt, table.name));
+  }
   check_columns(outline, request);
   return request;
 }
@@ -183,6 +173,15 @@ std::vector<std::string> names_with_role(const StoredTable& table, Role role) {
   for (const auto& column : table.columns)
     if (column.role == role) names.push_back(column.name);
   return names;
+}
+
+void require_one_of(const std::string& word, const std::vector<std::string>& choices,
+                    const std::string& place, const char* what) {
+  if (contains(choices, word)) return;
+  const auto likely = closest(word, choices);
+  refuse(place, fmt::format("unknown {} {}", what, in_quotes(word)),
+         likely ? fmt::format("did you mean {}?", in_quotes(*likely))
+                : "choose from " + printable(fmt::to_string(fmt::join(choices, ", ")), 400));
 }
 
 bool contains(const std::vector<std::string>& names, const std::string& name) {

@@ -93,13 +93,24 @@ void Scale::set_range(double first, double last, double margin) {
   if (last - first <= std::max(1e-12 * size, 1e-290)) extra = log || size < 1e-280 ? 1 : 0.1 * size;
   low = first - extra;
   high = last + extra;
+  const double fitted = span();
+  if (limits.low) low = position(*limits.low);
+  if (limits.high) high = position(*limits.high);
+  if (const double least = std::max(1e-12 * std::abs(low), 1e-290); span() < least) {
+    const double wanted = limits.low && limits.high ? least : std::max(fitted, least);
+    if (limits.low)
+      high = low + wanted;
+    else
+      low = high - wanted;
+  }
 }
 
 std::vector<Tick> Scale::ticks(int wanted) const {
   if (categories.empty()) return log ? log_ticks(*this, wanted) : even_ticks(*this, low, high, wanted);
   std::vector<Tick> ticks;
   for (std::size_t i = 0; i < categories.size(); i += 1 + (categories.size() - 1) / (wanted + 2))
-    ticks.push_back({place(static_cast<double>(i)), categories[i]});
+    if (const double at = place(static_cast<double>(i)); at >= 0 && at <= 1)
+      ticks.push_back({at, categories[i]});
   return ticks;
 }
 

@@ -2,12 +2,13 @@
 
 #include <optional>
 
+#include "plot/categories.hpp"
 #include "plot/data.hpp"
 #include "plot/figure.hpp"
 
 namespace twinleap::plot {
 
-/// A colour for each status, which no value of a colour map has.
+/// A colour for each status, which no value of a default colour map has.
 std::vector<Rgb> status_colours(const Data& data, bool stops_are_categories);
 /// "captured (974)".
 std::string counted(const std::string& name, std::size_t count);
@@ -23,19 +24,23 @@ class Shading {
   void explain(Figure& figure) const;
 
  private:
+  void choose_hidden_outcome(const std::vector<std::size_t>& rows);
   bool shows_status(std::size_t row) const;
   void fit_range(const std::vector<std::size_t>& rows);
+  void set_statuses_apart();
   Rgb mapped(double position) const;
 
   const Data& data_;
   std::string column_;
   const Series* series_ = nullptr;
-  bool by_status_, hides_ok_, fills_area_;
+  bool by_status_, fills_area_;
+  std::optional<Outcome> hidden_;  ///< `ok` or `stop`, if those members show no value.
   std::vector<Rgb> status_colours_;
   std::vector<std::size_t> status_counts_;  ///< Of the rows that show their status.
-  std::vector<double> categories_;          ///< When the values are so few that a legend lists them.
+  Categories categories_;                   ///< When the values are so few that a legend lists them.
   Scale scale_;
-  bool has_bar_ = false;
+  ColourMap map_;
+  std::vector<Rgb> bar_;  ///< Empty when there is none.
 };
 
 }  // namespace twinleap::plot

@@ -1,8 +1,7 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "plot/kinds.hpp"
+#include "plot/frame.hpp"
 #include "plot/shading.hpp"
 
 namespace twinleap::plot {
@@ -12,39 +11,13 @@ namespace {
 constexpr std::size_t most_dots = 5000, most_line_points = 200000;
 constexpr Mark gap{NAN, NAN, white};
 
-using RowList = std::vector<std::size_t>;
-
-RowList all_rows(const Data& data) {
-  RowList rows(data.rows());
-  std::iota(rows.begin(), rows.end(), 0);
-  return rows;
-}
-
-Scale fitted_scale(Data& data, const char* which, const std::vector<std::string>& names, const RowList& rows,
-                   double margin) {
-  Scale scale = data.scale(which, names);
-  double low = INFINITY, high = -INFINITY;
-  for (const auto& name : names) {
-    const auto& values = data[name].values;
-    for (const std::size_t row : rows) {
-      low = std::fmin(low, scale.position(values[row]));
-      high = std::fmax(high, scale.position(values[row]));
-    }
-  }
-  scale.set_range(low, high, margin);
-  return scale;
-}
-
-void make_square(Figure& figure) {
-  figure.width = figure.height = 1024;
-  const double span = std::max(figure.x.high - figure.x.low, figure.y.high - figure.y.low);
-  for (Scale* scale : {&figure.x, &figure.y})
-    scale->set_range((scale->low + scale->high - span) / 2, (scale->low + scale->high + span) / 2);
+bool is_in_frame(const Mark& mark) {
+  return std::abs(mark.x - 0.5) < 0.5001 && std::abs(mark.y - 0.5) < 0.5001;
 }
 
 /// Lays a disc on the raster, with a soft edge.
 void paint_dot(Figure& figure, const Mark& mark, double size) {
-  if (!std::isfinite(mark.x + mark.y)) return;
+  if (!is_in_frame(mark)) return;
   const double x = mark.x * figure.width - 0.5, y = mark.y * figure.height - 0.5, reach = size / 2 + 0.5;
   for (int j = std::max(0.0, std::ceil(y - reach)); j < std::min<double>(figure.height, y + reach); ++j)
     for (int i = std::max(0.0, std::ceil(x - reach)); i < std::min<double>(figure.width, x + reach); ++i) {
@@ -164,6 +137,7 @@ void add_bands(Figure& figure, Data& data, const std::string& x_name) {
   for (std::size_t row = 0; row < data.rows(); ++row) {
     const std::size_t s = data.status(row);
     if (!is_failure(outcomes[s]) && (outcomes[s] == Outcome::ok || !stops_tell)) continue;
+    if (!figure.x.limits.holds(x[row])) continue;
     ++counts[s];
     if (std::isnan(figure.x.place(x[row]))) continue;
     const auto here = std::lower_bound(known.begin(), known.end(), x[row]);
@@ -187,6 +161,20 @@ void add_bands(Figure& figure, Data& data, const std::string& x_name) {
   }
 }
 
+void note_strays(Figure& figure, Data& data, const View& view, const RowList& rows) {
+  std::size_t count = 0;
+  const auto& x = data[view.x].values;
+  for (const auto& name : view.y) {
+    const auto& y = data[name].values;
+    for (const std::size_t row : rows) {
+      const Mark mark{figure.x.place(x[row]), figure.y.place(y[row])};
+      count += std::isfinite(mark.x + mark.y) && figure.y.limits.holds(y[row]) && !is_in_frame(mark);
+    }
+  }
+  if (count > 0)
+    figure.legend.push_back({.text = counted("points outside the frame", count), .is_heading = true});
+}
+
 }  // namespace
 
 Figure draw_curves(Data& data, const View& view) {
@@ -202,7 +190,9 @@ Figure draw_curves(Data& data, const View& view) {
 
   Figure figure;
   figure.x = fitted_scale(data, "x", {view.x}, lines.rows, sparse ? 0.04 : 0);
+  sound = rows_in_view(data, view, std::move(sound));
   figure.y = fitted_scale(data, "y", view.y, sound, 0.05);
+  if (data.request().style.aspect != Aspect::fitted) shape_frame(figure, data, view);
   const Shading shading(data, view.color, sound, false);
   explain_columns(figure, view, true);
   shading.explain(figure);
@@ -218,15 +208,23 @@ Figure draw_curves(Data& data, const View& view) {
 
 Figure draw_points(Data& data, const View& view, bool joined) {
   const Lines lines = group_into_lines(all_rows(data), {&data.member()}, nullptr);
-  Figure figure{1200, data.role(view.x) == Role::time ? 760 : 900};
-  figure.x =
-      fitted_scale(data, "x", {view.x}, lines.rows, joined && data.role(view.x) == Role::time ? 0 : 0.04);
-  figure.y = fitted_scale(data, "y", view.y, lines.rows, 0.04);
-  if (view.plane && !figure.x.log && !figure.y.log) make_square(figure);
-  const Shading shading(data, view.color, lines.rows, !data.is_recording());
+  const RowList shown = rows_in_view(data, view, lines.rows);
+  const bool along_time = data.role(view.x) == Role::time, along_input = data.role(view.x) == Role::input;
+  const bool is_section = data.table().is_section() && !joined;
+  const auto strays = [&](const std::string& name) {
+    return is_section && data.role(name) != Role::input && data.role(name) != Role::time ? Strays::left_out
+                                                                                         : Strays::shown;
+  };
+  Figure figure{1200, along_time ? 760 : 900};
+  const double margin = joined && along_time ? 0 : is_section && along_input ? 0.01 : 0.04;
+  figure.x = fitted_scale(data, "x", {view.x}, shown, margin, strays(view.x));
+  figure.y = fitted_scale(data, "y", view.y, shown, 0.04, strays(view.y.front()));
+  shape_frame(figure, data, view);
+  const Shading shading(data, view.color, shown, !data.is_recording());
   explain_columns(figure, view, joined);
   shading.explain(figure);
-  const double size = !joined               ? dot_size(data.rows()) * (data.is_recording() ? 0.8 : 1.5)
+  if (is_section) note_strays(figure, data, view, shown);
+  const double size = !joined               ? dot_size(shown.size()) * (data.is_recording() ? 0.8 : 1.5)
                       : data.rows() > 20000 ? 1.3
                                             : 2.5;
   add_columns(figure, data, view, lines, shading, joined ? Stroke::line : Stroke::dots,

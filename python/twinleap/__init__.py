@@ -11,13 +11,24 @@ from . import _core
 from ._core import BackendUnavailable, Error, InputError
 from ._dataset import recording, to_dataset
 from ._job import make_job
+from ._plot import plot
 from ._reporting import RunWarning, reporting
 from ._shutdown import ending_at_exit
 
 if TYPE_CHECKING:
     import xarray
 
-__all__ = ["BackendUnavailable", "Error", "InputError", "RunWarning", "recording", "run", "run_to_file"]
+__all__ = [
+    "BackendUnavailable",
+    "Error",
+    "InputError",
+    "RunWarning",
+    "basins",
+    "plot",
+    "recording",
+    "run",
+    "run_to_file",
+]
 __version__ = _core.version()
 
 Backend = Literal["auto", "cuda", "cpu", "reference"]

@@ -6,9 +6,8 @@
 #include <random>
 #include <set>
 
+#include "figures.hpp"
 #include "output/csv_cells.hpp"
-#include "plot/kinds.hpp"
-#include "support/files.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::plot {
@@ -17,39 +16,7 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-Figure figure_from(const std::string& csv, const PlotOptions& options = {}, const std::string& recording = "",
-                   const std::string& points = "") {
-  const ScratchFolder folder;
-  write_whole_file(folder.path() / "r.csv", csv);
-  if (!recording.empty()) write_whole_file(folder.path() / ("r." + recording + ".csv"), points);
-  const auto result = open_csv_result(folder.path() / "r.csv", nullptr);
-  const Request request = make_request(result->outline(), options, "r.csv");
-  Data data(*result, request);
-  return compose(data);
-}
-
-Rgb colour_at(const Figure& figure, double x, double y) {
-  const int i = figure.x.place(x) * figure.width, j = figure.y.place(y) * figure.height;
-  return figure.raster.at(j * figure.width + i);
-}
-
-std::vector<std::string> legend_of(const Figure& figure) {
-  std::vector<std::string> texts;
-  texts.reserve(figure.legend.size());
-  for (const auto& entry : figure.legend) texts.push_back(entry.text);
-  return texts;
-}
-
-/// The points of a trace, in the units of the axes.
-std::vector<std::pair<double, double>> points_of(const Figure& figure, std::size_t trace) {
-  const auto value = [](const Scale& s, double place) {
-    return std::round(1e9 * (s.low + place * (s.high - s.low))) / 1e9;
-  };
-  std::vector<std::pair<double, double>> points;
-  for (const Mark& mark : figure.traces.at(trace).marks)
-    if (std::isfinite(mark.x + mark.y)) points.emplace_back(value(figure.x, mark.x), value(figure.y, mark.y));
-  return points;
-}
+Rgb diverging_colour(double place) { return ColourMap("RdBu_r")((place + 1) / 2); }
 
 const std::string exponents =
     "a,b,status,t,x,lyapunov\n"
@@ -122,12 +89,12 @@ TEST(Map, AThirdAxisIsCutAndTheTitleSaysWhere) {
 TEST(Map, OutliersAreClippedButRareChaosIsNot) {
   std::string csv = "a,b,status,t,x,lyapunov\n";
   for (int m = 0; m < 400; ++m) {
-    const double value = m == 0 ? -50 : m == 1 ? 60 : -1 - m % 2;
+    const double value = m == 0 ? -50 : m == 1 ? 60 : -1.5 - m % 2;
     csv += fmt::format("{},{},ok,1,{},{}\n", m / 20, m % 20, value, value);
   }
   const Scale plain = figure_from(csv, {.color = "x"}).bar->scale, exponent = figure_from(csv).bar->scale;
-  EXPECT_EQ(std::tuple(plain.label, plain.low, plain.high), std::tuple("x (clipped)", -2, -1));
-  EXPECT_EQ(std::pair(exponent.low, exponent.high), std::pair(-2.0, 60.0));
+  EXPECT_EQ(std::tuple(plain.label, plain.low, plain.high), std::tuple("x (clipped)", -2.5, -1.5));
+  EXPECT_EQ(std::pair(exponent.low, exponent.high), std::pair(-2.5, 60.0));
 }
 
 TEST(Map, ScatteredMembersBecomeDots) {
@@ -199,14 +166,6 @@ TEST(Recording, ASectionLeavesOutTheVariableThatDefinesIt) {
 }
 
 TEST(Request, MistakesAreNamed) {
-  const auto refusal = [](const std::string& csv, const PlotOptions& options) -> std::string {
-    try {
-      figure_from(csv, options);
-    } catch (const InputError& error) {
-      return error.what();
-    }
-    return "";
-  };
   EXPECT_THAT(refusal(exponents, {.color = "lyapnov"}), HasSubstr("did you mean 'lyapunov'"));
   EXPECT_THAT(refusal(exponents, {.kind = "pie"}), HasSubstr("plot.kind: unknown kind 'pie'"));
   EXPECT_THAT(refusal(exponents, {.log = {"z"}}), HasSubstr("plot.log: unknown scale 'z'"));
