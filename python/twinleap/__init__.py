@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _core
+from ._basins import basins
 from ._core import BackendUnavailable, Error, InputError
 from ._dataset import recording, to_dataset
 from ._job import make_job
