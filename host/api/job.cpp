@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -7,6 +5,7 @@
 #include "hdf5/stored_job.hpp"
 #include "job/read_job.hpp"
 #include "plot/plot.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap {

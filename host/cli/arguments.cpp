@@ -1,7 +1,5 @@
 #include "cli/arguments.hpp"
 
-#include <fmt/format.h>
-
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <charconv>
@@ -10,6 +8,7 @@
 
 #include "cli/commands.hpp"
 #include "plot/style.hpp"
+#include "text/format.hpp"
 #include "text/suggest.hpp"
 
 namespace twinleap::cli {

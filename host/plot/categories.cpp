@@ -1,11 +1,10 @@
 #include "plot/categories.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "plot/names.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::plot {
 namespace {

@@ -1,16 +1,17 @@
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <charconv>
 #include <fstream>
+#include <limits>
 #include <unordered_map>
 
 #include "output/stored_result.hpp"
 #include "plot/names.hpp"
 #include "plot/request.hpp"
 #include "table/row_reader.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {

@@ -1,13 +1,12 @@
 #include "plot/data.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <unordered_set>
 
 #include "plot/names.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap::plot {

@@ -1,9 +1,8 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "plot/figure.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap::plot {

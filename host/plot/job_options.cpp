@@ -1,10 +1,9 @@
 #include "plot/job_options.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "plot/request.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/suggest.hpp"
 #include "twinleap/error.hpp"

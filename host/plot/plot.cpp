@@ -1,13 +1,12 @@
 #include "plot/plot.hpp"
 
-#include <fmt/format.h>
-
 #include "hdf5/stored_job.hpp"
 #include "output/pending_file.hpp"
 #include "plot/job_options.hpp"
 #include "plot/kinds.hpp"
 #include "support/files.hpp"
 #include "support/process.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "twinleap/error.hpp"
 

@@ -1,12 +1,11 @@
 #include "plot/request.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "job/subscripted_name.hpp"
 #include "plot/job_options.hpp"
 #include "plot/names.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/suggest.hpp"
 

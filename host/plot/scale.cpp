@@ -1,9 +1,9 @@
 #include "plot/scale.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
+
+#include "text/format.hpp"
 
 namespace twinleap::plot {
 namespace {

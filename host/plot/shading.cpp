@@ -1,13 +1,12 @@
 #include "plot/shading.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
 
 #include "plot/names.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::plot {
 namespace {

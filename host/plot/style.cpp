@@ -1,13 +1,12 @@
 #include "plot/style.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "formula/evaluator.hpp"
 #include "formula/parser.hpp"
 #include "plot/request.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap::plot {

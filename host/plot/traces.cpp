@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "plot/frame.hpp"
 #include "plot/shading.hpp"
@@ -57,11 +59,17 @@ struct Lines {
   std::size_t count() const { return std::count(begins.begin(), begins.end(), true); }
 };
 
+/// Orders every double, NaN too. g++ 11 has no std::strong_order for them.
+std::int64_t rank_of(double value) {
+  const auto bits = std::bit_cast<std::int64_t>(value);
+  return bits < 0 ? bits ^ INT64_MAX : bits;
+}
+
 /// A line for each combination of the keys.
 Lines group_into_lines(RowList rows, const std::vector<const Series*>& keys, const Series* order) {
   const auto before = [](const std::vector<const Series*>& columns, std::size_t a, std::size_t b) {
     for (const auto* column : columns)
-      if (const auto sign = std::strong_order(column->values[a], column->values[b]); std::is_neq(sign))
+      if (const auto sign = rank_of(column->values[a]) <=> rank_of(column->values[b]); std::is_neq(sign))
         return std::is_lt(sign);
     return false;
   };

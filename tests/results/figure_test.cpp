@@ -1,5 +1,4 @@
 // What a picture shows, from results whose every value is known.
-#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -8,6 +7,7 @@
 
 #include "figures.hpp"
 #include "output/csv_cells.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::plot {

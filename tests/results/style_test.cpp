@@ -1,5 +1,4 @@
 // The keys that fit a picture for a paper, and what it looks like without them.
-#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <random>
@@ -7,6 +6,7 @@
 
 #include "figures.hpp"
 #include "plot/job_options.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::plot {
 namespace {
