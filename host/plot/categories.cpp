@@ -71,9 +71,9 @@ void Categories::list_whole_numbers(Data& data, const std::string& column,
   Counts counts = count_whole_numbers(data[column].values, rows);
   // A few values of a variable may be whole by chance.
   if (data.role(column) == Role::variable && rows.size() < 4 * counts.size()) return;
+  const bool is_period = data.request().is_period(column), has_none = is_period && counts.erase(0) > 0;
   bool has_others =
       std::erase_if(counts, [&](const auto& item) { return !style.limits.holds(item.first); }) > 0;
-  const bool is_period = data.request().is_period(column), has_none = is_period && counts.erase(0) > 0;
   const std::size_t rare = keep_commonest(counts, category_colours);
   // Counts that spread over many values are a quantity, which a colour bar shows better.
   if ((!is_period && 20 * rare > rows.size()) || (counts.empty() && !has_none)) return;

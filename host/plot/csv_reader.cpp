@@ -171,6 +171,7 @@ class CsvResult final : public StoredResult {
     if (status + 2 >= names.size())
       refuse(path.string(), "this is not a result: its header lacks 'status', the time or the variables",
              "give the main file of a run; choose a section or a trajectory beside it with --recording");
+    time_ = names[status + 1];
     StoredTable table;
     for (std::size_t c = 0; c < names.size(); ++c) {
       const Role role = c < status        ? Role::input
@@ -178,17 +179,18 @@ class CsvResult final : public StoredResult {
                         : c == status + 1 ? Role::time
                                           : Role::variable;
       const bool measures_began = c > 0 && table.columns.back().role == Role::measure;
-      table.columns.push_back({names[c], role == Role::variable && (measures_began || is_measure(names[c]))
-                                             ? Role::measure
-                                             : role});
+      table.columns.push_back(
+          {names[c], role == Role::variable && (measures_began || is_measure(names[c], names[status + 2]))
+                         ? Role::measure
+                         : role});
     }
-    time_ = names[status + 1];
     outline_.tables.push_back(std::move(table));
     paths_.push_back(path);
   }
 
-  bool is_measure(const std::string& name) const {
-    if (!known_) return is_measure_name(name);
+  bool is_measure(const std::string& name, const std::string& first_variable) const {
+    const std::string slope = "d" + first_variable + "_d";  // A sensitivity's first column is dx_dmu.
+    if (!known_) return is_measure_name(name) || (name.starts_with(slope) && name != slope + time_);
     const StoredColumn* column = find_column(known_->tables.front(), name);
     return !column || column->role == Role::measure;  // What the job lacks was added to the file.
   }

@@ -13,10 +13,12 @@ import pytest
 from PIL import Image
 from scipy.integrate import solve_ivp
 from scipy.special import ellipk
-from support import BUILD, SLOW, SOURCE, call, command, read_csv
+from support import BUILD, SLOW, SOURCE, call, command, read_csv, slow
 
 JOBS = sorted((SOURCE / "examples").rglob("*.json"))
-
+# test_gallery.py checks the science of these, at a few members.
+CHAOS_MAPS = {"double_gyre", "arnold_web", "arnold_tongues", "frequency_map", "duffing_basins", "two_planets"}
+CHAOS_MAPS |= {"roessler_bifurcation", "roessler_shrimps"}
 
 # The rest, once thinned, are done on the reference back end before a kernel could be compiled.
 NEED_SPEED = {"van_der_pol_lyapunov", "henon_heiles_section", "double_pendulum_flip"}
@@ -126,7 +128,12 @@ def van_der_pol(rows):
     assert (rows.status[0], rows.t[0]) == ("ok", 500) and abs(rows.x[0]) < 2.5
 
 
+def nothing_failed(rows):
+    assert set(rows.status) <= {"ok", "encounter", "ejected"}
+
+
 CHECKS = {
+    **dict.fromkeys(CHAOS_MAPS, nothing_failed),
     **{f.__name__: f for f in (eccentricity_sweep, precession, van_der_pol_lyapunov, henon_heiles_section)},
     **{f.__name__: f for f in (henon_heiles_megno, double_pendulum_flip, kerr_shadow, kerr_orbit)},
     "luminet_disc": luminet_disc,
@@ -137,7 +144,9 @@ CHECKS = {
 }
 
 
-@pytest.mark.parametrize("path", JOBS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [pytest.param(p, id=p.stem, marks=[slow] if p.stem in CHAOS_MAPS else []) for p in JOBS]
+)
 def test_job(tmp_path, path):
     text = path.read_text()
     copy = tmp_path / path.relative_to(SOURCE)
@@ -155,6 +164,23 @@ def test_job(tmp_path, path):
 def test_from_solve_ivp(tmp_path):
     assert "3003 orbits" in call(sys.executable, SOURCE / "examples/from_solve_ivp.py", cwd=tmp_path)
     assert (tmp_path / "resonance.png").exists()
+
+
+@slow
+def test_duffing_basins(tmp_path):
+    said = call(sys.executable, SOURCE / "examples/duffing_basins.py", cwd=tmp_path)
+    shares = [float(share) for share in re.findall(r"share (\S+)%", said)]
+    assert len(shares) == 5 and sum(shares) == pytest.approx(100, abs=0.3)
+    assert (tmp_path / "duffing_basins.png").exists()
+
+
+def test_the_papers_errors_against_time(tmp_path):
+    said = call(sys.executable, SOURCE / "examples/paper/errors.py", cwd=tmp_path)
+    errors = [float(number) for number in re.findall(r"(?:ends at|reaches) (\S+)", said)]
+    assert errors == pytest.approx(
+        [-0.00485, -0.0760, 0.591, 1.8e-6, 1.8e-6, 0.18], rel=0.02
+    )  # docs/paper.md
+    assert {path.name for path in tmp_path.iterdir()} == {"geodesic_errors.png", "van_der_pol_errors.png"}
 
 
 @pytest.mark.skipif(not (BUILD / "simulate").exists(), reason="built without CUDA")

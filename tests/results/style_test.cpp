@@ -127,6 +127,9 @@ TEST(WholeNumbers, ManyCountsAreAQuantityButPeriodsNeverAre) {
       legend_of(figure_from(grid("a,b,status,t,x,period_turn", 40, 4, row), {.color = "period_turn"}));
   ASSERT_EQ(legend.size(), 19U);
   EXPECT_THAT(std::vector(legend.end() - 3, legend.end()), ElementsAre("16", "other", "none"));
+  EXPECT_THAT(legend_of(figure_from(grid("a,b,status,t,x,period_turn", 3, 2, row),
+                                    {.style = {{"color_range", "1,2"}}})),
+              ElementsAre("period_turn", "1", "2", "none"));
 }
 
 TEST(Stopped, MembersShowTheirStatusBesideThoseThatRanToTheEnd) {
