@@ -198,8 +198,7 @@ Figure draw_curves(Data& data, const View& view) {
 
   Figure figure;
   figure.x = fitted_scale(data, "x", {view.x}, lines.rows, sparse ? 0.04 : 0);
-  sound = rows_in_view(data, view, std::move(sound));
-  figure.y = fitted_scale(data, "y", view.y, sound, 0.05);
+  figure.y = fitted_scale(data, "y", view.y, rows_in_view(data, view, sound), 0.05);
   if (data.request().style.aspect != Aspect::fitted) shape_frame(figure, data, view);
   const Shading shading(data, view.color, sound, false);
   explain_columns(figure, view, true);
@@ -228,7 +227,8 @@ Figure draw_points(Data& data, const View& view, bool joined) {
   figure.x = fitted_scale(data, "x", {view.x}, shown, margin, strays(view.x));
   figure.y = fitted_scale(data, "y", view.y, shown, 0.04, strays(view.y.front()));
   shape_frame(figure, data, view);
-  const Shading shading(data, view.color, shown, !data.is_recording());
+  // A line may cross the frame between two points outside it.
+  const Shading shading(data, view.color, joined ? lines.rows : shown, !data.is_recording());
   explain_columns(figure, view, joined);
   shading.explain(figure);
   if (is_section) note_strays(figure, data, view, shown);

@@ -41,12 +41,13 @@ def _parts(points: Points, neighbours: int) -> list[NDArray[np.bool_]]:
     if cut <= 1 or len(points) < 2 * neighbours:
         return []
     spacings = _spacings(points, neighbours)
+    clear = _CLEAR * (_NEIGHBOURS / neighbours) ** 2  # Among few points, chance leaves wider gaps.
     hierarchy = HDBSCAN(min_cluster_size=2, min_samples=neighbours, copy=True).fit(points)
     while cut > 1:
         cut = max(1.0, cut / 1.25)
         labels = hierarchy.dbscan_clustering(cut, min_cluster_size=neighbours)
         parts = [labels == label for label in range(labels.max() + 1)]
-        parts = [part for part in parts if _CLEAR * np.median(spacings[part]) <= cut]
+        parts = [part for part in parts if clear * np.median(spacings[part]) <= cut]
         if len(parts) > 1:
             return parts
     return []
@@ -105,7 +106,7 @@ def label_groups(points: Points) -> NDArray[np.int64]:
     bodies: list[_Body] = []
     labels = np.full(len(points), NO_GROUP)
     left = np.arange(len(points))
-    fewest = 3 if len(points) >= 24 else 2
+    fewest = int(np.clip(len(points) // 8 + 1, 1, 3))
     # A sample misses rare groups, so each round looks among the points that no body has reached yet.
     for _ in range(_ROUNDS):
         if len(left) < fewest:

@@ -147,6 +147,15 @@ def test_a_rare_attractor_is_found_among_many_members(size):
     assert found.members[2] == 5
 
 
+def test_a_handful_of_members_are_told_apart_but_not_split_by_chance():
+    for x, basin in ([3.0], [0]), ([-1.0, 1.0], [0, 1]), ([-1.0, 1.0, 1.0, 1.0], [1, 0, 0, 0]):
+        assert twinleap.basins(cloud(x=np.array(x)), "x").basin.values.tolist() == basin
+    random = np.random.default_rng(3)
+    for size in 16, 30, 60, 100:
+        for _ in range(5):
+            assert twinleap.basins(cloud(x=random.uniform(size=size)), "x").share.values.tolist() == [1]
+
+
 def test_the_resolution_says_what_counts_as_different():
     result = cloud(x=np.repeat([0, 0.001, 1], [30, 20, 10]))
     assert twinleap.basins(result, "x").members.values.tolist() == [50, 10]

@@ -100,8 +100,11 @@ def test_frequency_map(run):
 
     frequency = np.pi / 2 / quad(slowness, 0, np.pi / 2)[0]
     # An orbit along another axis is the same one, shorter and quicker by that axis's ratio.
+    on_axes = {
+        "x": "if(w > 1, 0, sqrt(1 - u^2))"
+    }  # The middle one is unstable, and cos(pi/2) is not quite 0.
     with pytest.warns(twinleap.RunWarning, match="is NaN in"):  # It has no angle along the other axes.
-        result = run("frequency_map", u=[1e-20, 1], w=[1e-20, np.pi / 2], until=150)
+        result = run("frequency_map", u=[0, 1], w=[0, np.pi / 2], initial=on_axes, until=150)
     assert result.nu_x[0, 0].item() == pytest.approx(frequency, rel=1e-6)
     assert result.nu_y[0, 1].item() == pytest.approx(frequency / 0.9, rel=1e-6)
     assert result.nu_z[1, 0].item() == pytest.approx(frequency / 0.7, rel=1e-6)
