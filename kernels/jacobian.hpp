@@ -37,6 +37,19 @@ TWINLEAP_INLINE void begin_jacobian(Moment<Job, Real>& at) {
   }
 }
 
+/// The same, with its vectors on the axes again. In odd units, turned ones would lose the small entries.
+template <class Job, class Real>
+TWINLEAP_INLINE void restart_jacobian(Moment<Job, Real>& at, MaskOf<Real> lanes) {
+  using Shape = JacobianShape<Job>;
+  TWINLEAP_UNROLL for (int j = 0; j < Shape::slots; ++j) {
+    const int c = column_in<Job>(j);
+    TWINLEAP_UNROLL for (int i = 0; i < Shape::size; ++i) {
+      assign(lanes, at.column[j][i], Real(i == c ? 1 : 0));
+      if (c >= 0 && c < Shape::size) assign(lanes, tangent(at, Shape::first_slot + j)[i], at.column[j][i]);
+    }
+  }
+}
+
 /// Takes in the trial's triangular factor.
 template <class Job, class Real>
 TWINLEAP_INLINE void record_jacobian(Trial<Job, Real>& trial) {

@@ -1,7 +1,5 @@
 #include "codegen/kernel_source.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -13,6 +11,7 @@
 #include "formula/derivative.hpp"
 #include "model/stiffness.hpp"
 #include "model/tangents.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

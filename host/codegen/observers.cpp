@@ -1,13 +1,12 @@
 #include "codegen/observers.hpp"
 
 #include <fmt/args.h>
-#include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <utility>
 
 #include "model/repetition.hpp"
 #include "model/tangents.hpp"
+#include "text/format.hpp"
 
 namespace twinleap {
 namespace {

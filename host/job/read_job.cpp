@@ -1,12 +1,11 @@
 #include "job/read_job.hpp"
 
-#include <fmt/core.h>
-
 #include "job/compose.hpp"
 #include "job/expand_indices.hpp"
 #include "job/job_table.hpp"
 #include "job/reading.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "twinleap/error.hpp"
 

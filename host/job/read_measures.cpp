@@ -1,11 +1,10 @@
 // `measure`, `invariants`, and `stop`, whose conditions may read them.
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 
 #include "job/reading.hpp"
-#include "model/tangents.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
@@ -81,25 +80,6 @@ void add_columns(Reading& reading, const Field& place, Measure measure) {
     measure.name = names[i];
     measure.index = static_cast<int>(i) + 1;
     add_measure(reading, place, measure);
-  }
-}
-
-/// Refuses a measure whose tangent vectors the system cannot have, beside those of the measures before it.
-void check_vectors(Reading& reading, const Field& place, const Measure& measure) {
-  Model& model = reading.model;
-  const std::size_t size = model.variables.size(), compared = tangents_needed(model, measure);
-  if (compared > size) {
-    place.refuse(
-        fmt::format("{} needs {} variables, and the system has {}", in_quotes(measure.name), compared, size),
-        "use 'lyapunov', which needs one vector");
-  }
-  model.measures.push_back(measure);
-  const std::size_t count = tangent_count(model);
-  model.measures.pop_back();
-  if (count * (size + reading.sensitive.size()) > limits::tangent_components) {
-    place.refuse(fmt::format("{} tangent vectors of {} variables pass the limit of {} components", count,
-                             size, limits::tangent_components),
-                 "take fewer such measures; 'lyapunov' needs one vector, as does each 'sensitivity'");
   }
 }
 
@@ -217,28 +197,9 @@ void read_angle(Reading& reading, const Field& subject, Measure& measure) {
                  "asin and acos cover half a turn, so they cannot follow an orbit's angle; use atan2(y, x)");
 }
 
-void read_sensitivity(Reading& reading, const Field& subject, Measure& measure) {
-  const Model& model = reading.model;
-  measure.name = subject.text();
-  measure.parameter = reading.sensitive.at(measure.name);
-  check_vectors(reading, subject, measure);
-  std::vector<Expr> formulas{model.from};
-  for (const Variable& variable : model.variables)
-    formulas.insert(formulas.end(), {variable.initial, variable.rate});
-  for (const Event& event : model.events) {
-    formulas.push_back(event.crossing.surface);
-    for (const auto& entry : event.set) formulas.push_back(entry.second);
-  }
-  const std::vector<Expr> nodes = model.graph.reachable(formulas);
-  if (std::find(nodes.begin(), nodes.end(), measure.parameter) == nodes.end()) {
-    reading.warn(subject,
-                 "neither the equations, the start nor the events read this, so its derivatives are 0");
-  } else if (model.graph.depends_on(model.until, {&measure.parameter, 1})) {
-    reading.warn(
-        subject,
-        "'until' depends on this too, but the derivatives are taken at a fixed time; to include that, add "
-        "each variable's rate times the derivative of 'until'");
-  }
+bool is_a_map(const Model& model) {
+  return std::all_of(model.variables.begin(), model.variables.end(),
+                     [&](const Variable& v) { return model.graph.is_zero(v.rate); });
 }
 
 void read_measure_object(Reading& reading, const Field& field) {
@@ -270,6 +231,11 @@ void read_measure_object(Reading& reading, const Field& field) {
     if (names.empty()) subject.refuse("the job has no events", "describe this one under 'events'");
     measure.index = static_cast<int>(subject.choice("event", names));
     measure.name += "_" + subject.text();
+    if (measure.kind->compares_states && reading.model.precision == Precision::float32 &&
+        is_a_map(reading.model))
+      reading.warn(subject,
+                   "in float, a chaotic map soon falls into a false cycle of tens of steps or more; use "
+                   "double or 'float_float'");
   } else if (measure.kind->input == parameter) {
     read_sensitivity(reading, subject, measure);
   } else {

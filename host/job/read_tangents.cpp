@@ -1,10 +1,10 @@
-// What a job says of its tangent vectors: `tangent`, and the parameters of its sensitivities.
-#include <fmt/core.h>
+// What a job says of its tangent vectors: `tangent`, its sensitivities, and how many it needs.
 
 #include <cmath>
 
 #include "job/reading.hpp"
 #include "model/tangents.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
@@ -32,6 +32,48 @@ void declare_sensitivities(Reading& reading) {
     }
     reading.sensitive[name] =
         inputs.contains(name) ? inputs[name] : reading.model.nudges.emplace_back(reading.scope.nudge(name));
+  }
+}
+
+void check_vectors(Reading& reading, const Field& place, const Measure& measure) {
+  Model& model = reading.model;
+  const std::size_t size = model.variables.size(), compared = tangents_needed(model, measure);
+  if (compared > size) {
+    place.refuse(
+        fmt::format("{} needs {} variables, and the system has {}", in_quotes(measure.name), compared, size),
+        "use 'lyapunov', which needs one vector");
+  }
+  model.measures.push_back(measure);
+  const std::size_t count = tangent_count(model);
+  model.measures.pop_back();
+  if (count * (size + reading.sensitive.size()) > limits::tangent_components) {
+    place.refuse(fmt::format("{} tangent vectors of {} variables pass the limit of {} components", count,
+                             size, limits::tangent_components),
+                 "take fewer such measures; 'lyapunov' needs one vector, as does each 'sensitivity'");
+  }
+}
+
+void read_sensitivity(Reading& reading, const Field& subject, Measure& measure) {
+  const Model& model = reading.model;
+  measure.name = subject.text();
+  measure.parameter = reading.sensitive.at(measure.name);
+  check_vectors(reading, subject, measure);
+  std::vector<Expr> formulas{model.from};
+  for (const Variable& variable : model.variables)
+    formulas.insert(formulas.end(), {variable.initial, variable.rate});
+  for (const Event& event : model.events) {
+    formulas.push_back(event.crossing.surface);
+    for (const auto& entry : event.set) formulas.push_back(entry.second);
+  }
+  const std::vector<Expr> nodes = model.graph.reachable(formulas);
+  if (std::find(nodes.begin(), nodes.end(), measure.parameter) == nodes.end()) {
+    reading.warn(subject,
+                 "neither the equations, the start nor the events read this, so its derivatives are 0");
+  } else if (model.graph.depends_on(model.until, {&measure.parameter, 1})) {
+    reading.warn(
+        subject,
+        "'until' depends on this too, but the derivatives are taken at a fixed time; to include that, add "
+        "each variable's rate times the derivative of 'until'");
   }
 }
 

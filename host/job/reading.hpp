@@ -72,6 +72,9 @@ void check_switches(Reading& reading);
 
 /// The entries of `measure`, which may be a list or a single one.
 std::vector<Field> listed_measures(const Field& job);
+/// Refuses a measure whose tangent vectors the system cannot have, beside those of the measures before it.
+void check_vectors(Reading& reading, const Field& place, const Measure& measure);
+void read_sensitivity(Reading& reading, const Field& subject, Measure& measure);
 /// The `surface` and `direction` of a section or an event; empty when it has a `period` instead.
 std::optional<Crossing> read_crossing(Reading& reading, const Field& field, std::string_view noun);
 /// A positive duration, signed like the run.

@@ -150,6 +150,7 @@ void derive_flow(Model& model) {
   Flow& flow = model.flow = Flow{};
   SwitchFinder switches(model);
   const std::vector<Expr> integrated = freeze_rates(model, switches);
+  cut_where_jacobian_starts(model, switches);
   find_features(model, integrated, watch_observers(model, switches));
 
   for (std::size_t i = 0; i < model.variables.size(); ++i) {

@@ -96,6 +96,18 @@ std::size_t tangent_count(const Model& model) {
   return indicator_vectors(model) + jacobian_vectors(model) + parameters_of_sensitivities(model).size();
 }
 
+void cut_where_jacobian_starts(Model& model, SwitchFinder& switches) {
+  Graph& graph = model.graph;
+  if (jacobian_vectors(model) == 0 || graph.is_zero(model.transient)) return;
+  const Expr direction = graph.apply(Op::sign, graph.subtract(model.until, model.from));
+  const Expr elapsed = graph.multiply(direction, graph.subtract(model.time, model.from));
+  // A late clock is coarse, and the cut must not come second.
+  const Expr early = graph.multiply(graph.constant(2 * number_type(model.precision).epsilon),
+                                    graph.apply(Op::abs, model.from));
+  switches.freeze(graph.apply(Op::less, elapsed, graph.subtract(model.transient, early)),
+                  SwitchFinder::Reader::rates);
+}
+
 /// They follow the physical system's Jacobian even under a transformation, whose own would compare orbits
 /// at equal s, not at equal t.
 void add_tangents(Model& model, SwitchFinder& switches) {

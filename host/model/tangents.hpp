@@ -10,6 +10,9 @@ std::size_t tangents_needed(const Model& model, const Measure& measure);
 /// How many tangent vectors the measures need in all.
 std::size_t tangent_count(const Model& model);
 
+/// Ends a step where the transient does, if the Jacobian starts there. Its vectors can then be put back on
+/// the axes.
+void cut_where_jacobian_starts(Model& model, SwitchFinder& switches);
 /// Gives model.flow its tangent vectors and their rates.
 void add_tangents(Model& model, SwitchFinder& switches);
 /// Gives them their starts, once the scales are known.

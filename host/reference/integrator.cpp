@@ -136,6 +136,7 @@ Integrator::Plan Integrator::plan_step(const Trajectory& trajectory) {
 int Integrator::try_step(Trajectory& trajectory) {
   const Plan plan = plan_step(trajectory);
   if (plan.status != kernels::running) return plan.status;
+  measures_.prepare(trajectory);
   const StepOutcome outcome = segment_.take(trajectory.phase, plan.length);
   const double roughness = roughness_(trajectory.phase, segment_.end(), stepper_->errors());
   const double excess = plan.collapsing ? 0 : scanner_.excess(segment_);

@@ -21,6 +21,15 @@ void Measures::begin(Trajectory& trajectory) {
   open(trajectory);
 }
 
+bool Measures::jacobian_starts_at(const Phase& phase, const Progress& progress) const {
+  return jacobian_size(model_) > 0 && !progress.measuring &&
+         progress.span.transient - std::abs(phase.elapsed) <= 2 * simultaneity(phase);
+}
+
+void Measures::prepare(Trajectory& trajectory) const {
+  if (jacobian_starts_at(trajectory.phase, trajectory.progress)) tangents_.restart_jacobian(trajectory.phase);
+}
+
 void Measures::open(Trajectory& trajectory) {
   trajectory.progress.measuring = true;
   trajectory.progress.measured_since = opening_.elapsed;
@@ -35,7 +44,7 @@ void Measures::update(Trajectory& trajectory, Segment& segment, const Happenings
   recombinations_.clear();
   if (!progress.measuring && may_open && std::abs(end.elapsed) >= progress.span.transient) {
     const double elapsed = progress.span.direction() * progress.span.transient;
-    opening_ = segment.at(segment.place_of(elapsed));
+    opening_ = segment.at(jacobian_starts_at(*first, progress) ? 0 : segment.place_of(elapsed));
     opening_.elapsed = elapsed;
     tangents_.orthonormalise(opening_);
     tangents_.follow(end);

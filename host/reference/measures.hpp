@@ -13,6 +13,8 @@ class Measures {
 
   /// At the trajectory's start.
   void begin(Trajectory& trajectory);
+  /// Before each step.
+  void prepare(Trajectory& trajectory) const;
   /// Takes in an accepted step, and leaves the tangent vectors at its end orthonormal. Unless it `may_open`,
   /// a transient that is over at its end lasts until the next step.
   void update(Trajectory& trajectory, Segment& segment, const Happenings& happenings, bool may_open);
@@ -25,6 +27,7 @@ class Measures {
   double value(const Trajectory& trajectory, std::size_t measure);
 
  private:
+  bool jacobian_starts_at(const Phase& phase, const Progress& progress) const;
   /// The measures start at opening_.
   void open(Trajectory& trajectory);
 

@@ -63,6 +63,13 @@ void Tangents::follow(Phase& later) const {
   }
 }
 
+void Tangents::restart_jacobian(Phase& phase) const {
+  for (std::size_t v = flow_.first_of_jacobian; v < flow_.first_sensitivity; ++v) {
+    for (std::size_t i = 0; i < variables_; ++i)
+      vector(phase, v)[i] = i == v - flow_.first_of_jacobian ? 1 : 0;
+  }
+}
+
 void Tangents::begin(Trajectory& trajectory, Phase& opening) const {
   const std::size_t indicators = trajectory.growths.size(), size = trajectory.column_logs.size();
   for (std::size_t v = 0; v < indicators; ++v) trajectory.directions[v * indicators + v] = 1;

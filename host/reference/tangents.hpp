@@ -15,6 +15,8 @@ class Tangents {
   /// Combines a later phase's vectors as the last orthonormalise did, as if they had started from its result.
   void follow(Phase& later) const;
 
+  /// Puts the Jacobian's vectors on the axes.
+  void restart_jacobian(Phase& phase) const;
   /// The measures start at this phase.
   void begin(Trajectory& trajectory, Phase& opening) const;
   /// Takes in the last orthonormalise.

@@ -67,6 +67,12 @@ struct TransientEnd : Timer {
     begin_measures(x, begun);
     X::Instant::zip_measures(copy_in(lanes), x.now, begun);
     if constexpr (X::Job::tangents > 0) recombine(x.now, trial, lanes);
+    if constexpr (JacobianShape<typename X::Job>::size > 0) {
+      const Real gap = abs(trial.end.elapsed.value - x.now.elapsed.value);
+      const Real rounding =
+          fma(Real(8 * epsilon<Real>), abs(x.time(x.now)), Real(0x1p-40) * abs(x.now.elapsed.value));
+      restart_jacobian(x.now, lanes && gap <= rounding);
+    }
     return lanes;
   }
 };

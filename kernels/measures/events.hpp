@@ -62,7 +62,7 @@ struct Period : Measure<Index> {
       const Real gap = distance(notes, values, noise), count = notes[since] + one;
       const auto is_first = notes[events] == zero, is_back = !is_first && gap <= one;
       // An orbit that is still spiralling in comes nearest after several events, but not by this much.
-      const Real contrast = smaller(larger(Real(100 * closeness) / noise, Real(30)), Real(1e4));
+      const Real contrast = smaller(larger(Real(0.03) / noise, Real(30)), Real(1e4));
       const auto stands_out = is_back && notes[nearest] >= contrast * gap, is_due = count == notes[period];
       const auto moves_on = is_first || is_back || Real(3) * count >= notes[events] + Real(12);
       const auto set = [&](int i, Real value) {

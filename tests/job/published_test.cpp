@@ -31,7 +31,8 @@ TEST(Manual, ItsWholeJobsAreRead) {
 }
 
 TEST(Manual, ItNamesEverythingInTheCatalogue) {
-  const std::string text = project_file("docs/job.md") + project_file("docs/systems.md");
+  const std::string text =
+      project_file("docs/job.md") + project_file("docs/systems.md") + project_file("docs/measures.md");
   const Catalogue all = catalogue();
   for (const auto& list : {all.systems, all.presets, all.schemes, all.couplings, all.measures}) {
     for (const CatalogueEntry& entry : list)
@@ -48,7 +49,8 @@ TEST(Schema, HasTheReadersNames) {
   EXPECT_EQ(schema_names(parts["scheme"]), names_of(all.schemes));
   EXPECT_EQ(schema_names(parts["method"]["properties"]["coupling"]), names_of(all.couplings));
   Words measures = schema_names(parts["measure"]["anyOf"].items()[0]);
-  measures.insert(measures.end(), {"min", "max", "mean", "final", "count"});
+  measures.insert(measures.end(), {"min", "max", "mean", "final", "count", "period", "frequency", "diffusion",
+                                   "sensitivity"});
   EXPECT_EQ(measures, names_of(all.measures));
 
   // The refusal of an unknown key lists the known ones.

@@ -40,6 +40,13 @@ TEST_P(SameBits, ForAnyThreadsAndBatches) {
   expect_same_bits(run_model(model, backend_under_test(), 3, 7), expected);
 }
 
+TEST_P(SameBits, ForMeasuresThatHaveASayInTheSteps) {
+  SKIP_UNLESS(slow_tests() || on("reference"));
+  const Model model = model_of(text(starts(33), R"j("transient": 0.5, "events": {"turn": {"surface": "y"}},
+    "measure": [{"name": "w", "frequency": "atan2(y, x)"}, {"diffusion": "x"}, {"period": "turn"}, "floquet", "ftle"])j"));
+  expect_same_bits(run_model(model, backend_under_test(), 1, 1), run_model(model));
+}
+
 TEST_P(SameBits, ForOtherSharesAmongThreads) {
   SKIP_UNLESS(!on("cuda"));
   const Model model = model_of(text(starts(75)));

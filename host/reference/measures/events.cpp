@@ -76,7 +76,7 @@ class Period final : public Meter {
     const double number = kept[events]++, since = number - kept[anchored_at];
     if (number > 0) {
       const double distance = distance_from_anchor(kept, values);
-      const double contrast = std::clamp(100 * closeness / recurrence_.noise, 30.0, 1e4);
+      const double contrast = std::clamp(0.03 / recurrence_.noise, 30.0, 1e4);
       const bool is_back = distance <= 1;
       if (is_back && kept[nearest_miss] >= contrast * distance) {
         kept[repeats] = since == kept[candidate] ? kept[repeats] + 1 : 1;
