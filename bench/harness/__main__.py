@@ -19,6 +19,7 @@ SECTIONS = (
     "precision",
     "kernel",
     "features",
+    "maps",
     "scale",
     "versions",
 )

@@ -29,6 +29,7 @@ class Problem:
             vectors = state[size:].reshape(-1, size, state.shape[1]).transpose(2, 1, 0)
             lengths = abs(np.diagonal(np.linalg.qr(vectors, mode="r"), axis1=1, axis2=2))
             columns["lyapunov"] = columns["lyapunov_1"] = np.log(lengths.max(axis=1)) / self.span
+            columns["ftle"] = np.log(np.linalg.norm(vectors, 2, axis=(1, 2))) / self.span
         return columns
 
     def integrator(self, tolerance: float, batch_size: int, **settings: Any) -> Any:

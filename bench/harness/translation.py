@@ -133,7 +133,7 @@ def _first_tangents(count: int, size: int) -> Array:
 
 
 def _tangent_count(measures: list[str], size: int) -> int:
-    counts = {"lyapunov": 1, "megno": 1, "lyapunov_spectrum": size}
+    counts = {"lyapunov": 1, "megno": 1, "lyapunov_spectrum": size, "ftle": size}
     return max((counts[measure] for measure in measures), default=0)
 
 
@@ -176,6 +176,13 @@ def _forms(workload: Workload) -> dict[str, Problem]:
     found = {"plain": problem(rates), "factored": problem(factored)}
     if "hamiltonian" in system and not vectors:
         found["its own gradient"] = problem([energy], backwards)
+    if job.get("measure") == ["ftle"]:
+        # Its matrix is the transpose of ours, and so has the same singular values.
+        lowered = lowering()
+        own = list(zip(moving.values(), lowered.expressions(rates[: len(names)]), strict=False))
+        equations = heyoka.var_ode_sys(own, heyoka.var_args.vars).sys
+        parameters = np.reshape(lowered.parameters, (-1, workload.size))
+        found["its own variational equations"] = Problem(names, equations, state, parameters, span)
     return found
 
 
