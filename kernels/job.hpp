@@ -174,6 +174,8 @@ concept DescribesMeasures = requires {
   { Job::measure_columns } -> Constant<int>;
   { Job::kept_rows } -> Constant<int>;        // Of Moment::kept,
   { Job::notes } -> Constant<int>;            // and the length of Moment::notes.
+  typename Job::SharedBlocks;                 // A List, which fills Moment::shared,
+  { Job::shared } -> Constant<int>;           // of this length.
   { Job::has_transient } -> Constant<bool>;
   { Job::unbent_vectors } -> Constant<int>;   // How many tangent vectors an alignment index reads.
   { Job::counts_evaluations } -> Constant<bool>;

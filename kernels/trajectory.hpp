@@ -81,7 +81,9 @@ struct Moment {
   Real column[room_for<JacobianShape<Job>::slots>][room_for<JacobianShape<Job>::size>];
   Counter<Real> column_doublings[room_for<JacobianShape<Job>::slots>];
   Real kept[room_for<Job::kept_rows>][most_slots(typename Job::Measures{})];
-  Real notes[room_for<Job::notes>];  ///< Of the measures that keep many numbers.
+  Real notes[room_for<Job::notes>];    ///< Of the measures that keep many numbers.
+  Real shared[room_for<Job::shared>];  ///< What several measures read while they begin or update. It is not
+                                       ///< kept.
 
   template <class Visitor, class... Moments>
   static TWINLEAP_INLINE constexpr void zip_measures(Visitor visit, Moments&... m) {

@@ -44,6 +44,15 @@ bool is_count_left_to_rounding(const Model& model, std::size_t cell) {
   return model.tolerance && (kind == MeasureKind::steps || kind == MeasureKind::rejected_steps);
 }
 
+/// `diffusion` is the logarithm of a difference, which may be all rounding. The difference itself is
+/// compared.
+double comparable(const Model& model, const Outcome& outcome, std::size_t cell) {
+  const RowLayout layout(model);
+  const bool is_measure = cell >= layout.first_measure && cell < layout.roughness;
+  const bool is_logarithm = is_measure && model.measures[cell - layout.first_measure].kind->windows > 1;
+  return is_logarithm ? std::pow(10.0, outcome.cells[cell]) : outcome.cells[cell];
+}
+
 bool is_unexplained(const CheckDifference& difference) { return difference.size > difference.allowed; }
 
 }  // namespace
@@ -84,8 +93,9 @@ void Comparison::probe(const std::vector<std::size_t>& doubtful, std::uint64_t s
     Response& response = responses_[doubtful[d]];
     response.status_changed = response.status_changed || moved[d].status != expected.status;
     for (std::size_t c = 0; c < names_.size(); ++c)
-      response.cells[c] = std::max(response.cells[c],
-                                   distance(moved[d].cells[c], expected.cells[c], scales_[doubtful[d]][c]));
+      response.cells[c] =
+          std::max(response.cells[c], distance(comparable(model_, moved[d], c),
+                                               comparable(model_, expected, c), scales_[doubtful[d]][c]));
   }
 }
 
@@ -118,7 +128,7 @@ std::vector<CheckDifference> Comparison::differences(std::size_t i) const {
     if (is_count_left_to_rounding(model_, c)) continue;
     all.push_back({members_[i], names_[c], fmt::format("{}", got.cells[c]),
                    fmt::format("{}", expected.cells[c]),
-                   distance(got.cells[c], expected.cells[c], scales_[i][c]),
+                   distance(comparable(model_, got, c), comparable(model_, expected, c), scales_[i][c]),
                    accumulated_rounding(expected) + response_margin * responses_[i].cells[c]});
   }
   return all;

@@ -83,6 +83,13 @@ std::string Declarations::block(std::span<const Expr> roots, std::span<const Exp
       assign(code, elements_of("results", roots.size()))));
 }
 
+std::string Declarations::shared_block(const SharedFormulas& shared) {
+  std::string type = fmt::format("SharedBlock<{}, {}>", shared_, block(shared.formulas));
+  for (const Expr symbol : shared.symbols)
+    at_moment_[number(symbol)] = fmt::format("at.shared[{}]", shared_++);
+  return type;
+}
+
 std::string Declarations::formula(Expr e) {
   const Optimised optimised = optimise_formulas(model_, {&e, 1});
   return declare(optimised.graph, optimised.roots[0]);

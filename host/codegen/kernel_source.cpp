@@ -255,6 +255,8 @@ class JobWriter {
     job_.constant("int", "measure_columns", model_.measures.size());
     job_.constant("int", "kept_rows", observers_.kept_rows);
     job_.constant("int", "notes", observers_.notes);
+    job_.constant("int", "shared", observers_.shared);
+    job_.list("SharedBlocks", observers_.shared_blocks);
     job_.list("Measures", observers_.measures);
     job_.list("Timers", observers_.timers);
     job_.list("Listeners", observers_.listeners);

@@ -13,10 +13,10 @@ struct Observers {
   Observers(const Model& model, const PointLayout& layout, Declarations& declarations);
 
   std::set<std::string_view> headers;  ///< Of kernels/measures.
-  std::vector<std::string> measures;
+  std::vector<std::string> shared_blocks, measures;
   std::vector<Expr> integrands;  ///< Of the means that the method integrates.
   std::vector<std::string> timers, listeners, events, stops;
-  std::size_t schedules = 0, kept_rows = 0, notes = 0;
+  std::size_t schedules = 0, kept_rows = 0, shared = 0, notes = 0;
 };
 
 }  // namespace twinleap

@@ -175,6 +175,7 @@ void derive_flow(Model& model) {
     if (measure.kind->windows > 0) measure.winding = winding_of(model, measure.formula);
     if (measure.kind->compares_states) measure.recurrence = recurrence_of(model);
   }
+  share_among_angles(model);
 }
 
 }  // namespace twinleap

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -25,6 +26,11 @@ struct Component {
       false;  ///< Its rate is 0, and no coupling or event moves it. Never set in a tangent vector.
 };
 
+/// Formulas that are worked out once at a moment, and the symbols by which others read them.
+struct SharedFormulas {
+  std::vector<Expr> formulas, symbols;
+};
+
 /// The equations that a back end integrates: the system's, with its switches frozen, a time transformation
 /// and tangent vectors.
 struct Flow {
@@ -46,6 +52,8 @@ struct Flow {
   std::size_t first_of_jacobian = 0, first_sensitivity = 0;
   /// For a differentiated pair: the derivative along the orbit of each rate, the tangent vectors' too.
   std::vector<Expr> accelerations;
+  /// For the angles of all measures: the rates that they read, and then their derivatives.
+  std::array<SharedFormulas, 2> of_angles;
   Watch watch;
   Scales scales;
   /// For each event and each of `varied`, the first tangent vector's component after it; see Surface::delay.

@@ -126,6 +126,31 @@ Winding winding_of(Model& model, Expr angle) {
   return winding;
 }
 
+void share_among_angles(Model& model) {
+  Graph& graph = model.graph;
+  std::vector<Expr*> derivatives;
+  for (Measure& measure : model.measures) {
+    Winding& winding = measure.winding;
+    for (Expr& formula : winding.points) derivatives.push_back(&formula);
+    if (measure.kind->windows > 0 && winding.points.empty())
+      derivatives.insert(derivatives.end(), {&winding.angle[1], &winding.angle[2]});
+  }
+  std::erase_if(derivatives, [&](const Expr* formula) { return arity(graph[*formula].op) == 0; });
+  std::vector<Expr> formulas;
+  formulas.reserve(derivatives.size());
+  for (const Expr* formula : derivatives) formulas.push_back(*formula);
+
+  auto& [first, second] = model.flow.of_angles;
+  const std::set<Expr> rates(model.flow.rates.begin(), model.flow.rates.end());
+  for (const Expr e : graph.reachable(formulas)) {
+    if (arity(graph[e].op) == 0 || !rates.contains(e)) continue;
+    first.formulas.push_back(e);
+    first.symbols.push_back(graph.new_symbol());
+  }
+  second.formulas = graph.substitute(formulas, first.formulas, first.symbols);
+  for (Expr* formula : derivatives) *formula = second.symbols.emplace_back(graph.new_symbol());
+}
+
 Recurrence recurrence_of(Model& model) {
   const Graph& graph = model.graph;
   std::vector<Expr> formulas = of_variables(model, &Variable::rate);

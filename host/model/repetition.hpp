@@ -8,6 +8,9 @@ namespace twinleap {
 /// Both need the flow's rates.
 Winding winding_of(Model& model, Expr angle);
 Recurrence recurrence_of(Model& model);
+/// Fills model.flow.of_angles, and lets the windings read that. In a network, each angle's second derivative
+/// would otherwise repeat all of the rates.
+void share_among_angles(Model& model);
 
 /// How many numbers a trajectory carries for this measure, beside the few that any may keep.
 std::size_t notes_needed(const Measure& measure);

@@ -69,11 +69,21 @@ struct Reading {
   }
 };
 
+/// A block whose results go to Moment::shared, from First on.
+template <int First, class Block>
+struct SharedBlock {
+  template <class X, class Instant>
+  static TWINLEAP_INLINE void fill(const X& x, Instant& at) {
+    Block::values(x, at, at.point, at.shared + First);
+  }
+};
+
 template <class Job, class Real>
 TWINLEAP_INLINE void begin_measures(const Trajectory<Job, Real>& x, Moment<Job, Real>& at) {
   at.measuring = Real(1);
   begin_growth(at);
   if constexpr (JacobianShape<Job>::size > 0) begin_jacobian(at);
+  Job::SharedBlocks::each([&](auto block) { block.fill(x, at); });
   Job::Measures::each([&](auto measure) { measure.begin(x, at); });
 }
 
@@ -88,6 +98,7 @@ TWINLEAP_INLINE void update_measures(const Trajectory<Job, Real>& x, Trial<Job, 
   }
   if constexpr (JacobianShape<Job>::size > 0) record_jacobian(trial);
   trial.unresolved = Real(0);
+  Job::SharedBlocks::each([&](auto block) { block.fill(x, trial.end); });
   Job::Measures::each([&](auto measure) { measure.update(x, trial); });
 }
 

@@ -195,5 +195,16 @@ TEST(CheckOfKernels, PassesOnChaosInFloat) {
   EXPECT_LT(report.comparisons[1].largest.size, 1e-4);
 }
 
+TEST_F(Check, ComparesDiffusionAsTheDifferenceWhoseLogarithmItIs) {
+  const std::string text = R"j({"system": {"equations": {"q": 1}}, "initial": {"q": 0}, "until": 10,
+      "measure": [{"diffusion": "q"}]})j";
+  const auto with_diffusion = [&](double value) {
+    const std::size_t column = RowLayout(model_of(text)).first_measure;
+    return check_job(text, spoiling([=](Rows& rows) { rows.column(column)[0] = value; }));
+  };
+  EXPECT_TRUE(with_diffusion(-13).passed());
+  EXPECT_EQ(fault_in(with_diffusion(-6)).column, "diffusion_q");
+}
+
 }  // namespace
 }  // namespace twinleap::test

@@ -114,6 +114,23 @@ TEST(Diffusion, MeasuresAChirpAndCallsALockedPhaseRegular) {
   }
 }
 
+// Coupled alike, oscillators that lock all run at the mean of their own frequencies.
+TEST(Frequency, OfEveryOscillatorInANetwork) {
+  ON_REFERENCE_UNLESS_SLOW();
+  const JobResult result = run_job(R"json({
+    "system": {"indices": {"i": 12, "j": 12}, "equations": {"q[i]": "1 + i/100 + K/12*sum(j, sin(q[j] - q[i]))"}},
+    "sweep": {"K": [0, 1]}, "initial": {"q[i]": "i/5"}, "transient": 30, "until": 100,
+    "events": {"turn": {"period": 1}}, "measure": [{"frequency": "q[i]"}, {"period": "turn"}]
+  })json");
+  for (int i = 0; i < 12; ++i) {
+    const std::vector<double>& frequency = result["frequency_q_" + std::to_string(i)];
+    EXPECT_NEAR(frequency[0], 1 + i / 100.0, 1e-12) << i;
+    EXPECT_NEAR(frequency[1], 1.055, 1e-10) << i;
+  }
+  // The rates read only differences of the phases, and those stand still once locked.
+  EXPECT_THAT(result["period_turn"], ElementsAre(0, 1));
+}
+
 TEST(CircleMap, HasItsRotationNumbersAndPeriodsThoughTheAngleIsWrapped) {
   const JobResult result = run_job(R"json({
     "system": {"equations": {"q": 0}}, "initial": {"q": 0.1}, "transient": 100, "until": 900,

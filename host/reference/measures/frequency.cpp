@@ -8,15 +8,24 @@
 namespace twinleap::reference {
 namespace {
 
+/// Of formulas that read Flow::of_angles, which it writes out again.
+Evaluator unshared_evaluator(const Model& model, std::vector<Expr> roots) {
+  Graph graph = model.graph;
+  for (const int stage : {1, 0})
+    roots =
+        graph.substitute(roots, model.flow.of_angles[stage].symbols, model.flow.of_angles[stage].formulas);
+  return {graph, roots};
+}
+
 class WeightedRate : public Meter {
  public:
   WeightedRate(const Model& model, std::size_t column, Symbols& symbols)
       : Meter(model, column, symbols),
         winding_(measure_.winding),
         windows_(measure_.kind->windows),
-        points_(evaluator_of(model, winding_.points)),
-        angle_(evaluator_of(model,
-                            {winding_.angle[0], winding_.angle[1], winding_.angle[2], winding_.rounding})),
+        points_(unshared_evaluator(model, winding_.points)),
+        angle_(unshared_evaluator(
+            model, {winding_.angle[0], winding_.angle[1], winding_.angle[2], winding_.rounding})),
         shifts_(evaluator_of(model, winding_.shifts)) {}
 
   bool waits_for_transient() const override { return false; }
