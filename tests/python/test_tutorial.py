@@ -22,7 +22,8 @@ matplotlib.use("Agg")
 
 DOCS = SOURCE / "docs"
 TUTORIAL = DOCS / "tutorial.md"
-MANUAL = "job formulas command results python methods events systems tables data stiff".split()
+MANUAL = ["job", "formulas", "command", "results", "python", "methods", "events", "systems", "tables"]
+MANUAL += ["data", "stiff"]
 
 
 @pytest.fixture(scope="module")
