@@ -1,7 +1,5 @@
 #include "job/compose.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "job/builtins.hpp"
@@ -9,6 +7,7 @@
 #include "job/job_table.hpp"
 #include "job/subscripted_name.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 
 namespace twinleap {
@@ -173,7 +172,7 @@ void check_top_level(const Field& job) {
   job.allow_only({"$schema",    "title",    "description", "system", "parameters", "define",    "sweep",
                   "table",      "initial",  "require",     "from",   "until",      "transient", "step",
                   "tolerance",  "max_step", "max_steps",   "method", "precision",  "stop",      "measure",
-                  "invariants", "section",  "trajectory",  "data",   "events",     "plot"});
+                  "invariants", "section",  "trajectory",  "data",   "events",     "plot",      "tangent"});
   for (const char* key : {"$schema", "title", "description"}) {
     if (job[key]) job[key].text();
   }

@@ -1,11 +1,10 @@
 #include "job/job_table.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formula/characters.hpp"
 #include "text/encoding.hpp"
+#include "text/format.hpp"
 #include "text/message.hpp"
 #include "text/number.hpp"
 
@@ -37,7 +36,7 @@ void collect_formula_words(const Json& value, NameSet& words, NameSet& parameter
     collect_formula_words(item, words, parameters,
                           key == "parameters" || key == "define" || key == "equations" || key == "initial" ||
                               key == "invariants" || key == "columns" || key == "sweep" || key == "stop" ||
-                              key == "events" || key == "set");
+                              key == "events" || key == "set" || key == "tangent");
   }
 }
 
