@@ -100,7 +100,8 @@ std::vector<std::string> job_warnings(const Json& job, const std::string& place)
       warnings.push_back(fmt::format("{}: plot: the unknown key {} is ignored\n    {}", place, in_quotes(key),
                                      likely ? fmt::format("did you mean {}?", in_quotes(*likely))
                                             : fmt::format("choose from {}", fmt::join(known, ", "))));
-    } else if (std::string fault = fault_in(key, value, place + ": plot." + key); !fault.empty()) {
+    } else if (std::string fault = fault_in(key, value, fmt::format("{}: plot.{}", place, key));
+               !fault.empty()) {
       warnings.push_back(fault.insert(std::min(fault.find('\n'), fault.size()), ", so the key is ignored"));
     }
   }

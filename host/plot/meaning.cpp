@@ -23,7 +23,7 @@ std::string started_variable(const Data& data, const std::string& name) {
   for (const auto& [variable, start] : initial.entries())
     if (start.text() && *start.text() == name) return variable;
   for (const std::string_view ending : {"0", "_0", "_start", "_init"})
-    if (const std::string stem = name.substr(0, name.size() - ending.size());
+    if (std::string stem = name.substr(0, name.size() - ending.size());
         name.ends_with(ending) && has_variable(data, stem))
       return stem;
   return name;

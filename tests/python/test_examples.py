@@ -174,6 +174,7 @@ def test_duffing_basins(tmp_path):
     assert (tmp_path / "duffing_basins.png").exists()
 
 
+@slow
 def test_the_papers_errors_against_time(tmp_path):
     said = call(sys.executable, SOURCE / "examples/paper/errors.py", cwd=tmp_path)
     errors = [float(number) for number in re.findall(r"(?:ends at|reaches) (\S+)", said)]
