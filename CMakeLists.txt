@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(twinleap VERSION 0.3.1 DESCRIPTION "Ensemble integration on GPUs and SIMD lanes" LANGUAGES C CXX)
+project(twinleap VERSION 0.4.0 DESCRIPTION "Ensemble integration on GPUs and SIMD lanes" LANGUAGES C CXX)
 
 option(TWINLEAP_CUDA "Build the CUDA back end when a toolkit is found" ON)
 option(TWINLEAP_TESTS "Build the tests and examples" OFF)

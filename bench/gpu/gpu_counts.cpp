@@ -1,12 +1,12 @@
 // Prints the machine instructions in a step of each workload, as Markdown: `build/simulate build/gpu_counts`.
 // With a job's file as its argument, it lists that job's instructions.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>
 
 #include "bench/gpu/machine_code.hpp"
 #include "bench/gpu/workloads.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::bench {
 namespace {

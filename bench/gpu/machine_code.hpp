@@ -2,7 +2,6 @@
 // which line each machine instruction comes from.
 #pragma once
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #include "bench/gpu/profile.hpp"
 #include "cuda/nvrtc.hpp"
 #include "support/process.hpp"
+#include "text/format.hpp"
 
 namespace twinleap::bench {
 

@@ -2,8 +2,6 @@
 // Times a job on one back end, apart from reading and compiling it. It prints a line of the seconds and the
 // columns' names, and then the rows as raw doubles, with NaN for a member that did not end as `ok`.
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <cstdio>
 
@@ -11,6 +9,7 @@
 #include "common/run_engine.hpp"
 #include "common/stopwatch.hpp"
 #include "job/read_job.hpp"
+#include "text/format.hpp"
 #include "twinleap/error.hpp"
 
 namespace twinleap::bench {

@@ -172,7 +172,7 @@ void check_top_level(const Field& job) {
   job.allow_only({"$schema",    "title",    "description", "system", "parameters", "define",    "sweep",
                   "table",      "initial",  "require",     "from",   "until",      "transient", "step",
                   "tolerance",  "max_step", "max_steps",   "method", "precision",  "stop",      "measure",
-                  "invariants", "section",  "trajectory",  "data",   "events",     "plot",      "tangent"});
+                  "invariants", "section",  "trajectory",  "data",   "events",     "tangent",   "plot"});
   for (const char* key : {"$schema", "title", "description"}) {
     if (job[key]) job[key].text();
   }

@@ -49,7 +49,7 @@ TEST(Schema, HasTheReadersNames) {
   EXPECT_EQ(schema_names(parts["scheme"]), names_of(all.schemes));
   EXPECT_EQ(schema_names(parts["method"]["properties"]["coupling"]), names_of(all.couplings));
   Words measures = schema_names(parts["measure"]["anyOf"].items()[0]);
-  measures.insert(measures.end(), {"min", "max", "mean", "final", "count", "period", "frequency", "diffusion",
+  measures.insert(measures.end(), {"min", "max", "mean", "final", "frequency", "diffusion", "count", "period",
                                    "sensitivity"});
   EXPECT_EQ(measures, names_of(all.measures));
 

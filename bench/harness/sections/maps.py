@@ -44,7 +44,9 @@ EVENTS = {"driven pendulum": (DRIVEN, {"period": "3*pi"}), "Roessler": (ROESSLER
 
 
 def _cost(job: Job, base: Job, rounds: int) -> list[str]:
-    times = best_of({"job": lambda: run_engine(job).seconds, "base": lambda: run_engine(base).seconds}, rounds)
+    times = best_of(
+        {"job": lambda: run_engine(job).seconds, "base": lambda: run_engine(base).seconds}, rounds
+    )
     return at_most(times["job"] / times["base"], 1.3)
 
 
@@ -52,22 +54,32 @@ def _cost_rows(rounds: int) -> list[list[str]]:
     rows = []
     for name, (job, angle) in ANGLES.items():
         measured = job | {"measure": [{"name": "w", "frequency": angle}]}
-        rows.append([f"{name}: time with `frequency` of {angle}, over that without", *_cost(measured, job, rounds)])
+        rows.append(
+            [f"{name}: time with `frequency` of {angle}, over that without", *_cost(measured, job, rounds)]
+        )
     for name, (job, event) in EVENTS.items():
         counted = job | {"events": {"turn": event}, "measure": [{"count": "turn"}]}
         measured = counted | {"measure": [{"period": "turn"}]}
-        rows.append([f"{name}: time with `period`, over that with `count`", *_cost(measured, counted, rounds)])
+        rows.append(
+            [f"{name}: time with `period`, over that with `count`", *_cost(measured, counted, rounds)]
+        )
         rows.append([f"{name}: the same, over that with no event", *_cost(measured, job, rounds)])
     return rows
 
 
 def run(plan: Plan) -> str:
     rival, job = Rival(GYRE), GYRE.job()
-    duels = {tolerance: Duel(rival, job | {"tolerance": tolerance}) for tolerance in (job["tolerance"], DEFAULT_TOLERANCE)}
+    duels = {
+        tolerance: Duel(rival, job | {"tolerance": tolerance})
+        for tolerance in (job["tolerance"], DEFAULT_TOLERANCE)
+    }
     for _ in range(plan.rounds):
         for duel in duels.values():
             duel.fight()
-    races = [[f"double gyre's `ftle` at {short(key)}, x heyoka", *at_least(duel.ratio, 2)] for key, duel in duels.items()]
+    races = [
+        [f"double gyre's `ftle` at {short(key)}, x heyoka", *at_least(duel.ratio, 2)]
+        for key, duel in duels.items()
+    ]
     details = [[short(tolerance), *duel.cells()] for tolerance, duel in duels.items()]
     header = ["tolerance", "twinleap, µs", "error", "heyoka, µs", "error", "setting"]
     return f"{target_table(races + _cost_rows(plan.rounds))}\n\n{table(header, details)}"
