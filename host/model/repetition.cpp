@@ -25,14 +25,27 @@ std::vector<Expr> exposed_nodes(const Graph& graph, std::span<const Expr> roots,
   return nodes;
 }
 
-/// Of mod(a, m) or a - floor(a), the a. Any other node stays.
-Expr without_mod(const Graph& graph, Expr e) {
-  if (graph[e].op != Op::subtract) return e;
-  const Node& turns = graph[graph[e].args[1]];
-  const auto is_floor = [&](int i) { return graph[turns.args[i]].op == Op::floor; };
-  return turns.op == Op::floor || (turns.op == Op::multiply && (is_floor(0) || is_floor(1)))
-             ? graph[e].args[0]
-             : e;
+/// Whether a formula changes only through floor or ceil, and so in whole steps.
+bool is_staircase(const Graph& graph, Expr formula, Readers& changes) {
+  const auto rounds = [](Op op) { return op == Op::floor || op == Op::ceil; };
+  const std::vector<Expr> nodes =
+      exposed_nodes(graph, {&formula, 1}, [&](Op op) { return rounds(op) || op == Op::sign; });
+  return std::any_of(nodes.begin(), nodes.end(), [&](Expr e) { return changes(e) && rounds(graph[e].op); }) &&
+         std::none_of(nodes.begin(), nodes.end(),
+                      [&](Expr e) { return changes(e) && graph[e].op == Op::symbol; });
+}
+
+/// Of mod(a, m), or a - m round(a/m) and the like, the a. Any other node stays.
+Expr without_mod(const Graph& graph, Expr e, Readers& changes) {
+  const auto [a, turns, c] = graph[e].args;
+  return graph[e].op == Op::subtract && is_staircase(graph, turns, changes) ? a : e;
+}
+
+/// Variables whose rate is 0 are among them, since an event may set those.
+Readers readers_of_state(const Model& model) {
+  std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
+  symbols.push_back(model.time);
+  return {model.graph, symbols};
 }
 
 /// The y and x of an atan2, or of an atan(y/x).
@@ -46,9 +59,7 @@ std::optional<std::array<Expr, 2>> point_of(const Graph& graph, Expr e, Readers&
 /// The formula without the `mod`s that wrap it, and with each atan2 read from a new symbol.
 Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& points) {
   Graph& graph = model.graph;
-  std::vector<Expr> moving = of_variables(model, &Variable::symbol);
-  moving.push_back(model.time);
-  Readers changes(graph, moving);
+  Readers changes = readers_of_state(model);
   const auto hides = [](Op op) { return ignores_turns(op) || op == Op::atan2 || op == Op::atan; };
   std::map<Expr, Expr> replaced;
   for (const Expr e : exposed_nodes(graph, {&formula, 1}, hides)) {
@@ -57,7 +68,7 @@ Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& 
     if (!changes(e) || node.op == Op::symbol) continue;
     if (const auto point = point_of(graph, e, changes)) {
       points[result = graph.new_symbol()] = *point;
-    } else if (const Expr inner = without_mod(graph, e); inner != e) {
+    } else if (const Expr inner = without_mod(graph, e, changes); inner != e) {
       result = replaced.at(inner);
     } else if (!hides(node.op)) {
       for (int i = 0; i < arity(node.op); ++i) node.args[i] = replaced.at(node.args[i]);
@@ -69,10 +80,11 @@ Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& 
 
 Expr shift_at(Model& model, const Event& event, Expr angle) {
   std::vector<Expr> symbols, wrapped, whole;
+  Readers changes = readers_of_state(model);
   for (const auto& [variable, value] : event.set) {
     symbols.push_back(model.variables[variable].symbol);
     wrapped.push_back(value);
-    whole.push_back(without_mod(model.graph, value));
+    whole.push_back(without_mod(model.graph, value, changes));
   }
   if (wrapped == whole) return {};
   const Expr after = model.graph.substitute({&angle, 1}, symbols, wrapped).front();

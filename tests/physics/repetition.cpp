@@ -73,6 +73,8 @@ TEST(Frequency, FollowsEveryWayOfWritingAnAngle) {
       {"atan2(-v, x) - 0.3*sin(atan2(-v, x))", 1},
       {"atan2(sin(9*t), cos(9*t))", 9},
       {"3*t - floor(3*t)", 3},
+      {"t - 2*pi*round(t/(2*pi))", 1},
+      {"mod(t + pi, 2*pi) - pi", 1},
       {"t + abs(x)", 1},
       {"t + sign(x)", 1},
       {"x", 0}};
