@@ -260,6 +260,13 @@ void provide_measure(Reading& reading, const Field& stop, const std::string& nam
         fmt::format("{} has two meanings: a measure, and {}", in_quotes(name), reading.scope.describe(name)),
         "rename one of them");
   }
+  for (const std::string& key : names_of_kinds({MeasureInput::formula, MeasureInput::event})) {
+    if (listed || !name.starts_with(key + "_") || reading.scope.is_array(name)) continue;
+    const std::string subject = name.substr(key.size() + 1);
+    if (!reading.scope.has(subject) && !reading.job["events"][subject]) continue;
+    stop.refuse(fmt::format("the job does not measure {}", in_quotes(name)),
+                fmt::format("add {{\"{}\": \"{}\"}} to 'measure'", key, subject));
+  }
   const auto owner = kind_with_column(name);
   const std::optional<MeasureKind> kind = listed ? listed->kind : owner ? owner : kind_named(name);
   const auto is_of_owner = [&](const Measure& measure) { return measure.kind == owner; };

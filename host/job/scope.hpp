@@ -36,6 +36,9 @@ class Scope {
   Expr nudge(const std::string& name);
 
   bool has(std::string_view name) const { return entries_.contains(name); }
+  bool is_array(std::string_view name) const {
+    return indices_ != nullptr && (indices_->arrays.contains(name) || indices_->measures.contains(name));
+  }
   /// An element counts as read when any element of its entry is.
   bool is_read(std::string_view name) const;
   void mark_as_read(std::string_view name);

@@ -197,6 +197,7 @@ TEST(Jacobian, MistakesAreRefusedOrWarnedOfWithTheRemedy) {
            {R"("measure": "sensitivity")", "needs a parameter"},
            {R"("measure": "floquet_1")", "comes with 'floquet'"},
            {R"("measure": {"sensitivity": "nu"}, "tolerance": "nu/1e9")", "parameter of a 'sensitivity'"},
+           {R"("stop": {"big": "max_x > 1"})", R"(add {"max": "x"} to 'measure')"},
            {R"("stop": {"big": "ftle > 1"})", "known only after the run"},
            {R"("measure": ["floquet", {"name": "a", "final": "floquet_1"}], "stop": {"big": "a > 1"})",
             "'floquet_1'"},
