@@ -72,6 +72,13 @@ void check_switches(Reading& reading) {
         "the rates jump or bend, and a method that mixes, swaps or never rejoins its copies cannot end a "
         "step there, so it loses its order; use the default method");
   }
+  const bool has_jacobian = model.flow.first_sensitivity > model.flow.first_of_jacobian;
+  if (!can_cut_steps(model.method) && has_jacobian && !model.graph.is_zero(model.transient)) {
+    reading.warn(
+        reading.job["method"],
+        "this method cannot end a step with the transient, so the Jacobian loses digits if the variables' "
+        "sizes differ by many powers of ten; use the default method");
+  }
   if (model.flow.watch.drops_features) {
     reading.warn(
         reading.job["system"],

@@ -211,6 +211,8 @@ TEST(Jacobian, MistakesAreRefusedOrWarnedOfWithTheRemedy) {
   for (const auto& [keys, words] : std::vector<std::pair<std::string, std::string>>{
            {R"("measure": {"sensitivity": "nu"})", "its derivatives are 0"},
            {R"("measure": {"sensitivity": "mu"})", "at a fixed time"},
+           {R"("measure": "ftle", "transient": 0.5, "step": 0.1, "method": {"coupling": "none"})",
+            "loses digits"},
            {R"("measure": "ftle", "tangent": {"x": 1})", "no measure follows"}})
     EXPECT_THAT(model_of(job(keys)).warnings, testing::ElementsAre(HasSubstr(words)));
 }
