@@ -83,10 +83,10 @@ std::string Declarations::block(std::span<const Expr> roots, std::span<const Exp
       assign(code, elements_of("results", roots.size()))));
 }
 
-std::string Declarations::shared_block(const SharedFormulas& shared) {
-  std::string type = fmt::format("SharedBlock<{}, {}>", shared_, block(shared.formulas));
-  for (const Expr symbol : shared.symbols)
-    at_moment_[number(symbol)] = fmt::format("at.shared[{}]", shared_++);
+std::string Declarations::shared_block(const SharedFormulas& shared, std::size_t first) {
+  std::string type = fmt::format("SharedBlock<{}, {}>", first, block(shared.formulas));
+  for (std::size_t i = 0; i < shared.symbols.size(); ++i)
+    at_moment_[number(shared.symbols[i])] = fmt::format("at.shared[{}]", first + i);
   return type;
 }
 

@@ -19,9 +19,9 @@ class Declarations {
   std::string plain_formula(Expr e);
   /// The type of a block of such formulas. They read its arguments by the symbols in `arguments`.
   std::string block(std::span<const Expr> roots, std::span<const Expr> arguments = {});
-  /// The type of a block that fills the next places of Moment::shared. Later formulas read its symbols from
+  /// The type of a block that fills Moment::shared from `first` on. Later formulas read its symbols from
   /// there.
-  std::string shared_block(const SharedFormulas& shared);
+  std::string shared_block(const SharedFormulas& shared, std::size_t first);
   /// Declares the type by which stop conditions read a measure.
   std::string measure(std::size_t index, const std::string& type);
 
@@ -69,7 +69,6 @@ class Declarations {
   std::map<std::uint32_t, std::string> at_moment_;
   std::map<std::string, std::string> types_;  ///< By their bodies.
   std::string text_;
-  std::size_t shared_ = 0;
 };
 
 }  // namespace twinleap

@@ -299,7 +299,7 @@ class JobWriter {
     const std::size_t pairs =
         watched() + model_.flow.watch.surfaces.size() + model_.events.size() + (model_.data.empty() ? 0 : 1) +
         (has_floors(model_) ? 2 * layout_.state_size + observers_.integrands.size() : 0);
-    const std::size_t columns = model_.flow.first_sensitivity - model_.flow.first_of_jacobian;
+    const std::size_t columns = jacobian_size(model_);
     const std::size_t of_jacobian = columns == 0 ? 0 : (columns / layout_.threads + 2) * (columns + 2);
     return bookkeeping + (watches_stiffness(model_) ? 3 : 0) + stored_constants_ + layout_.entries.size() +
            (keeps_copies ? model_.method.copies * layout_.state_size : 0) + (watched() > 0 ? scan : 0) +

@@ -139,7 +139,7 @@ std::string event_type(const Model& model, std::size_t index, const PointLayout&
 Observers::Observers(const Model& model, const PointLayout& layout, Declarations& declarations) {
   const Watch& watch = model.flow.watch;
   for (const SharedFormulas& formulas : model.flow.of_angles) {
-    if (!formulas.symbols.empty()) shared_blocks.push_back(declarations.shared_block(formulas));
+    if (!formulas.symbols.empty()) shared_blocks.push_back(declarations.shared_block(formulas, shared));
     shared += formulas.symbols.size();
   }
   for (std::size_t i = 0; i < model.measures.size(); ++i) {

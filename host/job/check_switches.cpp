@@ -72,8 +72,7 @@ void check_switches(Reading& reading) {
         "the rates jump or bend, and a method that mixes, swaps or never rejoins its copies cannot end a "
         "step there, so it loses its order; use the default method");
   }
-  const bool has_jacobian = model.flow.first_sensitivity > model.flow.first_of_jacobian;
-  if (!can_cut_steps(model.method) && has_jacobian && !model.graph.is_zero(model.transient)) {
+  if (!can_cut_steps(model.method) && jacobian_size(model) > 0 && !model.graph.is_zero(model.transient)) {
     reading.warn(
         reading.job["method"],
         "this method cannot end a step with the transient, so the Jacobian loses digits if the variables' "

@@ -97,8 +97,7 @@ Expr energy_to_watch(Reading& reading, const Field& place) {
 
 /// Whether the formula applies one of these operations to something that changes along an orbit.
 bool applies_any(const Model& model, Expr formula, std::initializer_list<Op> operations) {
-  std::vector<Expr> moving = of_variables(model, &Variable::symbol);
-  moving.push_back(model.time);
+  const std::vector<Expr> moving = variables_and_time(model);
   const std::vector<Expr> nodes = model.graph.reachable({&formula, 1});
   return std::any_of(nodes.begin(), nodes.end(), [&](Expr e) {
     return std::count(operations.begin(), operations.end(), model.graph[e].op) > 0 &&

@@ -89,7 +89,7 @@ void Scope::declare_function(const Field& place, FormulaFunction function) {
 
 Expr Scope::nudge(const std::string& name) {
   Entry& entry = entries_.at(name);
-  const Expr symbol = entry.nudge ? *entry.nudge : graph_.new_symbol();
+  const Expr symbol = graph_.new_symbol();
   entry.nudge = symbol;
   entry.meaning = "the parameter of a 'sensitivity'";
   symbol_levels_[symbol] = Level::member;

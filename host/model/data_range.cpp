@@ -245,11 +245,8 @@ void stop_outside(Model& model, Trespass& trespass, int status) {
     }
   }
   Expr measuring = graph.constant(1);
-  if (!graph.is_zero(model.transient)) {
-    const Expr direction = graph.apply(Op::sign, graph.subtract(model.until, model.from));
-    measuring = graph.apply(Op::less_equal, model.transient,
-                            graph.multiply(direction, graph.subtract(model.time, model.from)));
-  }
+  if (!graph.is_zero(model.transient))
+    measuring = graph.apply(Op::less_equal, model.transient, time_since_start(model));
   const Expr of_orbit = trespass.of(always);
   const Expr outside = trespass.either(of_orbit, trespass.both(measuring, trespass.of(after_transient)));
   if (!graph.is_zero(outside)) model.stops.push_back({outside, status});

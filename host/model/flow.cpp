@@ -14,8 +14,7 @@ namespace {
 /// Turns the state's rates into Hamilton's equations of K = g (H - H0), and adds H0.
 void transform_hamiltonian(Model& model, Expr hamiltonian, Expr g) {
   Graph& graph = model.graph;
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  symbols.push_back(model.time);
+  const std::vector<Expr> symbols = variables_and_time(model);
 
   const Expr h0 = graph.new_symbol();
   const Expr generator = graph.multiply(g, graph.subtract(hamiltonian, h0));
@@ -97,12 +96,26 @@ std::vector<Expr> of_variables(const Model& model, Expr Variable::*part) {
   return parts;
 }
 
-Expr at_start(Model& model, Expr formula) {
+std::vector<Expr> variables_and_time(const Model& model) {
   std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  std::vector<Expr> starts = of_variables(model, &Variable::initial);
   symbols.push_back(model.time);
+  return symbols;
+}
+
+Expr time_since_start(Model& model) {
+  Graph& graph = model.graph;
+  const Expr direction = graph.apply(Op::sign, graph.subtract(model.until, model.from));
+  return graph.multiply(direction, graph.subtract(model.time, model.from));
+}
+
+std::size_t jacobian_size(const Model& model) {
+  return model.flow.first_sensitivity - model.flow.first_of_jacobian;
+}
+
+Expr at_start(Model& model, Expr formula) {
+  std::vector<Expr> starts = of_variables(model, &Variable::initial);
   starts.push_back(model.from);
-  return model.graph.substitute({&formula, 1}, symbols, starts).front();
+  return model.graph.substitute({&formula, 1}, variables_and_time(model), starts).front();
 }
 
 bool is_integrated(const Model& model, const Measure& measure) {
@@ -121,10 +134,9 @@ std::vector<Expr> hamiltons_equations(Model& model, Expr hamiltonian) {
 }
 
 std::vector<Expr> along_orbit(Model& model, std::span<const Expr> formulas, std::span<const Expr> rates) {
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes(rates.begin(), rates.end());
-  symbols.push_back(model.time);
+  std::vector<Expr> changes(rates.begin(), rates.end());
   changes.push_back(model.graph.constant(1));
-  return directional_derivative(model.graph, formulas, symbols, changes);
+  return directional_derivative(model.graph, formulas, variables_and_time(model), changes);
 }
 
 std::vector<Expr> accelerations_of(const Model& model, Graph& graph, std::span<const Expr> rates) {

@@ -68,6 +68,12 @@ void derive_flow(Model& model);
 bool is_integrated(const Model& model, const Measure& measure);
 /// The symbol, the initial value or the rate of each of Model::variables.
 std::vector<Expr> of_variables(const Model& model, Expr Variable::*part);
+/// The symbols of Model::variables, and then the time's.
+std::vector<Expr> variables_and_time(const Model& model);
+/// The formula of the time since `from`, positive whichever way the run goes.
+Expr time_since_start(Model& model);
+/// 0 unless a measure reads the flow's Jacobian.
+std::size_t jacobian_size(const Model& model);
 /// The rates of Model::variables under this Hamiltonian.
 std::vector<Expr> hamiltons_equations(Model& model, Expr hamiltonian);
 /// The formulas' derivatives by the time, when Model::variables change at these rates.

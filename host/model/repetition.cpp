@@ -41,13 +41,6 @@ Expr without_mod(const Graph& graph, Expr e, Readers& changes) {
   return graph[e].op == Op::subtract && is_staircase(graph, turns, changes) ? a : e;
 }
 
-/// Variables whose rate is 0 are among them, since an event may set those.
-Readers readers_of_state(const Model& model) {
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol);
-  symbols.push_back(model.time);
-  return {model.graph, symbols};
-}
-
 /// The y and x of an atan2, or of an atan(y/x).
 std::optional<std::array<Expr, 2>> point_of(const Graph& graph, Expr e, Readers& changes) {
   const bool of_ratio = graph[e].op == Op::atan && graph[graph[e].args[0]].op == Op::divide;
@@ -59,7 +52,7 @@ std::optional<std::array<Expr, 2>> point_of(const Graph& graph, Expr e, Readers&
 /// The formula without the `mod`s that wrap it, and with each atan2 read from a new symbol.
 Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& points) {
   Graph& graph = model.graph;
-  Readers changes = readers_of_state(model);
+  Readers changes(model.graph, variables_and_time(model));
   const auto hides = [](Op op) { return ignores_turns(op) || op == Op::atan2 || op == Op::atan; };
   std::map<Expr, Expr> replaced;
   for (const Expr e : exposed_nodes(graph, {&formula, 1}, hides)) {
@@ -80,7 +73,7 @@ Expr unwrapped(Model& model, Expr formula, std::map<Expr, std::array<Expr, 2>>& 
 
 Expr shift_at(Model& model, const Event& event, Expr angle) {
   std::vector<Expr> symbols, wrapped, whole;
-  Readers changes = readers_of_state(model);
+  Readers changes(model.graph, variables_and_time(model));
   for (const auto& [variable, value] : event.set) {
     symbols.push_back(model.variables[variable].symbol);
     wrapped.push_back(value);
@@ -117,8 +110,7 @@ Winding winding_of(Model& model, Expr angle) {
                   .noise = relative_error(model)};
   std::map<Expr, std::array<Expr, 2>> points;
   winding.angle[0] = unwrapped(model, angle, points);
-  std::vector<Expr> symbols = of_variables(model, &Variable::symbol), changes = model.flow.rates;
-  symbols.push_back(model.time);
+  std::vector<Expr> symbols = variables_and_time(model), changes = model.flow.rates;
   changes.push_back(graph.constant(1));
   for (const auto& [part, point] : points) {
     const std::vector<Expr> velocity = along_orbit(model, point, model.flow.rates);

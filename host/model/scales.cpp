@@ -16,8 +16,7 @@ constexpr std::size_t most_grouped_variables = 32, largest_group = 8;
 /// Odd units show in a job's numbers, and a variable's size is a product of a few of those.
 Expr least_size(Model& model) {
   Graph& graph = model.graph;
-  std::vector<Expr> moving = of_variables(model, &Variable::symbol);
-  moving.push_back(model.time);
+  const std::vector<Expr> moving = variables_and_time(model);
   Readers moves(graph, moving);
   std::vector<Expr> formulas = of_variables(model, &Variable::rate);
   for (const Measure& measure : model.measures) {

@@ -99,8 +99,7 @@ std::size_t tangent_count(const Model& model) {
 void cut_where_jacobian_starts(Model& model, SwitchFinder& switches) {
   Graph& graph = model.graph;
   if (jacobian_vectors(model) == 0 || graph.is_zero(model.transient)) return;
-  const Expr direction = graph.apply(Op::sign, graph.subtract(model.until, model.from));
-  const Expr elapsed = graph.multiply(direction, graph.subtract(model.time, model.from));
+  const Expr elapsed = time_since_start(model);
   // A late clock is coarse, and the cut must not come second.
   const Expr early = graph.multiply(graph.constant(2 * number_type(model.precision).epsilon),
                                     graph.apply(Op::abs, model.from));

@@ -26,10 +26,6 @@ inline std::vector<Component> all_components(const Flow& flow) {
   return all;
 }
 
-inline std::size_t jacobian_size(const Model& model) {
-  return model.flow.first_sensitivity - model.flow.first_of_jacobian;
-}
-
 /// The measures whose integrals over a step are further coordinates, after all_components. Nothing reads
 /// them.
 inline std::vector<std::size_t> integrated_means(const Model& model) {
